@@ -1,0 +1,6 @@
+"""List targets and settings."""
+
+from environment import launch
+
+if __name__ == "__main__":
+    launch("tim-vs-help")

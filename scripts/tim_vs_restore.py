@@ -1,0 +1,6 @@
+"""Undo tim-vs-apply."""
+
+from environment import launch
+
+if __name__ == "__main__":
+    launch("tim-vs-restore")

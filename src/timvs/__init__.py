@@ -1,0 +1,1 @@
+"""Plan a timetable and a vehicle schedule together."""

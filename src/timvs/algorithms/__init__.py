@@ -1,0 +1,1 @@
+"""The algorithms. Each is a generator of ever better plans and bounds."""

@@ -1,0 +1,71 @@
+"""The thesis's heuristic (Algorithms 2 to 4), and the sequential plan that it improves on."""
+
+from collections.abc import Iterator
+
+from timvs.algorithms.job import Job
+from timvs.algorithms.starts import start_timetable
+from timvs.algorithms.steps import Steps
+from timvs.errors import NoPlanError
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Plan, Schedule
+
+
+def sequential(job: Job) -> Iterator[Plan]:
+    """The best timetable, then its best schedule."""
+    times = job.steps.best_timetable()
+    yield within_fleet(job.instance, Plan(times, job.steps.best_schedule(times)))
+
+
+def alternate(job: Job) -> Iterator[Plan]:
+    """Yield the plan after each step, from the first complete one on."""
+    times, given = start_timetable(job), job.start_schedule
+    if given is not None and given.vehicles <= job.instance.fleet.limit:
+        yield Plan(times, given)
+        plan = better_schedule(job.steps, Plan(times, given))
+    else:
+        plan = within_fleet(job.instance, Plan(times, job.steps.best_schedule(times)))
+    yield plan
+
+    # An unchanged objective is no reason to stop: another timetable of the same travel time
+    # may allow a better schedule (§3.4.5).
+    seen: set[bytes] = set()
+    for round_number in range(1, job.max_rounds + 1):
+        seen.add(plan.key)
+        yield (plan := better_timetable(job.steps, plan))
+        if plan.key in seen or round_number == job.max_rounds:
+            return
+        seen.add(plan.key)
+        yield (plan := better_schedule(job.steps, plan))
+        if plan.key in seen:
+            return
+
+
+def better_timetable(steps: Steps, plan: Plan) -> Plan:
+    """The old timetable stays feasible, so only a solver's tolerance could make this worse."""
+    times, travel_time = (
+        steps.best_timetable(plan.schedule, plan.times),
+        steps.instance.network.travel_time,
+    )
+    return Plan(times, plan.schedule) if travel_time(times) <= travel_time(plan.times) else plan
+
+
+def better_schedule(steps: Steps, plan: Plan) -> Plan:
+    def objective(schedule: Schedule) -> float:
+        return (
+            schedule.vehicles
+            if steps.instance.counts_vehicles
+            else steps.instance.cost_of(schedule)
+        )
+
+    schedule = steps.best_schedule(plan.times)
+    return Plan(plan.times, schedule) if objective(schedule) <= objective(plan.schedule) else plan
+
+
+def within_fleet(instance: Instance, plan: Plan) -> Plan:
+    if plan.schedule.vehicles > instance.fleet.limit:
+        raise NoPlanError(
+            f"the first timetable needs {plan.schedule.vehicles} vehicles, more than "
+            f"vs_number_vehicles = {instance.fleet.limit}. Raise that, or let "
+            "tim_vs_algorithm=search look for a timetable that needs fewer."
+        )
+    return plan

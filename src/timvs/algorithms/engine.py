@@ -1,0 +1,82 @@
+"""The choice between the kernels and the Pyomo models, which solve the same subproblems.
+
+The models are imported on demand, since Pyomo alone takes longer than many a run.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from timvs.arrays import Floats, Ints, Mask
+from timvs.clock import Clock
+from timvs.kernels import flow
+from timvs.kernels.columns import best_links
+from timvs.kernels.schedule import FlowMatcher
+from timvs.kernels.timetable import FlowTimetabler
+from timvs.problem.constraints import Constraints
+from timvs.problem.cycles import timetable_or_cycle
+from timvs.problem.instance import Fleet
+from timvs.problem.plan import Schedule
+from timvs.problem.scheduling import Matcher
+from timvs.problem.timetabling import TimetableProblem, Timetabler
+
+if TYPE_CHECKING:
+    from timvs.models.solver import Solver
+
+
+@dataclass(frozen=True)
+class Engine:
+    """`name` is the value of tim_vs_solver."""
+
+    name: str = "auto"
+    seed: int = 0
+
+    @property
+    def uses_kernels(self) -> bool:
+        return self.name == "auto" and flow.IS_INSTALLED
+
+    def check_installed(self) -> None:
+        if self.name not in ("auto", "highs"):
+            self.solver().check_installed()
+
+    def solver(self, clock: Clock | None = None) -> "Solver":
+        from timvs.models.solver import Solver
+
+        return Solver(self.name, self.seed, clock or Clock())
+
+    def timetable_or_cycle(self, constraints: Constraints, near: Ints) -> Ints | Constraints:
+        """(TT0), with the negative cycle as its explanation."""
+        if not constraints.broken_by(near).any():
+            return near
+        if not self.uses_kernels:
+            from timvs.models.timetable import feasible_timetable
+
+            if (times := feasible_timetable(constraints, len(near), self.solver())) is not None:
+                return times
+        return timetable_or_cycle(constraints, near)
+
+    def timetabler(self, problem: TimetableProblem) -> Timetabler:
+        if self.uses_kernels:
+            return FlowTimetabler(problem)
+        from timvs.models.timetable import ModelTimetabler
+
+        return ModelTimetabler(problem, self.solver())
+
+    def matcher(
+        self, tails: Ints, heads: Ints, fleet: Fleet, in_ring: Mask | None = None
+    ) -> Matcher:
+        if self.uses_kernels and in_ring is None:
+            return FlowMatcher(tails, heads, fleet)
+        from timvs.models.schedule import ModelMatcher
+
+        return ModelMatcher(tails, heads, fleet, self.solver(), in_ring)
+
+    def match(self, costs: Floats, departures: Ints, fleet: Fleet, limit: int) -> Schedule:
+        """What a `Matcher` makes of the finite entries of a matrix with a row for each tail."""
+        if self.uses_kernels:
+            order = np.argsort(departures, kind="stable")
+            return Schedule.of_links(len(costs), *best_links(costs, order, fleet, limit))
+        tails, heads = np.nonzero(np.isfinite(costs))
+        chosen = self.matcher(tails, heads, fleet).solve(costs[tails, heads], limit)
+        return Schedule.of_links(len(costs), tails[chosen], heads[chosen])

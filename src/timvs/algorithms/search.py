@@ -1,0 +1,5 @@
+"""Work in progress."""
+
+from timvs.algorithms.alternate import alternate
+
+search = alternate

@@ -1,0 +1,80 @@
+"""The two steps that every heuristic is made of, each solved to optimality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from timvs.algorithms.engine import Engine
+from timvs.arrays import Floats, Ints
+from timvs.errors import NoPlanError
+from timvs.problem.constraints import Arcs, Constraints
+from timvs.problem.explanation import describe_cycle
+from timvs.problem.goal import significant
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Schedule
+from timvs.problem.scheduling import may_close_cycle
+from timvs.problem.timetabling import Terms, TimetableProblem
+
+
+@dataclass(frozen=True)
+class Steps:
+    instance: Instance
+    engine: Engine
+
+    def problem(self, schedule: Schedule | None, near: Ints | None = None) -> TimetableProblem:
+        """(TT1) with the schedule's links as vehicle activities. `near` only speeds it up."""
+        instance, constraints = self.instance, self.instance.constraints
+        if schedule is not None:
+            links = instance.link_constraints(instance.links_of(schedule))
+            constraints = Constraints.join(constraints, links)
+        start = self.engine.timetable_or_cycle(
+            constraints, instance.input_times if near is None else near
+        )
+        if isinstance(start, Constraints):
+            subject = "is feasible" if schedule is None else "fits the schedule"
+            raise NoPlanError(f"no timetable {subject}: {describe_cycle(instance.network, start)}")
+        terms = Terms.travel_time(instance.network.activities)
+        return TimetableProblem(constraints, terms, Arcs.none(), start)
+
+    def best_timetable(self, schedule: Schedule | None = None, near: Ints | None = None) -> Ints:
+        return self.solve(self.problem(schedule, near))
+
+    def solve(self, problem: TimetableProblem) -> Ints:
+        times = self.engine.timetabler(problem).solve(np.empty(0))
+        guards = self.instance.guards
+        if guards.window is None and guards.max_shift is None:
+            # Nothing ties the plan to an hour of the day, so put it where the input is.
+            times = times + max(int(np.median(self.instance.input_times - times)), -times.min())
+        return times
+
+    def best_schedule(self, times: Ints, limit: int | None = None) -> Schedule:
+        """(VS1) with ties going to the cheaper, or (VS2); `limit` asks for (VS2) in any case.
+
+        If the fleet's limit cannot be kept, the schedule has as few vehicles as possible.
+        """
+        instance, trips = self.instance, self.instance.trips
+        if limit is None:
+            limit = 0 if instance.counts_vehicles else instance.fleet.limit
+        costs = instance.links.costs_at(times)
+        schedule = self.engine.match(costs, times[trips.first_event], instance.fleet, limit)
+        return (
+            self._without_rings(schedule, times, costs, limit) if schedule.has_cycle else schedule
+        )
+
+    def _without_rings(self, relaxed: Schedule, times: Ints, costs: Floats, limit: int) -> Schedule:
+        """Trips of no duration make the step NP-hard, though their order of ids often serves."""
+        instance, trips = self.instance, self.instance.trips
+        links = instance.links.fitting(times)
+        in_ring = may_close_cycle(links, times[trips.last_event] - times[trips.first_event])
+        backward = links[in_ring & (links.head < links.tail)]
+        costs[backward.tail, backward.head] = np.inf
+        ordered = self.engine.match(costs, times[trips.first_event], instance.fleet, limit)
+
+        def value(schedule: Schedule) -> tuple[int, float]:
+            return max(schedule.vehicles, limit), significant(instance.cost_of(schedule))
+
+        if value(ordered) == value(relaxed):
+            return ordered
+        matcher = self.engine.matcher(links.tail, links.head, instance.fleet, in_ring)
+        chosen = links[matcher.solve(links.cost, limit)]
+        return Schedule.of_links(len(trips), chosen.tail, chosen.head)

@@ -1,0 +1,132 @@
+"""Running an algorithm under a time limit, and checking all that it finds."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from timvs.algorithms.job import Algorithm, Job
+from timvs.algorithms.worker import Signal, Worker, WorkerLostError
+from timvs.errors import NoPlanError
+from timvs.problem.evaluation import evaluate
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Figures, Plan
+from timvs.problem.result import Bound, Outcome, Step
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Observer:
+    """Who follows a run. `show` gets the latest step and bound, and whether they are new."""
+
+    show: Callable[[Step | None, float | None, bool], None] = lambda step, bound, is_news: None
+    wants_to_stop: Callable[[], bool] = bool
+
+
+def findings(
+    algorithm: Callable[[Job], Iterator[Any]], job: Job, observer: Observer
+) -> Iterator[Any]:
+    """What the algorithm yields until it ends, time is up or the observer has had enough.
+
+    While it has nothing new, None comes a few times a second.
+    """
+    with Worker(algorithm, job) as worker:
+        while not job.clock.expired and not observer.wants_to_stop():
+            try:
+                item = worker.receive(min(_POLL_SECONDS, job.clock.left))
+            except WorkerLostError as error:
+                log.warning("%s The run ends early.", error)
+                return
+            if item is Signal.FINISHED:
+                return
+            yield None if item is Signal.NOTHING_YET else item
+
+
+def checked(instance: Instance, plan: Plan) -> Figures:
+    """The figures of a plan that passes the check in integers."""
+    evaluation = evaluate(instance, plan.times, plan.schedule.routes())
+    if evaluation.faults:
+        raise NoPlanError(
+            f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "
+            "Try another tim_vs_solver."
+        )
+    return evaluation.figures
+
+
+@dataclass
+class _Record:
+    """The plan to return so far. Without `follows_goal`, that is simply the latest."""
+
+    job: Job
+    follows_goal: bool
+    plan: Plan | None = None
+    bound: float | None = None
+    steps: list[Step] = field(default_factory=list)
+
+    def take(self, finding: Plan | Bound | None) -> bool:
+        """Whether the finding is news."""
+        if isinstance(finding, Bound):
+            is_news = self.bound is None or finding.value > self.bound
+            self.bound = finding.value if is_news else self.bound
+            return is_news
+        if finding is None:
+            return False
+        figures, goal = checked(self.job.instance, finding), self.job.goal
+        if self.follows_goal and not goal.admits(figures):
+            return False
+        if self.follows_goal and self.steps:
+            rank, best = goal.rank(figures), goal.rank(self.steps[-1].figures)
+            if rank >= best:
+                if rank == best and self._movement(finding) < self._movement(self.plan):
+                    self.plan, self.steps[-1] = finding, Step(figures, self.steps[-1].seconds)
+                return False
+        self.plan = finding
+        self.steps.append(Step(figures, self.job.clock.elapsed))
+        return True
+
+    def _movement(self, plan: Plan | None) -> float:
+        return float("inf") if plan is None else self.job.instance.network.movement(plan.times)
+
+
+def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goal: bool) -> Outcome:
+    """Run an algorithm. If it is stopped before its first plan, the input's stands in."""
+    instance, record = job.instance, _Record(job, follows_goal)
+    fallback = job.input_plan
+    if fallback is not None and fallback.schedule.vehicles > instance.fleet.limit:
+        fallback = None
+
+    def show(is_news: bool) -> None:
+        observer.show(record.steps[-1] if record.steps else None, record.bound, is_news)
+
+    if follows_goal:
+        show(record.take(fallback))
+    for finding in findings(algorithm, job, observer):
+        show(record.take(finding))
+    if record.plan is None and not follows_goal and record.take(fallback):
+        log.warning("The run ended before its first plan; the input timetable stands in.")
+    if record.plan is None:
+        raise NoPlanError(_why_none(job, follows_goal))
+
+    figures, bound = record.steps[-1].figures, record.bound
+    if follows_goal and bound is None:
+        bound = job.goal.trivial_bound(instance)
+    is_optimal = bound is not None and job.goal.meets(figures, bound)
+    return Outcome(
+        record.plan,
+        figures,
+        input_figures=job.input_plan and instance.figures(job.input_plan),
+        bound=job.goal.objectives(figures)[0] if is_optimal else bound,
+        is_optimal=is_optimal,
+        steps=tuple(record.steps),
+        runtime=job.clock.elapsed,
+        was_interrupted=observer.wants_to_stop(),
+    )
+
+
+def _why_none(job: Job, follows_goal: bool) -> str:
+    demands = job.goal.demands(job.instance) if follows_goal else ""
+    within = f" within {demands}" if demands else ""
+    return f"no plan{within} was found. Give the run more time, or ask for less."

@@ -1,0 +1,1 @@
+"""A target each: read, call, write, print."""

@@ -1,0 +1,94 @@
+"""The `timvs` command, which the scripts and the make targets also go through."""
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from timvs.commands import console
+from timvs.commands.dataset import CONFIG_DIR, CONFIG_FILE, Dataset
+from timvs.commands.targets import TARGETS
+from timvs.errors import InputError, TimvsError, place
+from timvs.version import __version__
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one target, and return the exit status."""
+    parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
+    if options.make_fragment:
+        console.say(str(CONFIG_DIR / "tim-vs.mk"))
+        return 0
+    if options.target is None:
+        parser.error("name a target; timvs --help lists them")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    console.show_warnings()
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        dataset = _dataset(options.target, options.folder, options.words)
+        importlib.import_module(f"timvs.commands.{TARGETS[options.target].module}").run(dataset)
+    except TimvsError as error:
+        return _fail(str(error), error.exit_status)
+    except BrokenPipeError:  # the reader of our output, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        return _fail(f"{error}. Check the path and its permissions.", InputError.exit_status)
+    except MemoryError:
+        return _fail("the memory ran out. Plan a shorter window.", InputError.exit_status)
+    except KeyboardInterrupt:
+        return _fail("interrupted.", _INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"Error: {message}", file=sys.stderr)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="timvs",
+        usage="timvs TARGET [-C DATASET] [CONFIG] [setting=value ...]",
+        description="Plan a timetable and a vehicle schedule together, inside a LinTim dataset.",
+        epilog="targets:\n" + "\n".join(f"  {name:20}{t.job}" for name, t in TARGETS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("target", nargs="?", choices=TARGETS, metavar="TARGET", help="see below")
+    parser.add_argument("words", nargs="*", metavar="setting=value", help="see tim-vs-help")
+    parser.add_argument("-C", dest="folder", metavar="DATASET", type=Path, help="its folder")
+    parser.add_argument("--version", action="version", version=f"timvs {__version__}")
+    parser.add_argument(
+        "--make-fragment", action="store_true", help="print the path for a Makefile to include"
+    )
+    return parser
+
+
+def _dataset(target: str, folder: Path | None, words: list[str]) -> Dataset:
+    root, config_file = folder or Path(), None
+    if not root.is_dir():
+        raise InputError(f"{place(root)} is not a folder. Give -C the folder of a dataset.")
+    if words and ("=" not in words[0] or os.path.isfile(root / words[0])):  # noqa: PTH113
+        config_file = (root / words.pop(0).replace("\\", "/")).absolute()
+        if not config_file.is_file():
+            raise InputError(
+                f"{place(config_file)} is missing. Name a .cnf file, or write setting=value."
+            )
+        if folder is None and config_file.parent.name == CONFIG_FILE.parent.name:
+            root = config_file.parents[1]
+    overrides: dict[str, str] = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not key or not equals:
+            raise InputError(f"{word!r} is not of the form setting=value.")
+        overrides[key.strip()] = text
+    return Dataset.open(root, overrides, config_file, needs_config=TARGETS[target].needs_dataset)

@@ -1,0 +1,22 @@
+"""compatibilities: the links that a vehicle may make between trips."""
+
+from timvs import limits
+from timvs.commands.console import say_written
+from timvs.commands.dataset import Dataset
+from timvs.commands.inputs import Inputs
+from timvs.errors import InputError
+from timvs.files import write_files
+from timvs.lintim.compatibilities import render_compatibilities
+
+
+def run(dataset: Dataset) -> None:
+    inputs, path = Inputs(dataset), dataset.target(dataset.paths.default_compatibilities_file)
+    rule = inputs.distance_links(inputs.trips)
+    if (count := rule.count()) > limits.LINKS:
+        raise InputError(
+            f"the {len(inputs.trips):,} trips have {count:,} links, over the limit of "
+            f"{limits.LINKS:,} for a file. tim-vs does not need one; or set "
+            "tim_vs_all_compatibilities=false."
+        )
+    write_files({path: render_compatibilities(inputs.network, rule)})
+    say_written([path])

@@ -1,0 +1,57 @@
+"""What the user sees on the terminal."""
+
+import logging
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import TracebackType
+
+from timvs.errors import place
+
+
+def say(text: str = "") -> None:
+    print(text, flush=True)
+
+
+def say_written(paths: Iterable[Path]) -> None:
+    for path in paths:
+        say(f"Wrote {place(path)}")
+
+
+def say_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print rows with the first column flush left and the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *others in rows:
+        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
+        say("   ".join([first.ljust(widths[0]), *cells]).rstrip())
+
+
+def show_warnings() -> None:
+    """Send the package's warnings to standard error."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("Warning: %(message)s"))
+    logging.getLogger("timvs").handlers = [handler]
+
+
+class Progress:
+    """One line that is rewritten on a terminal; elsewhere, a plain line for each piece of news."""
+
+    def __init__(self) -> None:
+        self._on_terminal = sys.stdout.isatty()
+        self._shown = False
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._shown:
+            say()
+
+    def show(self, text: str, *, is_news: bool = True) -> None:
+        if self._on_terminal:
+            print(f"\r{text}\x1b[K", end="", flush=True)
+            self._shown = True
+        elif is_news:
+            say(text)

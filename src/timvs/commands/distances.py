@@ -1,0 +1,13 @@
+"""distances: the shortest driving times between all stops."""
+
+from timvs.commands.console import say_written
+from timvs.commands.dataset import Dataset
+from timvs.commands.inputs import Inputs
+from timvs.files import write_files
+from timvs.lintim.ptn import render_distances
+
+
+def run(dataset: Dataset) -> None:
+    inputs, path = Inputs(dataset), dataset.target(dataset.paths.default_vs_station_distances_file)
+    write_files({path: render_distances(inputs.shortest_distances(inputs.stops["stop-id"]))})
+    say_written([path])

@@ -1,0 +1,46 @@
+"""tim-vs-evaluate: feasibility, travel time, vehicles and cost of a plan, whoever made it."""
+
+from timvs.algorithms.baseline import input_plan
+from timvs.commands.console import say, say_written
+from timvs.commands.dataset import Dataset
+from timvs.commands.inputs import Inputs
+from timvs.commands.outputs import INPUT_KEYS, RUN_KEYS, plan_statistics
+from timvs.commands.stored_plan import read_plan
+from timvs.commands.summary import say_comparison
+from timvs.errors import NoPlanError, place
+from timvs.files import write_files
+from timvs.lintim.statistics import read_statistics, render_statistics
+from timvs.notation import format_value
+
+_MOST_LISTED = 50
+
+
+def run(dataset: Dataset) -> None:
+    inputs = Inputs(dataset)
+    stored = read_plan(inputs)
+    figures, faults = stored.evaluation.figures, stored.evaluation.faults
+    baseline = input_plan(inputs.instance)
+    of_input = baseline and inputs.instance.figures(baseline)
+
+    values = plan_statistics(figures, of_input, is_feasible=not faults)
+    previous, path = (
+        find(dataset.paths.default_statistic_file) for find in (dataset.source, dataset.target)
+    )
+    recorded = read_statistics(previous)
+    # Status, runtime and bound stay only if they were recorded for this very plan.
+    is_same = all(recorded.get(key) == format_value(value) for key, value in values.items())
+    write_files(
+        {path: render_statistics(previous, values, INPUT_KEYS + (() if is_same else RUN_KEYS))}
+    )
+
+    file = stored.timetable_file
+    say(
+        f"Timetable: {place(file) if file else 'the input timetable, as there is no timetable file'}"
+    )
+    say_comparison(of_input, figures, inputs.network.largest_shift(stored.times))
+    say_written([path])
+    if faults:
+        listed = [f"  {fault}" for fault in faults[:_MOST_LISTED]]
+        more = [f"  and {len(faults) - _MOST_LISTED} more"] if len(faults) > _MOST_LISTED else []
+        raise NoPlanError("\n".join(["the plan is infeasible:", *listed, *more]))
+    say("The plan is feasible.")

@@ -1,0 +1,54 @@
+"""tim-vs: a timetable and a vehicle schedule."""
+
+from timvs.algorithms.supervision import Observer
+from timvs.commands import planning
+from timvs.commands.console import Progress, say, say_written
+from timvs.commands.dataset import Dataset
+from timvs.commands.inputs import Inputs
+from timvs.commands.interruption import interruption
+from timvs.commands.outputs import outcome_files, output_paths
+from timvs.commands.summary import readable, say_comparison, show_step
+from timvs.files import check_writable, write_files
+from timvs.problem.goal import Goal
+from timvs.problem.result import Outcome
+from timvs.settings.planning import PlanningSettings
+
+
+def run(dataset: Dataset) -> None:
+    plan(dataset)
+
+
+def plan(dataset: Dataset) -> Outcome:
+    clock, inputs = dataset.clock(), Inputs(dataset)
+    settings, instance = dataset.settings(PlanningSettings), inputs.instance
+    check_writable(output_paths(dataset))
+    with interruption() as interrupted:
+        model = "TTVS1" if instance.counts_vehicles else "TTVS2"
+        say(
+            f"Planning {len(instance.trips):,} trips with {len(instance.input_times):,} events: "
+            f"{settings.tim_vs_algorithm}, {model}"
+        )
+        with Progress() as progress:
+            observer = Observer(
+                lambda *news: show_step(progress, clock.elapsed, *news), interrupted
+            )
+            outcome = planning.solve(inputs, clock, observer)
+        write_files(outcome_files(inputs, outcome))
+    say_comparison(
+        outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
+    )
+    say(_verdict(outcome, settings, instance.counts_vehicles))
+    say_written(output_paths(dataset))
+    return outcome
+
+
+def _verdict(outcome: Outcome, settings: PlanningSettings, counts_vehicles: bool) -> str:
+    text = f"Status: {outcome.status}, after {outcome.runtime:.1f} s."
+    if outcome.was_interrupted:
+        text += " Interrupted; this is the best plan so far."
+    if outcome.bound is None:
+        return text
+    goal = Goal(counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight)
+    first = goal.objectives(outcome.figures)[0]
+    gap = 100 * (first - outcome.bound) / abs(first) if first else 0
+    return f"{text} Lower bound on {goal.first_name}: {readable(outcome.bound)} (gap {gap:.2f} %)."

@@ -1,0 +1,1 @@
+"""Network algorithms that solve the subproblems of the Pyomo models faster."""

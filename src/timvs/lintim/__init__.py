@@ -1,0 +1,1 @@
+"""LinTim's files, to and from the problem."""

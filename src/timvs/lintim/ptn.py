@@ -1,0 +1,50 @@
+"""Stops, edges and the distances between stops."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from timvs.arrays import Ints
+from timvs.lintim import layouts
+from timvs.lintim.reader import read_table
+from timvs.lintim.table import Table
+from timvs.lintim.writer import render_table
+from timvs.problem.distances import Distances
+
+
+def read_stops(path: Path) -> Table:
+    return read_table(path, layouts.STOPS).sorted_by("stop-id")
+
+
+def read_edges(path: Path, stops: Table) -> Table:
+    edges = read_table(path, layouts.EDGES).sorted_by("edge-id")
+    for end in ("left-stop", "right-stop"):
+        edges.look_up(end, stops["stop-id"], stops.path.name, "Add the stop, or correct the edge.")
+    edges.check_bounds()
+    return edges
+
+
+def shortest_distances(
+    stops: Ints, edges: Table, *, undirected: bool, time_units_per_minute: int
+) -> Distances:
+    left, right = edges["left-stop"], edges["right-stop"]
+    seconds = edges["lower-bound"] * 60 / time_units_per_minute
+    if undirected:
+        left, right, seconds = np.append(left, right), np.append(right, left), np.tile(seconds, 2)
+    return Distances.over_edges(stops, left, right, seconds)
+
+
+def read_distances(path: Path) -> Table:
+    return read_table(path, layouts.DISTANCES).sorted_by("from-stop", "to-stop")
+
+
+def listed_distances(stops: Ints, table: Table) -> Distances:
+    return Distances.listed(stops, table["from-stop"], table["to-stop"], table["seconds"])
+
+
+def render_distances(distances: Distances) -> Iterator[str]:
+    """A row for each pair of stops that a path joins."""
+    sources, targets = np.nonzero(np.isfinite(distances.seconds))
+    stops, seconds = distances.stops, distances.seconds[sources, targets]
+    return render_table(layouts.DISTANCES.header, stops[sources], stops[targets], seconds)

@@ -1,0 +1,105 @@
+"""The trips file."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from timvs.arrays import Ints, repeats
+from timvs.errors import InputError, place
+from timvs.lintim import layouts
+from timvs.lintim.reader import read_table
+from timvs.lintim.table import Table
+from timvs.lintim.writer import render_table
+from timvs.problem.network import UNKNOWN_STOP, Network
+from timvs.problem.trips import Trips, follow
+
+log = logging.getLogger(__name__)
+
+_REMAKE = "Make the trips anew with tim-vs-trips."
+
+
+def read_trips(path: Path, network: Network, *, check_times: bool = True) -> Trips:
+    """All trips, also those of length zero. Their times must be the events' if `check_times`."""
+    table = read_table(path, layouts.TRIPS)
+    first, last = (
+        table.look_up(name, network.events.ids, "the events file", _REMAKE)
+        for name in ("start-event", "end-event")
+    )
+    ids = np.arange(1, len(table) + 1)
+    trips = Trips(ids, first, last, table["start-stop"], table["end-stop"], table["line"])
+    table.reject(
+        (table["end-time"] < table["start-time"]) & check_times,
+        lambda row: f"the trip ends before it starts. {_REMAKE}",
+    )
+    _check_paths(table, trips, network)
+    for end, events in (("start", first), ("end", last)):
+        stops = network.events.stops[events]
+        _check_equal(table, f"periodic-{end}-event", network.events.periodic_ids[events])
+        _check_equal(
+            table, f"{end}-stop", np.where(stops == UNKNOWN_STOP, table[f"{end}-stop"], stops)
+        )
+        if check_times:
+            _check_equal(table, f"{end}-time", network.events.times[events])
+    return trips
+
+
+def warn_of_zero_length(path: Path, trips: Trips) -> None:
+    if len(ids := trips.ids[~trips.has_length]):
+        listed = ", ".join(map(str, ids[:10])) + (", ..." if len(ids) > 10 else "")
+        log.warning(
+            "%s: %d trips of length zero get no vehicle (%s). rollout_whole_trips=true avoids them.",
+            place(path),
+            len(ids),
+            listed,
+        )
+
+
+def trip_columns(network: Network, trips: Trips, times: Ints) -> Ints:
+    """The nine columns of the trips file, a row for each trip."""
+    events, first, last = network.events, trips.first_event, trips.last_event
+    start = events.ids[first], events.periodic_ids[first], trips.first_stop, times[first]
+    end = events.ids[last], events.periodic_ids[last], trips.last_stop, times[last]
+    return np.column_stack([*start, *end, trips.line])
+
+
+def render_trips(network: Network, trips: Trips) -> Iterator[str]:
+    return render_table(layouts.TRIPS.header, *trip_columns(network, trips, network.events.times).T)
+
+
+def _check_equal(table: Table, name: str, expected: Ints) -> None:
+    table.reject(
+        table[name] != expected,
+        lambda row: (
+            f"{name} is {table[name][row]}, but the events file has {expected[row]}. {_REMAKE}"
+        ),
+    )
+
+
+def _check_paths(table: Table, trips: Trips, network: Network) -> None:
+    """Each trip is a path of drives and waits, and each drive is in one trip."""
+    ids = network.events.ids
+    table.reject(
+        repeats(trips.first_event),
+        lambda row: f"a second trip starts at event {ids[trips.first_event[row]]}. {_REMAKE}",
+    )
+    runs = follow(network, trips.first_event, trips.last_event)
+    table.reject(
+        np.array([run[-1] for run in runs]) != trips.last_event,
+        lambda row: (
+            f"no drives and waits lead from event {ids[runs[row][0]]} to event "
+            f"{ids[trips.last_event[row]]}. If the activities file is whole: {_REMAKE}"
+        ),
+    )
+    legs = np.bincount(np.concatenate([run[:-1] for run in runs]), minlength=len(ids))
+    table.reject(
+        np.array([(legs[run[:-1]] > 1).any() for run in runs]),
+        lambda row: f"the trip shares events with another. {_REMAKE}",
+    )
+    drives = network.activities[np.equal(network.activities.kinds, "drive")]
+    if len(lost := drives[legs[drives.tail] == 0]):
+        raise InputError(
+            f"{table.place(len(table) - 1)}: the file ends here, but no trip has the drive "
+            f"{lost.ids[0]}. It is cut off, or from another rollout. {_REMAKE}"
+        )

@@ -1,0 +1,1 @@
+"""The Pyomo models, which define each problem, and the one place that calls a solver."""

@@ -1,0 +1,94 @@
+"""(VS1) and (VS2) of §2.6.
+
+Both are flow problems, whose linear programs have whole vertices, unless rings of trips that
+take no time must be barred.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from timvs.arrays import Floats, Ints, Mask
+from timvs.models.linear import dot, groups
+from timvs.models.solver import Model, Solver, rounded
+from timvs.problem.instance import Fleet
+
+
+def fewest_vehicles_model(trip_count: int, tails: Ints, heads: Ints, in_ring: Mask) -> Model:
+    """(VS1): as many links as possible, since each saves a vehicle."""
+    model = pyo.ConcreteModel()
+    _add_links(model, tails, heads, in_ring, integral=bool(in_ring.any()))
+    model.once = pyo.ConstraintList()
+    for links in (*groups(tails, trip_count), *groups(heads, trip_count)):
+        if len(links):
+            model.once.add(dot(1, model.link, links) <= 1)
+    model.objective = pyo.Objective(expr=dot(-1, model.link))
+    return model
+
+
+def least_cost_model(
+    tails: Ints, heads: Ints, costs: Floats, fleet: Fleet, limit: int, in_ring: Mask
+) -> Model:
+    """(VS2): the cheapest routes from and to the depot, with at most `limit` vehicles."""
+    model = pyo.ConcreteModel()
+    add_routes(model, len(fleet.pull_in), tails, heads, in_ring, integral=bool(in_ring.any()))
+    model.fleet = pyo.Constraint(expr=vehicles(model) <= limit)
+    model.objective = pyo.Objective(expr=cost(model, costs, fleet))
+    return model
+
+
+def add_routes(
+    model: Model, trip_count: int, tails: Ints, heads: Ints, in_ring: Mask, *, integral: bool
+) -> None:
+    """Variables `link`, `pull_out` and `pull_in`, and the rows (3.12) and (3.13)."""
+    _add_links(model, tails, heads, in_ring, integral=integral)
+    model.pull_out = pyo.Var(range(trip_count), bounds=(0, 1))
+    model.pull_in = pyo.Var(range(trip_count), bounds=(0, 1))
+    model.once = pyo.ConstraintList()
+    for ends, depot in ((tails, model.pull_in), (heads, model.pull_out)):
+        for trip, links in enumerate(groups(ends, trip_count)):
+            model.once.add(dot(1, model.link, links) + depot[trip] == 1)
+
+
+def vehicles(model: Model) -> Any:
+    return dot(1, model.pull_out)
+
+
+def cost(model: Model, link_costs: Floats, fleet: Fleet) -> Any:
+    depot = dot(fleet.vehicle_cost + fleet.pull_out, model.pull_out)
+    return dot(link_costs, model.link) + depot + dot(fleet.pull_in, model.pull_in)
+
+
+def _add_links(model: Model, tails: Ints, heads: Ints, in_ring: Mask, *, integral: bool) -> None:
+    """Where time does not order linked trips, a `rank` does (Miller, Tucker and Zemlin)."""
+    model.link = pyo.Var(range(len(tails)), within=pyo.Binary if integral else pyo.UnitInterval)
+    ranked = np.union1d(tails[in_ring], heads[in_ring]).tolist()
+    model.rank = pyo.Var(ranked, bounds=(0, len(ranked) - 1))
+    model.no_ring = pyo.ConstraintList()
+    for link in np.flatnonzero(in_ring).tolist():
+        rise = model.rank[int(heads[link])] - model.rank[int(tails[link])]
+        model.no_ring.add(rise >= 1 - len(ranked) * (1 - model.link[link]))
+
+
+class ModelMatcher:
+    """`in_ring` marks the links that must not close a cycle among themselves."""
+
+    def __init__(
+        self, tails: Ints, heads: Ints, fleet: Fleet, solver: Solver, in_ring: Mask | None = None
+    ) -> None:
+        self._tails, self._heads, self._fleet, self._solver = tails, heads, fleet, solver
+        self._in_ring = np.zeros(len(tails), dtype=bool) if in_ring is None else in_ring
+
+    def solve(self, costs: Floats, limit: int) -> Ints:
+        allowed, trip_count = np.flatnonzero(np.isfinite(costs)), len(self._fleet.pull_in)
+        if not len(allowed):
+            return allowed
+        tails, heads, in_ring = self._tails[allowed], self._heads[allowed], self._in_ring[allowed]
+        if limit < trip_count:
+            model = fewest_vehicles_model(trip_count, tails, heads, in_ring)
+            self._solver.solve_to_optimality(model)
+            limit = max(limit, trip_count - int(rounded(model.link).sum()))
+        model = least_cost_model(tails, heads, costs[allowed], self._fleet, limit, in_ring)
+        self._solver.solve_to_optimality(model)
+        return allowed[rounded(model.link) == 1]

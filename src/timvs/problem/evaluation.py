@@ -1,0 +1,74 @@
+"""The check of a plan, in integers. It trusts nothing that a solver has said."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from timvs.arrays import Ints
+from timvs.problem.explanation import describe_breach
+from timvs.problem.instance import Instance
+from timvs.problem.links import Links
+from timvs.problem.plan import Figures
+
+_MOST_BREACHES = 1000
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    figures: Figures
+    faults: tuple[str, ...]
+
+
+def evaluate(instance: Instance, times: Ints, routes: Sequence[Ints]) -> Evaluation:
+    """The figures of a plan and all that it breaks. A trip of length zero may go unserved."""
+    links = _links_of(instance, routes)
+    links = links[links.exists]
+    first_trips = _chained([route[:1] for route in routes])
+    cost = instance.cost(links, first_trips, _chained([route[-1:] for route in routes]))
+    faults = [
+        *_timetable_faults(instance, times),
+        *_link_faults(instance, times, links),
+        *schedule_faults(instance, routes),
+    ]
+    if len(routes) > (limit := instance.fleet.limit):
+        faults.append(f"{len(routes)} vehicles are more than vs_number_vehicles = {limit}")
+    travel_time = instance.network.travel_time(times)
+    return Evaluation(Figures(travel_time, len(routes), cost), tuple(faults))
+
+
+def schedule_faults(instance: Instance, routes: Sequence[Ints]) -> Iterator[str]:
+    """What is wrong with routes under any timetable."""
+    trips, links = instance.trips, _links_of(instance, routes)
+    missing = links[~links.exists]
+    for tail, head in zip(trips.ids[missing.tail], trips.ids[missing.head], strict=True):
+        yield f"no link leads from trip {tail} to trip {head}"
+    served = np.bincount(_chained(routes), minlength=len(trips))
+    for trip in np.flatnonzero((served > 1) | ((served == 0) & trips.has_length)):
+        how = f"served {served[trip]} times" if served[trip] else "not served"
+        yield f"trip {trips.ids[trip]} is {how}"
+
+
+def _links_of(instance: Instance, routes: Sequence[Ints]) -> Links:
+    tails = _chained([route[:-1] for route in routes])
+    return instance.links.between(tails, _chained([route[1:] for route in routes]))
+
+
+def _chained(parts: Sequence[Ints]) -> Ints:
+    return np.concatenate([np.empty(0, dtype=np.int64), *parts])
+
+
+def _timetable_faults(instance: Instance, times: Ints) -> Iterator[str]:
+    broken = np.flatnonzero(instance.constraints.broken_by(times))
+    for row in broken[:_MOST_BREACHES]:
+        yield describe_breach(instance.network, instance.constraints, row, times)
+    if len(broken) > _MOST_BREACHES:
+        yield f"{len(broken) - _MOST_BREACHES} more bounds and guards are broken"
+
+
+def _link_faults(instance: Instance, times: Ints, links: Links) -> Iterator[str]:
+    broken = links[~links.fit(instance.trips, times)]
+    for row, gap in enumerate(broken.gaps(instance.trips, times)):
+        tail, head = instance.trips.ids[[broken.tail[row], broken.head[row]]]
+        bounds = f"[{broken.lower[row]}, {broken.upper[row]}]"
+        yield f"the link from trip {tail} to trip {head} is {gap} s, outside {bounds}"

@@ -1,0 +1,89 @@
+"""What `search` and `exact` aim at: one of three ways to rank travel time against vehicles."""
+
+import math
+from dataclasses import dataclass
+
+from timvs.notation import format_value
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Figures
+
+# Two sums of the same true value differ by rounding, though only in the last digits.
+_ROUNDING = 1e-14
+_DIGITS = 13
+# A bound comes from a solver that counts in floating point.
+_PROOF_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The least vehicle objective within `travel_limit`; or the least travel time with a vehicle
+    objective within `budget`; or the least travel time + `weight` × vehicle objective.
+    """
+
+    counts_vehicles: bool
+    travel_limit: float = math.inf
+    budget: float | None = None
+    weight: float | None = None
+
+    @property
+    def vehicles_first(self) -> bool:
+        return self.budget is None and self.weight is None
+
+    @property
+    def first_name(self) -> str:
+        vehicles = "vehicles" if self.counts_vehicles else "cost"
+        if self.weight is not None:
+            return f"travel time + weight × {vehicles}"
+        return vehicles if self.budget is None else "travel time"
+
+    def vehicle_objective(self, figures: Figures) -> float:
+        return figures.vehicles if self.counts_vehicles else figures.cost
+
+    def admits(self, figures: Figures) -> bool:
+        budget = math.inf if self.budget is None else self.budget
+        within_budget = _at_most(self.vehicle_objective(figures), budget)
+        return within_budget and _at_most(figures.travel_time, self.travel_limit)
+
+    def objectives(self, figures: Figures) -> tuple[float, float]:
+        """The first objective, and the one that breaks its ties."""
+        travel_time, vehicles = figures.travel_time, self.vehicle_objective(figures)
+        if self.weight is not None:
+            return travel_time + self.weight * vehicles, vehicles
+        return (vehicles, travel_time) if self.budget is None else (travel_time, vehicles)
+
+    def rank(self, figures: Figures) -> tuple[float, ...]:
+        """Less is better. Where both objectives tie, a cheaper or smaller fleet decides."""
+        values = *self.objectives(figures), figures.cost, figures.vehicles
+        return tuple(significant(value) for value in values)
+
+    def meets(self, figures: Figures, bound: float) -> bool:
+        """Whether a lower bound on the first objective proves the plan optimal."""
+        first = self.objectives(figures)[0]
+        return first <= bound + _PROOF_TOLERANCE * max(abs(first), 1)
+
+    def trivial_bound(self, instance: Instance) -> float:
+        """A bound that takes no solving: one vehicle, and each activity at its lower bound."""
+        activities = instance.network.activities
+        travel_time = math.fsum((activities.passengers * activities.lower).tolist())
+        cost = instance.fleet.vehicle_cost + len(instance.trips) * instance.links.least_cost
+        return self.objectives(Figures(travel_time, 1, cost))[0]
+
+    def demands(self, instance: Instance) -> str:
+        """The settings that a plan can fail to meet, in words."""
+        demands = []
+        if instance.fleet.limit < len(instance.trips):
+            demands.append(f"vs_number_vehicles = {instance.fleet.limit}")
+        if self.budget is not None:
+            demands.append(f"tim_vs_budget = {format_value(self.budget)}")
+        if self.travel_limit < math.inf:
+            demands.append("the travel time that tim_vs_travel_slack allows")
+        return " and ".join(demands)
+
+
+def significant(value: float) -> float:
+    """A sum without the digits that rounding has touched."""
+    return float(f"{value:.{_DIGITS}g}")
+
+
+def _at_most(value: float, limit: float) -> bool:
+    return value <= limit + _ROUNDING * abs(limit)

@@ -1,0 +1,70 @@
+"""An instance of (TTVS1) or (TTVS2)."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from timvs.arrays import Floats, Ints
+from timvs.problem.constraints import Constraints, Reason
+from timvs.problem.guards import Guards, timetable_constraints
+from timvs.problem.links import LinkRule, Links
+from timvs.problem.network import Network
+from timvs.problem.plan import Figures, Plan, Schedule
+from timvs.problem.trips import Trips
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The cost of a vehicle, the most vehicles, and each trip's cost from and to the depot."""
+
+    vehicle_cost: float
+    limit: int
+    pull_out: Floats
+    pull_in: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """`counts_vehicles` makes it (TTVS1), whose vehicle objective is vehicles and not cost."""
+
+    network: Network
+    trips: Trips
+    links: LinkRule
+    fleet: Fleet
+    guards: Guards
+    counts_vehicles: bool
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return timetable_constraints(self.network, self.trips, self.guards)
+
+    @property
+    def input_times(self) -> Ints:
+        return self.network.events.times
+
+    @cached_property
+    def input_is_feasible(self) -> bool:
+        return not self.constraints.broken_by(self.input_times).any()
+
+    def links_of(self, schedule: Schedule) -> Links:
+        return self.links.between(*schedule.pairs)
+
+    def link_constraints(self, links: Links) -> Constraints:
+        """Links as vehicle activities (§3.2)."""
+        arrivals, departures = self.trips.last_event[links.tail], self.trips.first_event[links.head]
+        return Constraints.of(Reason.LINK, arrivals, departures, links.lower, links.upper)
+
+    def cost(self, links: Links, first_trips: Ints, last_trips: Ints) -> float:
+        fleet = self.fleet
+        vehicles = [len(first_trips) * fleet.vehicle_cost]
+        parts = vehicles, links.cost, fleet.pull_out[first_trips], fleet.pull_in[last_trips]
+        return math.fsum(np.concatenate(parts).tolist())
+
+    def cost_of(self, schedule: Schedule) -> float:
+        return self.cost(self.links_of(schedule), schedule.first_trips, schedule.last_trips)
+
+    def figures(self, plan: Plan) -> Figures:
+        travel_time = self.network.travel_time(plan.times)
+        return Figures(travel_time, plan.schedule.vehicles, self.cost_of(plan.schedule))

@@ -1,0 +1,38 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+
+from timvs.problem.plan import Figures, Plan
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven lower bound on the goal's first objective."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """A plan's figures, and how many seconds into the run it was found."""
+
+    figures: Figures
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A checked plan. `input_figures` are those of the input timetable with its best schedule."""
+
+    plan: Plan
+    figures: Figures
+    input_figures: Figures | None
+    bound: float | None
+    is_optimal: bool
+    steps: tuple[Step, ...]
+    runtime: float
+    was_interrupted: bool = False
+
+    @property
+    def status(self) -> str:
+        return "optimal" if self.is_optimal else "feasible"

@@ -1,0 +1,49 @@
+"""The timetable step: (TT1), with room for constraints that may be broken at a price."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from timvs.arrays import Floats, Ints, Rows
+from timvs.problem.constraints import Arcs, Constraints
+from timvs.problem.network import Activities
+
+
+@dataclass(frozen=True, eq=False)
+class Terms(Rows):
+    """An objective: Σ weight × (time of head − time of tail)."""
+
+    tail: Ints
+    head: Ints
+    weight: Floats
+
+    @classmethod
+    def travel_time(cls, activities: Activities) -> "Terms":
+        return cls(activities.tail, activities.head, activities.passengers)
+
+    def by_node(self, node_count: int) -> Floats:
+        """The coefficient of each node's time."""
+        gains, losses = (
+            np.bincount(end, self.weight, node_count) for end in (self.head, self.tail)
+        )
+        return np.subtract(gains, losses, dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class TimetableProblem:
+    """Minimise the terms, plus a price for each second by which a soft arc is exceeded.
+
+    `start` is any timetable that meets the constraints.
+    """
+
+    constraints: Constraints
+    terms: Terms
+    soft: Arcs
+    start: Ints
+
+
+class Timetabler(Protocol):
+    """Solves one TimetableProblem again and again, for different prices of its soft arcs."""
+
+    def solve(self, prices: Floats) -> Ints: ...

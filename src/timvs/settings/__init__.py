@@ -1,0 +1,1 @@
+"""Settings: each declared once, with its kind, default and help."""
