@@ -117,7 +117,7 @@ def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goa
     return Outcome(
         record.plan,
         figures,
-        input_figures=job.input_plan and instance.figures(job.input_plan),
+        input_figures=instance.figures(job.input_plan) if job.input_plan else None,
         bound=job.goal.objectives(figures)[0] if is_optimal else bound,
         is_optimal=is_optimal,
         steps=tuple(record.steps),

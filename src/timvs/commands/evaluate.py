@@ -20,7 +20,7 @@ def run(dataset: Dataset) -> None:
     stored = read_plan(inputs)
     figures, faults = stored.evaluation.figures, stored.evaluation.faults
     baseline = input_plan(inputs.instance)
-    of_input = baseline and inputs.instance.figures(baseline)
+    of_input = inputs.instance.figures(baseline) if baseline else None
 
     values = plan_statistics(figures, of_input, is_feasible=not faults)
     previous, path = (
@@ -35,7 +35,7 @@ def run(dataset: Dataset) -> None:
 
     file = stored.timetable_file
     say(
-        f"Timetable: {place(file) if file else 'the input timetable, as there is no timetable file'}"
+        f"Timetable: {place(file) if file else 'the input timetable (there is no timetable file)'}"
     )
     say_comparison(of_input, figures, inputs.network.largest_shift(stored.times))
     say_written([path])

@@ -12,7 +12,7 @@ def say_comparison(before: Figures | None, after: Figures, largest_shift: int) -
         ("cost", "cost"),
         ("travel time (s)", "travel_time"),
     ):
-        old, new = before and getattr(before, name), getattr(after, name)
+        old, new = getattr(before, name, None), getattr(after, name)
         change = f"{100 * (new - old) / abs(old):+.2f} %" if old else "-"
         rows.append((label, "-" if old is None else readable(old), readable(new), change))
     say()

@@ -37,7 +37,7 @@ class FlowTimetabler:
         self._hard_capacities = np.full(len(hard), UNLIMITED)
 
     def solve(self, prices: Floats) -> Ints:
-        highest = _PRICE_SUM / max(np.count_nonzero(prices), 1) / self._scale
+        highest = _PRICE_SUM / max(int(np.count_nonzero(prices)), 1) / self._scale
         capacities = self._scaled(np.minimum(prices, highest))
         supplies = self._supplies.copy()
         _add_terms(supplies, self._turned.tail, self._turned.head, capacities[self._is_turned])

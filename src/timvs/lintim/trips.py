@@ -49,7 +49,7 @@ def warn_of_zero_length(path: Path, trips: Trips) -> None:
     if len(ids := trips.ids[~trips.has_length]):
         listed = ", ".join(map(str, ids[:10])) + (", ..." if len(ids) > 10 else "")
         log.warning(
-            "%s: %d trips of length zero get no vehicle (%s). rollout_whole_trips=true avoids them.",
+            "%s: %d trips of length zero get no vehicle (%s); rollout_whole_trips avoids them.",
             place(path),
             len(ids),
             listed,

@@ -23,7 +23,7 @@ PLAN_SECTIONS: tuple[type[Section], ...] = (
 )
 """The sections that a run of `tim-vs` reads."""
 
-SECTIONS = (*PLAN_SECTIONS, PreparationSettings, BatchSettings)
+SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, PreparationSettings, BatchSettings)
 NAMES = {item.name.lower(): item.name for section in SECTIONS for item in section.declarations()}
 _ALIASES = {"vs_vehicle_cost": "vs_vehicle_costs"}
 
