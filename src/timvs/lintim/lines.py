@@ -13,7 +13,7 @@ from timvs.prepare.lines import Legs
 from timvs.prepare.routing import Demand
 
 
-def read_lines(path: Path) -> Table:
+def read_line_concept(path: Path) -> Table:
     """The rows of the lines that run, in the order of lines and edges."""
     table = read_table(path, periodic_layouts.LINES).sorted_by("line-id", "edge-order")
     line, frequency = table["line-id"], table["frequency"]

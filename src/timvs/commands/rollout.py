@@ -1,0 +1,158 @@
+"""tim-vs-rollout: the periodic timetable, expanded over the window."""
+
+import logging
+import os
+from pathlib import Path
+
+import numpy as np
+
+from timvs.arrays import Ints, positions
+from timvs.commands.console import say, say_written
+from timvs.commands.dataset import Dataset
+from timvs.commands.periodic_inputs import STATE_FILE, PeriodicInputs
+from timvs.errors import InputError, place
+from timvs.files import write_files
+from timvs.lintim import expanded
+from timvs.lintim.config import read_config
+from timvs.lintim.periodic import read_periodic_timetable
+from timvs.notation import format_clock
+from timvs.prepare.copies import Window
+from timvs.prepare.network import PeriodicNetwork
+from timvs.prepare.rollout import Options, roll_out
+from timvs.settings.basis import Basis
+from timvs.settings.catalogue import by_key
+from timvs.settings.preparation import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAYS, RolloutSettings
+
+log = logging.getLogger(__name__)
+
+_RECORDED = {"ean_model_frequency", "ean_model_headway"}
+_REBUILD = "The line concept has changed: run tim-vs-ean and tim-vs-timetable again."
+_RENDERERS = (
+    expanded.render_events,
+    expanded.render_activities,
+    expanded.render_times,
+    expanded.render_end_events,
+)
+
+
+def run(dataset: Dataset) -> None:
+    inputs, settings, window = PeriodicInputs(dataset), _settings(dataset), window_of(dataset)
+    network = inputs.network
+    timetable_file = dataset.source(dataset.paths.default_timetable_periodic_file)
+    times = read_periodic_timetable(timetable_file, network)
+    options = Options(
+        _copies_lines(network, settings),
+        settings.rollout_whole_trips,
+        settings.rollout_discard_unused_change_edges,
+    )
+
+    rollout = roll_out(
+        network, times, _frequencies(inputs), _headways(inputs, settings), window, options
+    )
+
+    if not np.equal(rollout.activities.kinds, "drive").any():
+        raise _window_error(dataset, window, "is too short for any trip")
+    if rollout.widened:
+        log.warning(
+            "%d activities last longer than their upper bounds between the later runs of their "
+            "lines, and get their duration as upper bound. %s avoids this.",
+            *(rollout.widened, AS_MULTIPLICITY),
+        )
+    files = outputs(dataset)
+    write_files({path: render(rollout) for path, render in zip(files, _RENDERERS, strict=True)})
+    say(
+        f"{len(rollout.events):,} events and {len(rollout.activities):,} activities {_span(window)}"
+    )
+    say_written(files)
+
+
+def outputs(dataset: Dataset) -> list[Path]:
+    paths = dataset.paths
+    names = (
+        paths.default_events_expanded_file,
+        paths.default_activities_expanded_file,
+        paths.default_timetable_expanded_file,
+        paths.default_expanded_end_events_of_trips_file,
+    )
+    return [dataset.target(name) for name in names]
+
+
+def window_of(dataset: Dataset) -> Window:
+    basis = dataset.settings(Basis)
+    window = Window(basis.DM_earliest_time, basis.DM_latest_time, basis.time_units_per_minute)
+    if window.latest < window.earliest:
+        raise _window_error(dataset, window, "ends before it starts")
+    return window
+
+
+def _settings(dataset: Dataset) -> RolloutSettings:
+    """What the state file records holds over Config.cnf, but not over the command line."""
+    path = dataset.source(STATE_FILE)
+    state = by_key(read_config(path)) if os.path.exists(path) else {}  # noqa: PTH110
+    wanted = _RECORDED - {key.lower() for key in dataset.overrides}
+    return RolloutSettings.read({**dataset.config, **{k: state[k] for k in wanted & state.keys()}})
+
+
+def _copies_lines(network: PeriodicNetwork, settings: RolloutSettings) -> bool:
+    has_syncs = np.equal(network.activities.kinds, "sync").any()
+    has_copies = (network.events.repetition > 1).any()
+    if has_copies and settings.ean_model_frequency == AS_ATTRIBUTE:
+        log.warning(
+            "ean_model_frequency is %s, but the periodic network has copies of its lines. "
+            "It is rolled out with %s.",
+            *(AS_ATTRIBUTE, AS_MULTIPLICITY),
+        )
+    if settings.ean_model_frequency is None:
+        return bool(has_copies or has_syncs)
+    return bool(has_copies) or settings.ean_model_frequency == AS_MULTIPLICITY
+
+
+def _frequencies(inputs: PeriodicInputs) -> Ints:
+    """For each periodic event, that of its line."""
+    lines, events = inputs.lines, inputs.network.events
+    rows = positions(lines["line-id"], events.line)
+    if len(stray := events[rows < 0]):
+        raise InputError(
+            f"{place(lines.path)}: line {stray.line[0]} is missing or does not run, though the "
+            f"periodic event {stray.ids[0]} belongs to it. {_REBUILD}"
+        )
+    return lines["frequency"][rows]
+
+
+def _headways(inputs: PeriodicInputs, settings: RolloutSettings) -> Ints:
+    """For each periodic departure, that of its edge; else 0."""
+    dataset, events, activities = inputs.dataset, inputs.network.events, inputs.network.activities
+    headways = np.zeros_like(events.ids)
+    in_network, model = "headway" in activities.kinds, settings.ean_model_headway
+    if model is None:
+        wanted = in_network
+    else:  # LinTim's global default names a model even for datasets that have no headways
+        has_file = dataset.source(dataset.paths.default_headways_file).exists()
+        wanted = model.upper() != NO_HEADWAYS and (in_network or has_file)
+    if not wanted:
+        return headways
+    legs, drives = inputs.legs, activities[np.equal(activities.kinds, "drive")]
+    of_leg = dict(
+        zip(zip(legs.line, legs.from_stop, legs.to_stop, strict=True), inputs.headways, strict=True)
+    )
+    for tail, head in zip(drives.tail, drives.head, strict=True):
+        leg = line, start, end = events.line[tail], events.stop[tail], events.stop[head]
+        if leg not in of_leg:
+            raise InputError(
+                f"{place(inputs.lines.path)}: line {line} has no edge from stop {start} to {end}, "
+                f"where the periodic event {events.ids[tail]} departs. {_REBUILD}"
+            )
+        headways[tail] = of_leg[leg]
+    return headways
+
+
+def _window_error(dataset: Dataset, window: Window, cause: str) -> InputError:
+    entry = dataset.config.get("dm_latest_time") or dataset.config.get("dm_earliest_time")
+    return InputError(
+        f"{f'{entry.origin}: ' if entry else ''}the window {_span(window)} {cause}. "
+        "Widen it with DM_earliest_time and DM_latest_time, in seconds after midnight."
+    )
+
+
+def _span(window: Window) -> str:
+    return f"from {format_clock(window.earliest)} to {format_clock(window.latest)}"

@@ -1,0 +1,1 @@
+"""Synthetic datasets that are generated from a seed."""

@@ -1,0 +1,101 @@
+"""The periodic events, activities and timetable."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from timvs.arrays import Ints
+from timvs.errors import InputError, place
+from timvs.lintim import layouts, periodic_layouts
+from timvs.lintim.network import _check_no_fork
+from timvs.lintim.reader import read_table
+from timvs.lintim.writer import quoted, render_table
+from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
+from timvs.problem.network import Activities
+from timvs.problem.trips import on_board
+
+_SAME_NETWORK = "Both files must come from the same run of tim-vs-ean, and be whole."
+_REMAKE = "Make the timetable anew with tim-vs-timetable."
+
+
+def read_periodic_network(events_file: Path, activities_file: Path, period: int) -> PeriodicNetwork:
+    events = read_table(events_file, layouts.PERIODIC_EVENTS).sorted_by("event-id")
+    events.reject(
+        ~np.isin(events["type"], ("arrival", "departure")),
+        lambda row: f"the type {events['type'][row]!r} is unknown. Write arrival or departure.",
+    )
+    ids, ones = events["event-id"], np.ones(len(events), dtype=np.int64)
+
+    table = read_table(activities_file, periodic_layouts.ACTIVITIES).sorted_by("activity-id")
+    table.check_bounds()
+    activities = Activities(
+        table["activity-id"],
+        table["type"],
+        table.look_up("tail-event", ids, events_file.name, _SAME_NETWORK),
+        table.look_up("head-event", ids, events_file.name, _SAME_NETWORK),
+        table["lower-bound"],
+        table["upper-bound"],
+        table["passengers"],
+    )
+    for end in ("tail-event", "head-event"):
+        _check_no_fork(table.take(on_board(activities)), end)
+    events.reject(
+        ~np.isin(np.arange(len(ids)), np.append(activities.tail, activities.head)),
+        lambda row: f"event {ids[row]} has no activity in {activities_file.name}. {_SAME_NETWORK}",
+    )
+    periodic_events = PeriodicEvents(
+        ids,
+        events["type"] == "departure",
+        events["stop-id"],
+        events["line-id"],
+        events["passengers"],
+        events.columns.get("line-direction", ones) == "<",
+        events.columns.get("line-freq-repetition", ones),
+    )
+    return PeriodicNetwork(period, periodic_events, activities)
+
+
+def read_periodic_timetable(path: Path, network: PeriodicNetwork) -> Ints:
+    """A time for each event, with which every activity keeps its bounds."""
+    table, ids = read_table(path, periodic_layouts.TIMETABLE), network.events.ids
+    table = table.sorted_by("event-id")
+    table.look_up("event-id", ids, "the periodic events", _REMAKE)
+    if len(lacking := np.setdiff1d(ids, table["event-id"])):
+        raise InputError(f"{place(path)}: event {lacking[0]} has no time. {_REMAKE}")
+    times = table["time"]
+    if len(broken := np.flatnonzero(network.broken(times))):
+        rows, row = network.activities, broken[0]
+        raise InputError(
+            f"{table.place(rows.head[row])}: the {rows.kinds[row]} {rows.ids[row]} from event "
+            f"{ids[rows.tail[row]]} to event {ids[rows.head[row]]} takes "
+            f"{network.durations(times)[row]}, outside [{rows.lower[row]}, {rows.upper[row]}]. "
+            f"If period_length = {network.period} is right: {_REMAKE}"
+        )
+    return times
+
+
+def event_types(events: PeriodicEvents) -> NDArray[np.str_]:
+    return quoted(np.where(events.is_departure, "departure", "arrival"))
+
+
+def render_periodic_events(events: PeriodicEvents) -> Iterator[str]:
+    return render_table(
+        layouts.PERIODIC_EVENTS.header,
+        *(events.ids, event_types(events), events.stop, events.line, events.passengers),
+        *(np.where(events.backward, "<", ">"), events.repetition),
+    )
+
+
+def render_periodic_activities(network: PeriodicNetwork) -> Iterator[str]:
+    ids, rows = network.events.ids, network.activities
+    return render_table(
+        periodic_layouts.ACTIVITIES.header,
+        *(rows.ids, quoted(rows.kinds), ids[rows.tail], ids[rows.head]),
+        *(rows.lower, rows.upper, rows.passengers),
+    )
+
+
+def render_periodic_timetable(events: PeriodicEvents, times: Ints) -> Iterator[str]:
+    return render_table(periodic_layouts.TIMETABLE.header, events.ids, times)

@@ -1,0 +1,52 @@
+"""The tables that only the steps from lines to trips read and write."""
+
+from timvs import limits
+from timvs.lintim.layout import Column, Layout
+from timvs.lintim.layouts import PASSENGERS
+
+MOST_TIME_UNITS = limits.SECONDS // 60
+
+
+def _time_units(name: str, least: int = -MOST_TIME_UNITS) -> Column:
+    return Column(name, "integer", least, MOST_TIME_UNITS)
+
+
+LINES = Layout(
+    (
+        Column("line-id"),
+        Column("edge-order"),
+        Column("edge-id"),
+        Column("frequency", "integer", 0, limits.TRIPS),
+    ),
+    "It lists each line's edges and frequency. Write it, or make it with LinTim's lc-line-concept.",
+    limits.EVENTS,
+)
+DEMAND = Layout(
+    (Column("origin"), Column("destination"), PASSENGERS),
+    "It lists the passengers between stops, and comes with the dataset.",
+    limits.LINKS,
+)
+HEADWAYS = Layout(
+    (Column("edge-id"), _time_units("headway", 0)),
+    "It lists the least time between two vehicles on each edge. Write it, or build the network "
+    "with ean_construction_target_model_headway=NO_HEADWAYS.",
+)
+ACTIVITIES = Layout(
+    (
+        Column("activity-id"),
+        Column("type", "word"),
+        Column("tail-event"),
+        Column("head-event"),
+        _time_units("lower-bound"),
+        _time_units("upper-bound"),
+        PASSENGERS,
+    ),
+    "Make it with tim-vs-ean (or LinTim's ean).",
+    limits.ACTIVITIES,
+)
+TIMETABLE = Layout(
+    (Column("event-id"), _time_units("time")),
+    "Make it with tim-vs-timetable (or LinTim's tim-timetable).",
+    limits.EVENTS,
+)
+END_EVENTS = Layout((Column("event-id"),), "Make it with tim-vs-rollout.")

@@ -1,0 +1,1 @@
+"""The periodic timetable: a construction, simulated annealing, and then the integer program."""

@@ -1,0 +1,21 @@
+"""When a search must end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from timvs.clock import Clock
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """The end of the time, or the user's interruption."""
+
+    clock: Clock = field(default_factory=Clock)
+    interrupted: Callable[[], bool] = lambda: False
+
+    @property
+    def has_come(self) -> bool:
+        return self.clock.expired or self.interrupted()
+
+    def share(self, fraction: float) -> "Deadline":
+        return replace(self, clock=self.clock.share(fraction))

@@ -1,0 +1,61 @@
+"""Good timetables without a solver."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from timvs.arrays import Ints
+from timvs.clock import Clock
+from timvs.prepare.timetabling.annealing import Annealing
+from timvs.prepare.timetabling.cycles import Cycles
+from timvs.prepare.timetabling.deadline import Deadline
+from timvs.prepare.timetabling.pesp import Pesp
+from timvs.prepare.timetabling.reduction import tie_twins
+from timvs.prepare.timetabling.tighten import tighten
+
+_ANNEALING_SHARE = 0.95  # of the time; the rest is for tightening
+_FINAL_SWEEPS = (1.0, 1.0)
+_FEWEST_SWEEPS = 5
+_SWEEPS_PER_BLOCK = 20
+_WORK = 500_000
+"""Events that a run re-times in all. A period of 1,000 time units makes each count twice."""
+
+
+class Heuristic:
+    """Each call improves on `best`, if it can."""
+
+    def __init__(self, pesp: Pesp, seed: int) -> None:
+        """Begin with the timetable in which a forest of tight and busy activities has no slack."""
+        self._pesp, self._tied = pesp, tie_twins(pesp)
+        tied = self._tied.pesp
+        self._annealing = Annealing(tied, np.random.default_rng(seed))
+        self._tied_best = Cycles(tied).lift(np.zeros_like(tied.span)) % pesp.period
+        self.best: Ints = self._tied.expand(self._tied_best)
+
+    def anneal(self, effort: float, deadline: Deadline) -> None:
+        """Cool over a number of sweeps that depends on the problem alone, or faster if need be."""
+        tied = self._tied.pesp
+        affordable = _WORK / (tied.event_count * (1 + tied.period / 1000))
+        sweeps = effort * min(affordable, _SWEEPS_PER_BLOCK * self._annealing.block_count)
+        clock = deadline.clock.share(_ANNEALING_SHARE)
+        self._run(_cooling(max(sweeps, _FEWEST_SWEEPS), clock), deadline)
+
+    def anneal_until(self, deadline: Deadline) -> None:
+        """Cool over all the time that is left, which must be limited."""
+        self._run(_cooling(np.inf, deadline.clock.share(_ANNEALING_SHARE)), deadline)
+
+    def _run(self, schedule: Iterable[float], deadline: Deadline) -> None:
+        self._tied_best = self._annealing.run(self._tied_best, schedule, deadline)
+        times = self._tied.expand(self._tied_best)
+        if not self._pesp.broken(times).any() and not deadline.has_come:
+            times = tighten(self._pesp, times)
+        self.best = min(self.best, times, key=self._pesp.score)
+
+
+def _cooling(sweeps: float, clock: Clock) -> Iterator[float]:
+    """The part of the sweeps or of the time that is spent, whichever is larger, up to 1."""
+    done = 0
+    while done < sweeps and not clock.expired:
+        yield max(done / sweeps, clock.elapsed / clock.limit if clock.limit else 0)
+        done += 1
+    yield from _FINAL_SWEEPS

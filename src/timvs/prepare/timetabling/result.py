@@ -1,0 +1,27 @@
+"""What a search for a periodic timetable has found, and what it has proved."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from timvs.arrays import Ints
+
+
+class Ending(Enum):
+    """Why the search ended. Unless it is a proof, the times may or may not be feasible."""
+
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    STOPPED = auto()
+    """By the time limit, or by the user."""
+    EFFORT_SPENT = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    ending: Ending
+    times: Ints
+    """The best that were found: with the fewest broken activities, then the least slack."""
+    bound: float = 0.0
+    """No feasible timetable has less weighted slack."""
+    conflict: tuple[int, ...] = ()
+    """Activities that cannot all hold, where one cycle shows it."""
