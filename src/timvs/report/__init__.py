@@ -1,0 +1,1 @@
+"""Figures and the page. Plot functions draw on axes that the caller may pass."""

@@ -1,0 +1,105 @@
+"""What all figures share: their look, their axes, and their way to image files."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from timvs.notation import format_clock
+from timvs.problem.plan import Figures
+
+INPUT_COLOUR = "#8a929c"
+RESULT_COLOUR = "#0b6bb0"
+ACCENT_COLOUR = "#d55e00"
+SIZE = (6.4, 3.8)
+HOUR = 3600
+PAPER_FORMATS = ("png", "pdf")
+TRAVEL_TIME = "travel time (passenger-hours)"
+
+_DOTS_PER_INCH = 200
+_MOST_DOTS = 12_000
+_CLOCK_STEPS = (60, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 6, 12)))
+# Without dates and random ids, the same figure gives the same bytes.
+_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_STYLE = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "grid.color": "#e4e7eb",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none",
+    "svg.hashsalt": "timvs",
+}
+
+
+def images(draw: Callable[[], Axes], formats: Sequence[str] = PAPER_FORMATS) -> dict[str, bytes]:
+    """The figure of the axes that `draw` returns, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = draw().figure
+        assert isinstance(figure, Figure)
+        dpi = min(_DOTS_PER_INCH, _MOST_DOTS / figure.get_figheight())
+        files = {}
+        for name in formats:
+            file = io.BytesIO()
+            figure.savefig(file, format=name, dpi=dpi, metadata=_METADATA.get(name))
+            figure.set_layout_engine("none")  # the first format has settled the layout
+            files[name] = file.getvalue()
+    return files
+
+
+def axes_or_new(axes: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    return axes or Figure(figsize=size, layout="constrained").add_subplot()
+
+
+def plain(text: str, longest: int = 28) -> str:
+    """A user's text as a label, which Matplotlib must not read as mathematics."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return (text if len(text) <= longest else f"{text[: longest - 1]}…").replace("$", r"\$")
+
+
+def legend_above(axes: Axes, columns: int = 4) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+
+
+def show_numbers(axis: Axis, label: str, *, whole: bool = False) -> None:
+    """Ticks in full, with thousands set apart, and no offset to add in one's head."""
+    axis.set_label_text(label)
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6) + 0:,.12g}"))
+
+
+def show_clock(axes: Axes, start: float, end: float, most_ticks: int = 8) -> None:
+    """Make the horizontal axis the time of day."""
+    margin = max((end - start) / 50, 30)
+    least = (end - start) / most_ticks
+    step = next((step for step in _CLOCK_STEPS if step >= least), HOUR * (least // HOUR + 1))
+    axes.set_xlim(start - margin, end + margin)
+    axes.xaxis.set_major_locator(MultipleLocator(step))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: format_clock(seconds)))
+
+
+def show_objectives(axes: Axes, *, counts_vehicles: bool) -> None:
+    """Label the plane whose points `coordinates` gives."""
+    show_numbers(axes.xaxis, "vehicles" if counts_vehicles else "cost", whole=counts_vehicles)
+    show_numbers(axes.yaxis, TRAVEL_TIME)
+
+
+def coordinates(
+    plans: Sequence[Figures], *, counts_vehicles: bool
+) -> tuple[list[float], list[float]]:
+    """The vehicle objectives, and the travel times in hours."""
+    return (
+        [plan.vehicles if counts_vehicles else plan.cost for plan in plans],
+        [plan.travel_time / HOUR for plan in plans],
+    )
