@@ -20,7 +20,7 @@ from timvs.prepare.timetabling.result import Ending, Result
 from timvs.prepare.timetabling.search import Options, find_timetable
 from timvs.settings.run import RunSettings
 
-_ACTIVITIES_SHOWN = 8
+_MOST_SHOWN = 6
 _RELAX = "Widen their bounds, or lower the headways or frequencies."
 
 
@@ -72,12 +72,9 @@ def _reason(result: Result, was_interrupted: bool) -> str:
 
 def _failure(path: Path, network: PeriodicNetwork, result: Result, reason: str) -> NoPlanError:
     infeasible = f"{place(path)}: the network is proved infeasible in a period of {network.period}."
-    if result.conflict:
-        cycle = _named(network, np.array(result.conflict))
-        return NoPlanError(
-            f"{infeasible} These activities form a cycle that cannot last a whole number of "
-            f"periods: {cycle}. {_RELAX}"
-        )
+    if result.conflict is not None:
+        conflict = _named(network, result.conflict)
+        return NoPlanError(f"{infeasible} These activities cannot all hold: {conflict}. {_RELAX}")
     broken = _named(network, np.flatnonzero(network.broken(result.times)))
     if result.ending is Ending.INFEASIBLE:
         return NoPlanError(f"{infeasible} The best attempt breaks {broken}. {_RELAX}")
@@ -89,9 +86,12 @@ def _failure(path: Path, network: PeriodicNetwork, result: Result, reason: str) 
 
 
 def _named(network: PeriodicNetwork, activities: Ints) -> str:
-    rows = network.activities[activities[:_ACTIVITIES_SHOWN]]
-    names = ", ".join(
-        f"{rows.kinds[i]} {rows.ids[i]} [{rows.lower[i]}, {rows.upper[i]}]"
-        for i in range(len(rows))
-    )
-    return f"{names} and {more:,} more" if (more := len(activities) - len(rows)) else names
+    rows = network.activities[activities]
+    names = [f"{rows.kinds[i]} {rows.ids[i]}" for i in np.argsort(rows.kinds, kind="stable")]
+    stops = np.unique(network.events.stop[np.append(rows.tail, rows.head)])
+    return f"{_some(names)} (at {_some([f'stop {stop}' for stop in stops])})"
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_SHOWN
+    return ", ".join(names[:_MOST_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

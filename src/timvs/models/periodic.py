@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from timvs.arrays import Ints
 from timvs.models.linear import dot
-from timvs.models.solver import Answer, Model, Solver, rounded
+from timvs.models.solver import Answer, Model, Solver, Stop, rounded
 from timvs.prepare.timetabling.cycles import Cycles
 from timvs.prepare.timetabling.pesp import Pesp
 from timvs.problem.timetabling import Terms
@@ -36,6 +36,10 @@ def solve_periodic(
 ) -> tuple[Answer, Ints | None]:
     """What the solver says, and its times if they are feasible in integers."""
     cycles = Cycles(pesp)
+    if cycles.impossible():
+        return Answer(Stop.INFEASIBLE, has_solution=False), None
+    if not len(pesp.tail):
+        return Answer(Stop.OPTIMAL, has_solution=True, bound=0), cycles.earliest
     model = periodic_model(pesp, cycles)
     if start is not None:
         slack = pesp.slack(start)

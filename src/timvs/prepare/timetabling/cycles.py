@@ -41,7 +41,6 @@ class Cycles:
         self.least: Ints = -((longest - lower) // pesp.period)
         """The range of each activity's modulo parameter."""
         self.most: Ints = (upper - shortest) // pesp.period
-        self.count = len(order) - len(arc)
 
     def lift(self, slack: Ints) -> Ints:
         """The times, not reduced by the period, at which the forest's activities have a slack."""

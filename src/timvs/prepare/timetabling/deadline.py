@@ -14,6 +14,10 @@ class Deadline:
     interrupted: Callable[[], bool] = lambda: False
 
     @property
+    def is_set(self) -> bool:
+        return self.clock.limit is not None
+
+    @property
     def has_come(self) -> bool:
         return self.clock.expired or self.interrupted()
 

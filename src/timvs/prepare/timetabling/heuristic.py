@@ -32,6 +32,10 @@ class Heuristic:
         self._tied_best = Cycles(tied).lift(np.zeros_like(tied.span)) % pesp.period
         self.best: Ints = self._tied.expand(self._tied_best)
 
+    @property
+    def is_feasible(self) -> bool:
+        return not self._pesp.broken(self.best).any()
+
     def anneal(self, effort: float, deadline: Deadline) -> None:
         """Cool over a number of sweeps that depends on the problem alone, or faster if need be."""
         tied = self._tied.pesp

@@ -1,6 +1,6 @@
 """The periodic event scheduling problem, which the thesis calls (PTT1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,11 @@ class Pesp:
         return cls(
             period, len(network.events), *ends, rows.lower, span, rows.passengers, on_board(rows)
         )
+
+    def only(self, rows: Ints) -> Self:
+        """The same events with some of the activities."""
+        columns = ("tail", "head", "lower", "span", "weight", "in_vehicle")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
     @property
     def binding(self) -> Mask:

@@ -2,50 +2,83 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from timvs.algorithms.worker import Signal, Worker
+import numpy as np
+
 from timvs.arrays import Ints
-from timvs.clock import Clock
-from timvs.prepare.timetabling.deadline import Deadline
+from timvs.models.periodic import solve_periodic
+from timvs.models.solver import Answer, Solver, Stop
+from timvs.prepare.timetabling.conflicts import junctions
 from timvs.prepare.timetabling.pesp import Pesp
+from timvs.prepare.timetabling.reduction import contract_fixed
 from timvs.prepare.timetabling.result import Ending, Result
+from timvs.prepare.timetabling.tighten import tighten
 
-_POLL_SECONDS = 0.05
-_SOLVERS_SHARE = 0.9  # of the time left, so that it can hand back what it has
-_RELATIVE_TOLERANCE = 1e-9
+_NODES = 500
+_JUNCTIONS = 5
+_NODES_TIMES_ACTIVITIES = 10**6
+"""The effort that goes into each question of feasibility."""
 
 
-def prove(
-    pesp: Pesp, best: Ints, solver: str, seed: int, most_nodes: int | None, deadline: Deadline
-) -> Result:
-    """Go on from the best times so far, in a process that is ended at the deadline."""
-    clock = deadline.clock.share(_SOLVERS_SHARE)
-    with Worker(_solve, pesp, best, solver, seed, most_nodes, clock) as worker:
-        while not deadline.has_come:
-            if not isinstance(result := worker.receive(_POLL_SECONDS), Signal):
-                assert isinstance(result, Result)
-                return result
-    return Result(Ending.STOPPED, best)
+def improve(pesp: Pesp, best: Ints, solver: Solver) -> Iterator[Result]:
+    """Ever better results from the best times so far, which need not be feasible.
+
+    Without a time limit, the solver is limited in nodes, so that its result can be repeated.
+    """
+    if pesp.broken(best).any():
+        yield (result := _decide_feasibility(pesp, best, solver))
+        if pesp.broken(best := result.times).any():
+            return
+    yield _optimise(pesp, best, solver)
+
+
+def _decide_feasibility(pesp: Pesp, best: Ints, solver: Solver) -> Result:
+    """Try the junctions where the heuristics failed, which are far smaller than the whole."""
+    broken = pesp.broken(best)
+    suspects = sorted(junctions(pesp), key=lambda rows: -broken[rows].sum())[:_JUNCTIONS]
+    for rows in suspects:
+        if broken[rows].any() and _any_times(pesp, rows, solver, True)[0].stop is Stop.INFEASIBLE:
+            return Result(Ending.INFEASIBLE, best, conflict=rows)
+    answer, times = _any_times(pesp, np.flatnonzero(pesp.binding), solver, _is_unlimited(solver))
+    if answer.stop is Stop.INFEASIBLE:
+        return Result(Ending.INFEASIBLE, best)
+    return Result(_unproved(solver), best if times is None else tighten(pesp, times))
+
+
+def _any_times(
+    pesp: Pesp, rows: Ints, solver: Solver, limits_nodes: bool
+) -> tuple[Answer, Ints | None]:
+    """(PTT0) for some of the activities."""
+    part = replace(pesp.only(rows), weight=np.zeros(len(rows)))
+    nodes = 1 + _NODES_TIMES_ACTIVITIES // len(rows) if limits_nodes else None
+    return _solve(part, None, solver, nodes)
+
+
+def _optimise(pesp: Pesp, start: Ints, solver: Solver) -> Result:
+    """The solver's word counts only where the timetable in hand bears it out."""
+    answer, times = _solve(pesp, start, solver, _NODES if _is_unlimited(solver) else None)
+    best = start if times is None else min(start, times, key=pesp.score)
+    slack = pesp.weighted_slack(best)
+    if answer.stop is Stop.OPTIMAL and math.isclose(slack, answer.bound, abs_tol=1e-5):
+        return Result(Ending.OPTIMAL, best, slack)
+    return Result(_unproved(solver), best, answer.bound if 0 < answer.bound <= slack else 0.0)
 
 
 def _solve(
-    pesp: Pesp, best: Ints, solver: str, seed: int, most_nodes: int | None, clock: Clock
-) -> Iterator[Result]:
-    """The solver's word counts only where the timetables at hand do not contradict it."""
-    from timvs.models.periodic import solve_periodic  # only the worker pays for importing Pyomo
-    from timvs.models.solver import Solver, Stop
+    pesp: Pesp, start: Ints | None, solver: Solver, nodes: int | None
+) -> tuple[Answer, Ints | None]:
+    """`solve_periodic` on the contracted problem, in the terms of the whole."""
+    reduction = contract_fixed(pesp)
+    reduced_start = None if start is None else reduction.restrict(start)
+    answer, times = solve_periodic(reduction.pesp, reduced_start, solver, nodes)
+    answer = replace(answer, bound=answer.bound + reduction.fixed_slack)
+    return answer, None if times is None else reduction.expand(times)
 
-    start = None if pesp.broken(best).any() else best
-    answer, times = solve_periodic(pesp, start, Solver(solver, seed, clock), most_nodes)
-    if answer.stop is Stop.INFEASIBLE and start is None:
-        yield Result(Ending.INFEASIBLE, best)
-        return
-    if times is not None:
-        best = min(best, times, key=pesp.score)
-    broken, slack = pesp.score(best)
-    meets_bound = math.isclose(slack, answer.bound, rel_tol=_RELATIVE_TOLERANCE, abs_tol=1e-5)
-    if answer.stop is Stop.OPTIMAL and not broken and meets_bound:
-        yield Result(Ending.OPTIMAL, best, slack)
-    else:
-        ending = Ending.STOPPED if clock.expired else Ending.EFFORT_SPENT
-        yield Result(ending, best, answer.bound if 0 < answer.bound <= slack else 0.0)
+
+def _is_unlimited(solver: Solver) -> bool:
+    return solver.clock.limit is None
+
+
+def _unproved(solver: Solver) -> Ending:
+    return Ending.EFFORT_SPENT if _is_unlimited(solver) else Ending.STOPPED

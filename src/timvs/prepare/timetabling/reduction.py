@@ -16,6 +16,14 @@ class Reduction:
     pesp: Pesp
     event: Ints
     offset: Ints
+    fixed_slack: float
+    """The weighted slack of the activities within merged events, which no timetable changes."""
+
+    def restrict(self, times: Ints) -> Ints:
+        """The inverse of `expand`."""
+        reduced = np.empty(self.pesp.event_count, dtype=np.int64)
+        reduced[self.event] = (times - self.offset) % self.pesp.period
+        return reduced
 
     def expand(self, times: Ints) -> Ints:
         return (times[self.event] + self.offset) % self.pesp.period
@@ -52,9 +60,9 @@ def _merge(pesp: Pesp, earlier: Ints, later: Ints, gap: Ints) -> Reduction:
     lower = (pesp.lower + offset[pesp.tail] - offset[pesp.head]) % pesp.period
 
     # A loop has a constant slack. A broken one stays, so that the problem stays infeasible.
-    matters = np.where(
-        tail == head, -lower % pesp.period > pesp.span, pesp.binding | (pesp.weight > 0)
-    )
+    is_loop, loop_slack = tail == head, -lower % pesp.period
+    matters = np.where(is_loop, loop_slack > pesp.span, pesp.binding | (pesp.weight > 0))
+    fixed_slack = float((pesp.weight * loop_slack)[is_loop & ~matters].sum())
     # Parallel activities with the same bounds always have the same slack.
     rows, row = np.unique(
         np.column_stack((tail, head, lower, pesp.span))[matters], axis=0, return_inverse=True
@@ -63,4 +71,4 @@ def _merge(pesp: Pesp, earlier: Ints, later: Ints, gap: Ints) -> Reduction:
     weight = np.bincount(row, pesp.weight[matters], len(rows)).astype(np.float64)
     in_vehicle = np.bincount(row, pesp.in_vehicle[matters], len(rows)) > 0
     reduced = Pesp(pesp.period, forest.tree_count, tail, head, lower, span, weight, in_vehicle)
-    return Reduction(reduced, event, offset)
+    return Reduction(reduced, event, offset, fixed_slack)

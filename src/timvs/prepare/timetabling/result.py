@@ -15,6 +15,10 @@ class Ending(Enum):
     """By the time limit, or by the user."""
     EFFORT_SPENT = auto()
 
+    @property
+    def is_proof(self) -> bool:
+        return self in (Ending.OPTIMAL, Ending.INFEASIBLE)
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -23,5 +27,5 @@ class Result:
     """The best that were found: with the fewest broken activities, then the least slack."""
     bound: float = 0.0
     """No feasible timetable has less weighted slack."""
-    conflict: tuple[int, ...] = ()
-    """Activities that cannot all hold, where one cycle shows it."""
+    conflict: Ints | None = None
+    """Activities that cannot all hold, where a small set shows it."""

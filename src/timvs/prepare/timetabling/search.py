@@ -1,22 +1,26 @@
 """The search for a periodic timetable, from the construction to the proof."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from timvs.prepare.timetabling.cycles import Cycles
+from timvs.algorithms.worker import Signal, Worker
+from timvs.arrays import Ints
+from timvs.clock import Clock
+from timvs.prepare.timetabling.conflicts import evident_conflict
 from timvs.prepare.timetabling.deadline import Deadline
 from timvs.prepare.timetabling.heuristic import Heuristic
 from timvs.prepare.timetabling.pesp import Pesp
-from timvs.prepare.timetabling.proof import prove
 from timvs.prepare.timetabling.reduction import contract_fixed
 from timvs.prepare.timetabling.result import Ending, Result
 
 _FIRST_EFFORT = 0.1
 _HEURISTICS_SHARE = 0.5
+_SOLVERS_SHARE = 0.9  # of the time left, so that it can hand back what it has
+_POLL_SECONDS = 0.05
 _PROVABLE_CYCLES = 150
 """With more independent cycles, the time is better spent on annealing than on a proof."""
-_NODES, _NODES_TO_FIND_ANY = 500, 20_000
 
 
 @dataclass(frozen=True)
@@ -31,39 +35,45 @@ class Options:
 def find_timetable(pesp: Pesp, options: Options, deadline: Deadline) -> Result:
     """Without a time limit the effort is fixed, so one seed gives one timetable."""
     reduction = contract_fixed(pesp)
-    cycles = Cycles(reduction.pesp)
-    if cycles.impossible():
-        conflict = tuple(Cycles(pesp).impossible())
+    if (conflict := evident_conflict(pesp, reduction)) is not None:
         return Result(Ending.INFEASIBLE, np.zeros_like(reduction.event), conflict=conflict)
-    result = _search(reduction.pesp, cycles.count <= _PROVABLE_CYCLES, options, deadline)
-    times = reduction.expand(result.times)
-    unavoidable = pesp.weighted_slack(times) - reduction.pesp.weighted_slack(result.times)
-    return replace(result, times=times, bound=result.bound + unavoidable)
 
-
-def _search(pesp: Pesp, is_small: bool, options: Options, deadline: Deadline) -> Result:
-    heuristic, has_limit = Heuristic(pesp, options.seed), deadline.clock.limit is not None
-
-    def is_feasible() -> bool:
-        return not pesp.broken(heuristic.best).any()
-
-    def wants_solver() -> bool:
-        return is_small or options.solver != "auto" or not is_feasible()
-
+    heuristic = Heuristic(reduction.pesp, options.seed)
+    is_provable = len(reduction.pesp.tail) - reduction.pesp.event_count < _PROVABLE_CYCLES
+    always_solves = not options.is_quick and (is_provable or options.solver != "auto")
     heuristic.anneal(_FIRST_EFFORT, deadline.share(_HEURISTICS_SHARE))
-    is_content = options.is_quick and is_feasible()
-    if not is_content and wants_solver():
+    if always_solves or not heuristic.is_feasible:
         heuristic.anneal(1, deadline.share(_HEURISTICS_SHARE))
-    if not is_content and not wants_solver():
-        if has_limit:
-            heuristic.anneal_until(deadline)
-        else:
-            heuristic.anneal(1, deadline)
+    elif not options.is_quick and not deadline.is_set:
+        heuristic.anneal(1, deadline)
+    needs_solver = always_solves or not heuristic.is_feasible
+    if deadline.is_set and not needs_solver:
+        heuristic.anneal_until(deadline)
 
-    if pesp.score(heuristic.best) == (0, 0):
-        return Result(Ending.OPTIMAL, heuristic.best)
-    if not is_content and wants_solver() and not deadline.has_come:
-        nodes = None if has_limit else _NODES if is_feasible() else _NODES_TO_FIND_ANY
-        return prove(pesp, heuristic.best, options.solver, options.seed, nodes, deadline)
-    was_stopped = has_limit or deadline.has_come
-    return Result(Ending.STOPPED if was_stopped else Ending.EFFORT_SPENT, heuristic.best)
+    ending = Ending.STOPPED if deadline.is_set or deadline.has_come else Ending.EFFORT_SPENT
+    result = Result(ending, reduction.expand(heuristic.best), reduction.fixed_slack)
+    if reduction.pesp.score(heuristic.best) == (0, 0):
+        return replace(result, ending=Ending.OPTIMAL)
+    if needs_solver and not deadline.has_come:
+        return _with_solver(pesp, result, options, deadline)
+    return result
+
+
+def _with_solver(pesp: Pesp, result: Result, options: Options, deadline: Deadline) -> Result:
+    """Solvers overrun their limits, so this one runs in a process that is ended at the deadline."""
+    clock = deadline.clock.share(_SOLVERS_SHARE)
+    with Worker(_improve, pesp, result.times, options, clock) as worker:
+        while not deadline.has_come:
+            news = worker.receive(_POLL_SECONDS)
+            if news is Signal.FINISHED:
+                return result
+            if isinstance(news, Result):
+                result = replace(news, bound=max(news.bound, result.bound))
+    return result if result.ending.is_proof else replace(result, ending=Ending.STOPPED)
+
+
+def _improve(pesp: Pesp, best: Ints, options: Options, clock: Clock) -> Iterator[Result]:
+    from timvs.models.solver import Solver  # only the worker pays for importing Pyomo
+    from timvs.prepare.timetabling.proof import improve
+
+    return improve(pesp, best, Solver(options.solver, options.seed, clock))
