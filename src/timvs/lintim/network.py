@@ -18,8 +18,7 @@ def read_network(events_file: Path, activities_file: Path, default_upper: int) -
     events = _read_events(events_file)
     table = read_table(activities_file, layouts.ACTIVITIES).sorted_by("activity-id")
     activities = _activities(table, events, events_file.name, default_upper)
-    for end in ("tail-event", "head-event"):
-        _check_no_fork(table.take(on_board(activities)), end)
+    check_no_forks(table, activities)
     is_headway = np.equal(activities.kinds, "headway")
     counts = ~is_headway & np.not_equal(activities.kinds, "fixed-turnaround")
     if "upper-bound" in table:
@@ -27,13 +26,24 @@ def read_network(events_file: Path, activities_file: Path, default_upper: int) -
     return Network(events, activities[counts], activities[is_headway], "upper-bound" in table)
 
 
-def _read_events(path: Path) -> Events:
-    table = read_table(path, layouts.EVENTS).sorted_by("event-id")
-    kinds = table["type"]
-    table.reject(
+def check_event_types(events: Table) -> None:
+    kinds = events["type"]
+    events.reject(
         (kinds != "arrival") & (kinds != "departure"),
         lambda row: f"the type {kinds[row]!r} is unknown. Write arrival or departure.",
     )
+
+
+def check_no_forks(table: Table, activities: Activities) -> None:
+    """At most one drive or wait leaves an event, and at most one enters it."""
+    legs = table.take(on_board(activities))
+    for end in ("tail-event", "head-event"):
+        _check_no_fork(legs, end)
+
+
+def _read_events(path: Path) -> Events:
+    table = read_table(path, layouts.EVENTS).sorted_by("event-id")
+    check_event_types(table)
     stops = table["stop-id"] if "stop-id" in table else np.full(len(table), UNKNOWN_STOP)
     return Events(table["event-id"], table["periodic-id"], table["time"], stops)
 
