@@ -1,0 +1,152 @@
+"""(TTVS1) and (TTVS2) as (IP1) (Lemma 3.10), and the way back.
+
+π has the time of each event. z has an entry for each link; in (TTVS2) there follow one for each
+trip's run from the depot, and one for each trip's run to it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+from scipy.sparse.csgraph import connected_components
+
+from timvs import limits
+from timvs.arrays import Floats, Ints, Mask
+from timvs.errors import InputError
+from timvs.generic.problem import GenericProblem, Matrix
+from timvs.problem.constraints import Arcs
+from timvs.problem.instance import Instance
+from timvs.problem.links import Links
+from timvs.problem.plan import Plan, Schedule
+from timvs.problem.scheduling import may_close_cycle
+from timvs.problem.timetabling import Terms
+from timvs.problem.trips import NONE, follow, on_board
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """`start` is a plan that the program must be able to express."""
+
+    instance: Instance
+    start: Plan
+
+    @cached_property
+    def links(self) -> Links:
+        """All links, less those that would let trips of no duration close a ring."""
+        links = Links.join(*self.instance.links.blocks())
+        return links[~_turns_back(self.instance, links, self.start)]
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """The tail trip and the head trip of each entry of z, with NONE for the depot."""
+        links, trips = self.links, np.arange(len(self.instance.trips))
+        if self.instance.counts_vehicles:
+            return links.tail, links.head
+        depot = np.full(len(trips), NONE)
+        return np.concatenate([links.tail, depot, trips]), np.concatenate(
+            [links.head, trips, depot]
+        )
+
+    @cached_property
+    def problem(self) -> GenericProblem:
+        instance, links, fleet = self.instance, self.links, self.instance.fleet
+        events = len(instance.input_times)
+        arcs, coupled = _timetable_arcs(instance), instance.link_constraints(links)
+        gaps = _differences(coupled.tail, coupled.head, events)
+        costs = np.concatenate([links.cost, fleet.vehicle_cost + fleet.pull_out, fleet.pull_in])
+        matrix, bounds = self._schedule_rows()
+        return GenericProblem(
+            c=Terms.travel_time(instance.network.activities).by_node(events),
+            C=np.full(len(links), -1) if instance.counts_vehicles else costs,
+            A=_differences(arcs.tail, arcs.head, events),
+            U=arcs.length,
+            B=matrix,
+            V=bounds,
+            D=vstack([gaps, -gaps]),
+            W=np.append(links.upper, -links.lower),
+        )
+
+    def z_of(self, schedule: Schedule) -> Ints:
+        tails, heads = self.ends
+        starts_route = np.isin(heads, schedule.first_trips)
+        is_used = np.where(tails == NONE, starts_route, schedule.successor[tails] == heads)
+        return is_used.astype(np.int64)
+
+    def plan_of(self, pi: Ints, z: Ints) -> Plan:
+        chosen = self.links[z[: len(self.links)] == 1]
+        return Plan(pi, Schedule.of_links(len(self.instance.trips), chosen.tail, chosen.head))
+
+    def _schedule_rows(self) -> tuple[Matrix, Floats]:
+        """Each trip is left and entered at most once or, with a depot, once; then the fleet."""
+        trips, (tails, heads) = len(self.instance.trips), self.ends
+        limit = min(self.instance.fleet.limit, trips)
+        once = vstack([_indicator(ends, trips).T for ends in (tails, heads)], format="csr")
+        ones = np.ones(2 * trips)
+        if self.instance.counts_vehicles:  # each link saves a vehicle
+            fleet = csr_array(-np.ones((1, len(tails))))
+            return vstack([once, fleet], format="csr"), np.append(ones, limit - trips)
+        fleet = csr_array(np.where(tails == NONE, 1.0, 0.0)[None])
+        return vstack([once, -once, fleet], format="csr"), np.concatenate([ones, -ones, [limit]])
+
+
+def check_size(instance: Instance) -> None:
+    """Refuse an instance whose matrices are too large to list, before any of them is built."""
+    events, trips = len(instance.input_times), len(instance.trips)
+    rows_b, depot = (2 * trips + 1, 0) if instance.counts_vehicles else (4 * trips + 1, 2 * trips)
+    entries = len(_timetable_arcs(instance)) * events + rows_b * depot
+    for block in instance.links.blocks():
+        entries += len(block) * (2 * events + rows_b)
+        if entries > limits.DENSE_ENTRIES:
+            raise InputError(
+                f"as (IP1), the {trips:,} trips and {events:,} events make matrices with at least "
+                f"{entries:,} entries, over the limit of {limits.DENSE_ENTRIES:,}. Use "
+                "tim_vs_algorithm=alternate, which takes the same steps without them, or set "
+                "tim_vs_all_compatibilities=false."
+            )
+
+
+def _timetable_arcs(instance: Instance) -> Arcs:
+    return instance.constraints.merged().arcs()
+
+
+def _differences(tails: Ints, heads: Ints, events: int) -> Matrix:
+    """A row for each time of head − time of tail. The origin's time is 0, and has no column."""
+    return _indicator(heads, events) - _indicator(tails, events)
+
+
+def _indicator(columns: Ints, width: int) -> Matrix:
+    """A row for each of some columns, with a 1 there if the matrix has that column."""
+    rows = np.flatnonzero((columns >= 0) & (columns < width))
+    return csr_array((np.ones(len(rows)), (rows, columns[rows])), shape=(len(columns), width))
+
+
+def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
+    """Mark a link of every ring in which no time need pass.
+
+    Barring just the rings would take a row of B for each. Instead, the trips that could form
+    one must be served in one order, which agrees with the start's routes.
+    """
+    trips = instance.trips
+    in_ring = may_close_cycle(links, _least_durations(instance))
+    ends = links.tail[in_ring], links.head[in_ring]
+    graph = csr_array((np.ones(in_ring.sum()), ends), shape=(len(trips), len(trips)))
+    _, component = connected_components(graph, connection="strong")
+    departure, position = start.times[trips.first_event], np.zeros(len(trips))
+    for route in start.schedule.routes():
+        departure[route], position[route] = (
+            np.maximum.accumulate(departure[route]),
+            range(len(route)),
+        )
+    rank = np.lexsort((position, departure)).argsort()
+    within = component[links.tail] == component[links.head]
+    return in_ring & within & (rank[links.head] < rank[links.tail])
+
+
+def _least_durations(instance: Instance) -> Ints:
+    network, trips = instance.network, instance.trips
+    legs = network.activities[on_board(network.activities)]
+    to_next = np.zeros(len(network.events), dtype=np.int64)
+    to_next[legs.tail] = legs.lower
+    runs = follow(network, trips.first_event, trips.last_event)
+    return np.array([to_next[run[:-1]].sum() for run in runs])
