@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from timvs.arrays import Ints
 from timvs.errors import InputError, place
 from timvs.lintim import layouts, periodic_layouts
-from timvs.lintim.network import _check_no_fork
+from timvs.lintim.network import check_event_types, check_no_forks
 from timvs.lintim.reader import read_table
 from timvs.lintim.writer import quoted, render_table
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
 from timvs.problem.network import Activities
-from timvs.problem.trips import on_board
 
 _SAME_NETWORK = "Both files must come from the same run of tim-vs-ean, and be whole."
 _REMAKE = "Make the timetable anew with tim-vs-timetable."
@@ -22,10 +21,7 @@ _REMAKE = "Make the timetable anew with tim-vs-timetable."
 
 def read_periodic_network(events_file: Path, activities_file: Path, period: int) -> PeriodicNetwork:
     events = read_table(events_file, layouts.PERIODIC_EVENTS).sorted_by("event-id")
-    events.reject(
-        ~np.isin(events["type"], ("arrival", "departure")),
-        lambda row: f"the type {events['type'][row]!r} is unknown. Write arrival or departure.",
-    )
+    check_event_types(events)
     ids, ones = events["event-id"], np.ones(len(events), dtype=np.int64)
 
     table = read_table(activities_file, periodic_layouts.ACTIVITIES).sorted_by("activity-id")
@@ -39,8 +35,7 @@ def read_periodic_network(events_file: Path, activities_file: Path, period: int)
         table["upper-bound"],
         table["passengers"],
     )
-    for end in ("tail-event", "head-event"):
-        _check_no_fork(table.take(on_board(activities)), end)
+    check_no_forks(table, activities)
     events.reject(
         ~np.isin(np.arange(len(ids)), np.append(activities.tail, activities.head)),
         lambda row: f"event {ids[row]} has no activity in {activities_file.name}. {_SAME_NETWORK}",

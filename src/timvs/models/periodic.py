@@ -1,7 +1,8 @@
 """(PTT1) of §2.5.3, with the modulo parameters weighted by the passengers as well.
 
 Times may leave the period, so the parameters of a spanning forest can be fixed at 0. That takes
-the symmetry out of the model, and each cycle then bounds the parameter that closes it.
+the symmetry out of the model, and each cycle then bounds the parameter that closes it. For
+whole parameters the matrix is totally unimodular, so the times need not be declared integers.
 """
 
 import numpy as np
@@ -9,17 +10,27 @@ import pyomo.environ as pyo
 
 from timvs.arrays import Ints
 from timvs.models.linear import dot
-from timvs.models.solver import Answer, Model, Solver, Stop, rounded
+from timvs.models.solver import Answer, Model, Solver, Stop
 from timvs.prepare.timetabling.cycles import Cycles
 from timvs.prepare.timetabling.pesp import Pesp
 from timvs.problem.timetabling import Terms
 
+_SHIFT = 0.123
+"""Shifting all times alike and rounding them down keeps their differences within whole bounds."""
+_WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""HiGHS's own heuristics seldom beat an annealed start, and take much of its time."""
+
 
 def periodic_model(pesp: Pesp, cycles: Cycles) -> Model:
-    """The objective is the weighted slack. No cycle may be impossible by itself."""
+    """The objective is the weighted slack."""
     model = pyo.ConcreteModel()
-    model.time = _integers(cycles.earliest, cycles.latest)
-    model.modulo = _integers(cycles.least, cycles.most)
+    model.time = _variables(cycles.earliest, cycles.latest, pyo.Reals)
+    model.modulo = _variables(cycles.least, cycles.most, pyo.Integers)
     model.durations = pyo.ConstraintList()
     rows = np.column_stack([pesp.tail, pesp.head, pesp.lower, pesp.lower + pesp.span])
     for activity, (tail, head, lower, upper) in enumerate(rows.tolist()):
@@ -41,20 +52,22 @@ def solve_periodic(
     if not len(pesp.tail):
         return Answer(Stop.OPTIMAL, has_solution=True, bound=0), cycles.earliest
     model = periodic_model(pesp, cycles)
+    options: dict[str, object] = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     if start is not None:
         slack = pesp.slack(start)
         times = cycles.lift(slack)
         modulo = (pesp.lower + slack - times[pesp.head] + times[pesp.tail]) // pesp.period
         model.time.set_values(dict(enumerate(times.tolist())))
         model.modulo.set_values(dict(enumerate(modulo.tolist())))
-    options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
+        options |= _WITHOUT_HEURISTICS
     answer = solver.solve(model, warm_start=start is not None, **options)
     if not answer.has_solution:
         return answer, None
-    times = rounded(model.time) % pesp.period
+    values = np.array([time.value or 0 for time in model.time.values()])
+    times = np.floor(values + _SHIFT).astype(np.int64) % pesp.period
     return answer, None if pesp.broken(times).any() else times
 
 
-def _integers(least: Ints, most: Ints) -> pyo.Var:
+def _variables(least: Ints, most: Ints, domain: pyo.Set) -> pyo.Var:
     bounds = np.column_stack([least, most]).tolist()
-    return pyo.Var(range(len(bounds)), within=pyo.Integers, bounds=lambda _, i: tuple(bounds[i]))
+    return pyo.Var(range(len(bounds)), within=domain, bounds=lambda _, i: tuple(bounds[i]))

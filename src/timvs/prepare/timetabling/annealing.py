@@ -12,7 +12,7 @@ from timvs.prepare.timetabling.pesp import Pesp
 from timvs.prepare.timetabling.state import State
 
 # Temperatures and penalties are in units of what a typical line's changes cost when left to chance.
-_HOT, _COLD = 0.06, 0.004
+_HOT, _COLD = 0.05, 0.003
 _FIRST_PENALTY, _MOST_PENALTY = 0.3, 1e6
 _PENALTY_GROWTH, _PENALTY_DECAY = 1.5, 0.98
 

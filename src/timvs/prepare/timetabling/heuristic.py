@@ -1,5 +1,6 @@
 """Good timetables without a solver."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -16,9 +17,9 @@ from timvs.prepare.timetabling.tighten import tighten
 _ANNEALING_SHARE = 0.95  # of the time; the rest is for tightening
 _FINAL_SWEEPS = (1.0, 1.0)
 _FEWEST_SWEEPS = 5
-_SWEEPS_PER_BLOCK = 20
+_SWEEPS_PER_BLOCK, _RUNS = 6, 4
 _WORK = 500_000
-"""Events that a run re-times in all. A period of 1,000 time units makes each count twice."""
+"""Events that the usual effort re-times at most. A period of 1,000 makes each count twice."""
 
 
 class Heuristic:
@@ -36,17 +37,25 @@ class Heuristic:
     def is_feasible(self) -> bool:
         return not self._pesp.broken(self.best).any()
 
-    def anneal(self, effort: float, deadline: Deadline) -> None:
-        """Cool over a number of sweeps that depends on the problem alone, or faster if need be."""
-        tied = self._tied.pesp
-        affordable = _WORK / (tied.event_count * (1 + tied.period / 1000))
-        sweeps = effort * min(affordable, _SWEEPS_PER_BLOCK * self._annealing.block_count)
-        clock = deadline.clock.share(_ANNEALING_SHARE)
-        self._run(_cooling(max(sweeps, _FEWEST_SWEEPS), clock), deadline)
+    @property
+    def is_perfect(self) -> bool:
+        """Whether no slack is left that any timetable could avoid."""
+        return self._pesp.score(self.best) == (0, 0)
 
-    def anneal_until(self, deadline: Deadline) -> None:
-        """Cool over all the time that is left, which must be limited."""
-        self._run(_cooling(np.inf, deadline.clock.share(_ANNEALING_SHARE)), deadline)
+    def anneal(self, effort: float, deadline: Deadline) -> None:
+        """Heat and cool, again and again. The usual effort is 1; with a deadline it may be ∞.
+
+        Where a run freezes is partly luck, so several runs do better than one slow one.
+        """
+        tied = self._tied.pesp
+        run_length = _SWEEPS_PER_BLOCK * self._annealing.block_count
+        affordable = _WORK / (tied.event_count * (1 + tied.period / 1000))
+        sweeps = max(effort * min(affordable, _RUNS * run_length), _FEWEST_SWEEPS)
+        run_length = sweeps / math.ceil(sweeps / run_length) if sweeps < math.inf else run_length
+        clock = deadline.clock.share(_ANNEALING_SHARE)
+        while sweeps >= 1 and not (clock.expired or deadline.has_come or self.is_perfect):
+            self._run(_cooling(run_length, clock.share(1)), deadline)
+            sweeps -= run_length
 
     def _run(self, schedule: Iterable[float], deadline: Deadline) -> None:
         self._tied_best = self._annealing.run(self._tied_best, schedule, deadline)

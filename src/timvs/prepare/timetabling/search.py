@@ -1,5 +1,6 @@
 """The search for a periodic timetable, from the construction to the proof."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -19,7 +20,7 @@ _FIRST_EFFORT = 0.1
 _HEURISTICS_SHARE = 0.5
 _SOLVERS_SHARE = 0.9  # of the time left, so that it can hand back what it has
 _POLL_SECONDS = 0.05
-_PROVABLE_CYCLES = 150
+_PROVABLE_CYCLES = 250
 """With more independent cycles, the time is better spent on annealing than on a proof."""
 
 
@@ -48,11 +49,11 @@ def find_timetable(pesp: Pesp, options: Options, deadline: Deadline) -> Result:
         heuristic.anneal(1, deadline)
     needs_solver = always_solves or not heuristic.is_feasible
     if deadline.is_set and not needs_solver:
-        heuristic.anneal_until(deadline)
+        heuristic.anneal(math.inf, deadline)
 
     ending = Ending.STOPPED if deadline.is_set or deadline.has_come else Ending.EFFORT_SPENT
     result = Result(ending, reduction.expand(heuristic.best), reduction.fixed_slack)
-    if reduction.pesp.score(heuristic.best) == (0, 0):
+    if heuristic.is_perfect:
         return replace(result, ending=Ending.OPTIMAL)
     if needs_solver and not deadline.has_come:
         return _with_solver(pesp, result, options, deadline)

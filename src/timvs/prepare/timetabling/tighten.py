@@ -4,20 +4,24 @@ import numpy as np
 
 from timvs.arrays import Ints
 from timvs.kernels import flow
-from timvs.kernels.timetable import FlowTimetabler
+from timvs.kernels.potentials import add_forces, minimise
 from timvs.prepare.timetabling.pesp import Pesp
-from timvs.problem.constraints import Arcs, Constraints, Reason
-from timvs.problem.timetabling import Terms, TimetableProblem
+from timvs.problem.constraints import Arcs
+
+_WEIGHT_SUM = 2**40
+"""The flow counts in integers, so the weights are scaled to this sum."""
 
 
 def tighten(pesp: Pesp, times: Ints) -> Ints:
-    """Improve a feasible timetable by moving all events at once."""
+    """Improve a feasible timetable by shifting all events at once."""
     if not flow.IS_INSTALLED or not pesp.weighted_slack(times):
         return times
-    least = times[pesp.head] - times[pesp.tail] - pesp.slack(times)
-    constraints = Constraints.of(Reason.ACTIVITY, pesp.tail, pesp.head, least, least + pesp.span)
-    terms = Terms(pesp.tail, pesp.head, pesp.weight)
-    moved = FlowTimetabler(TimetableProblem(constraints, terms, Arcs.none(), times)).solve(
-        np.empty(0)
+    slack, rows = pesp.slack(times), np.arange(len(pesp.tail))
+    room = Arcs.join(
+        Arcs(pesp.tail, pesp.head, pesp.span - slack, rows), Arcs(pesp.head, pesp.tail, slack, rows)
     )
-    return min(times, moved % pesp.period, key=pesp.score)
+    weights = np.zeros(pesp.event_count, dtype=np.int64)
+    scaled = np.rint(pesp.weight / pesp.weight.sum() * _WEIGHT_SUM).astype(np.int64)
+    add_forces(weights, pesp.tail, pesp.head, scaled)
+    shifts = minimise(weights, room[room.tail != room.head], Arcs.none(), scaled[:0]).values
+    return min(times, (times + shifts) % pesp.period, key=pesp.score)
