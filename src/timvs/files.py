@@ -1,8 +1,10 @@
 """Writing files so that each is, at every moment, the old one or the new one."""
 
+import glob
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +12,8 @@ from pathlib import Path
 from timvs.errors import InputError, place
 
 Content = bytes | str | Iterable[str]
+
+_ABANDONED_SECONDS = 3600
 
 
 def write_files(contents: Mapping[Path, Content]) -> None:
@@ -22,6 +26,7 @@ def write_files(contents: Mapping[Path, Content]) -> None:
         for path, content in contents.items():
             with writing(path):
                 drafts[path] = _draft_of(path)
+                _remove_abandoned_drafts(path)
                 _fill(drafts[path], content)
                 if path.exists():
                     shutil.copymode(path, drafts[path])
@@ -60,6 +65,14 @@ def _draft_of(path: Path) -> Path:
     if path.is_dir():
         raise OSError("it is a folder")
     return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+
+
+def _remove_abandoned_drafts(path: Path) -> None:
+    """A killed run leaves its draft behind. A recent one may be another run's, still in work."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.????????.tmp"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                draft.unlink()
 
 
 def _fill(draft: Path, content: Content) -> None:

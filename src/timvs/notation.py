@@ -4,11 +4,23 @@ import re
 from decimal import Decimal
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _LONGEST_NUMBER = 400
+
+
+class AmbiguousNumberError(ValueError):
+    def __str__(self) -> str:
+        return "is ambiguous: its mark may stand for decimals or for thousands"
 
 
 def is_number(text: str) -> bool:
     return len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text) is not None
+
+
+def thousands_mark(text: str) -> str | None:
+    """The mark in a text like 10.000 or 1,250, where it may part thousands or decimals."""
+    match = _THOUSANDS.fullmatch(text)
+    return match[1] if match else None
 
 
 def parse_number(text: str) -> float:

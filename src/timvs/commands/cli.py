@@ -36,9 +36,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         importlib.import_module(f"timvs.commands.{TARGETS[options.target].module}").run(dataset)
     except TimvsError as error:
         return _fail(str(error), error.exit_status)
-    except BrokenPipeError:  # the reader of our output, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
     except OSError as error:
         return _fail(f"{error}. Check the path and its permissions.", InputError.exit_status)
     except MemoryError:

@@ -1,6 +1,7 @@
 """What the user sees on the terminal."""
 
 import logging
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,8 +10,12 @@ from types import TracebackType
 from timvs.errors import place
 
 
-def say(text: str = "") -> None:
-    print(text, flush=True)
+def say(text: str = "", end: str = "\n") -> None:
+    """If the reader of a pipe has left, as `tee` does on Ctrl-C, the work goes on in silence."""
+    try:
+        print(text, end=end, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def say_written(paths: Iterable[Path]) -> None:
@@ -51,7 +56,7 @@ class Progress:
 
     def show(self, text: str, *, is_news: bool = True) -> None:
         if self._on_terminal:
-            print(f"\r{text}\x1b[K", end="", flush=True)
+            say(f"\r{text}\x1b[K", end="")
             self._shown = True
         elif is_news:
             say(text)

@@ -34,9 +34,7 @@ def run(dataset: Dataset) -> None:
     )
 
     file = stored.timetable_file
-    say(
-        f"Timetable: {place(file) if file else 'the input timetable (there is no timetable file)'}"
-    )
+    say(f"Timetable: {place(file) if file else 'the input timetable (there is no timetable file)'}")
     say_comparison(of_input, figures, inputs.network.largest_shift(stored.times))
     say_written([path])
     if faults:

@@ -110,7 +110,11 @@ class Inputs:
         stops = ends if depot is None else np.union1d(ends, [depot])
         path = self.dataset.source(self.dataset.paths.default_vs_station_distances_file)
         if path.exists():
-            return ptn.listed_distances(stops, ptn.read_distances(path))
+            table = ptn.read_distances(path)
+            if depot is not None and not np.isin(depot, [table["from-stop"], table["to-stop"]]):
+                raise self._depot_error(f"is not in {path.name}")
+            ptn.warn_of_unlisted(table, trips[trips.has_length])
+            return ptn.listed_distances(stops, table)
         known, home = self.stops["stop-id"], self.stops.path.name
         if len(unknown := np.setdiff1d(ends, known)):
             raise InputError(

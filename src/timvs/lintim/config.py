@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 _ENTRY = re.compile(r'"?(?P<key>[^\s;,"#=]+)"?(?:\s*[;,]|[ ]*\t)\s*(?P<value>.*)')
 _QUOTED = re.compile(r'"(?P<text>.*?)"(?=[\s;,]*+(?:#|"#|$))')
+# A spreadsheet puts quotes around a cell that has some, and doubles those.
+_REQUOTED = re.compile(r'" *(?P<text>""(?:[^"]|"")+)"(?=[\s;,]*(?:#|"#|$))')
 _FILLER = " \t\xa0;,"
 _MOST_FILES = 1000
 
@@ -85,8 +87,8 @@ def _own_entries(path: Path) -> Iterator[Entry]:
 
 
 def _value(cell: str) -> str:
-    if cell.startswith('"""'):  # a spreadsheet has quoted the quotes
-        cell = cell.replace('"""', '"')
+    if match := _REQUOTED.match(cell):
+        cell = match["text"].replace('""', '"')
     if match := _QUOTED.match(cell):
-        return match["text"]
+        return match["text"].strip()
     return cell.partition("#")[0].rstrip(_FILLER).removeprefix('"')

@@ -1,16 +1,21 @@
 """Stops, edges and the distances between stops."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from timvs.arrays import Ints
+from timvs.errors import place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import render_table
 from timvs.problem.distances import Distances
+from timvs.problem.trips import Trips
+
+log = logging.getLogger(__name__)
 
 
 def read_stops(path: Path) -> Table:
@@ -37,6 +42,21 @@ def shortest_distances(
 
 def read_distances(path: Path) -> Table:
     return read_table(path, layouts.DISTANCES).sorted_by("from-stop", "to-stop")
+
+
+def warn_of_unlisted(table: Table, trips: Trips) -> None:
+    """A file may leave out pairs. One that lacks a whole stop is more likely cut off or stale."""
+    unlisted = np.union1d(
+        np.setdiff1d(trips.last_stop, table["from-stop"]),
+        np.setdiff1d(trips.first_stop, table["to-stop"]),
+    )
+    if len(unlisted):
+        log.warning(
+            "%s: no row leads from or to stop %d, so no vehicle runs empty there. If the file is "
+            "cut off or out of date, make it anew with the target distances.",
+            place(table.path),
+            unlisted[0],
+        )
 
 
 def listed_distances(stops: Ints, table: Table) -> Distances:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -16,15 +15,14 @@ from timvs.errors import InputError, place
 from timvs.lintim.layout import Column, Layout
 from timvs.lintim.rows import Row, is_heading, rows_of, separator_of, split, unquote
 from timvs.lintim.table import Table
-from timvs.lintim.text import most_lines, read_lines, reading
-from timvs.notation import parse_integer, parse_number
+from timvs.lintim.text import has_more_rows, read_lines, reading
+from timvs.notation import AmbiguousNumberError, parse_integer, parse_number, thousands_mark
 
 _CHUNK_ROWS = 200_000
 _SAMPLE_ROWS = 50
 _MOST_HEADINGS = 5
 _HIDDEN_SEPARATOR = "\x1f"
 _DTYPES = {"integer": np.int64, "number": np.float64, "word": object, "text": object}
-_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_table(path: Path, layout: Layout) -> Table:
@@ -32,7 +30,8 @@ def read_table(path: Path, layout: Layout) -> Table:
     with reading(path):
         if not path.exists():
             raise InputError(f"{place(path)} is missing. {layout.remedy}")
-    _check_length(path, layout)
+    if layout.most_rows is not None and has_more_rows(path, layout.most_rows):
+        raise _length_error(path, layout)
     rows = rows_of(read_lines(path))
     sample = list(islice(rows, _SAMPLE_ROWS))
     separator = separator_of(sample)
@@ -54,27 +53,26 @@ def read_table(path: Path, layout: Layout) -> Table:
         raise _width_error(path, sample[0], separator, len(layout.columns), layout)
     parts = [
         _read_chunk(path, chunk, separator, width, columns, layout)
-        for chunk in _chunks(chain(sample, rows))
+        for chunk in _chunks(path, chain(sample, rows), layout)
     ]
     values = {c.name: np.concatenate([part.columns.pop(c.name) for part in parts]) for c in columns}
     return Table(path, np.concatenate([part.lines for part in parts]), values, separator)
 
 
-def _check_length(path: Path, layout: Layout) -> None:
-    most = layout.most_rows
-    if most is None or most_lines(path) <= most:
-        return
-    data = (row for row in rows_of(read_lines(path)) if not row[1][0].isalpha())
-    if beyond := next(islice(data, most, None), None):
-        raise InputError(
-            f"{place(path, beyond[0])}: the file is over the limit of {most:,} rows. "
-            "Plan a smaller part of the network, or a shorter window."
-        )
-
-
-def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
+def _chunks(path: Path, rows: Iterator[Row], layout: Layout) -> Iterator[list[Row]]:
+    count = 0
     while chunk := list(islice(rows, _CHUNK_ROWS)):
+        count += len(chunk)
+        if layout.most_rows is not None and count > layout.most_rows:
+            raise _length_error(path, layout)
         yield chunk
+
+
+def _length_error(path: Path, layout: Layout) -> InputError:
+    return InputError(
+        f"{place(path)}: the file is over the limit of {layout.most_rows:,} rows. "
+        "Plan a smaller part of the network, or a shorter window."
+    )
 
 
 def _width_error(path: Path, row: Row, separator: str, width: int, layout: Layout) -> InputError:
@@ -153,7 +151,7 @@ def _convert(table: Table, column: Column, cells: NDArray[np.object_]) -> NDArra
     for code, text in enumerate(texts):
         try:
             if text.strip('"') in doubtful:
-                raise ValueError("is ambiguous: its mark may stand for decimals or for thousands")
+                raise AmbiguousNumberError
             values[code] = read[column.kind](unquote(text))
         except ValueError as cause:
             where = table.place(int((codes == code).argmax()))
@@ -168,12 +166,11 @@ def _doubtful(column: Column, texts: list[str]) -> set[str]:
     """Cells like 10.000 in a column whose other cells do not use that mark for decimals."""
     if _DTYPES[column.kind] is object:
         return set()
-    suspects = {text for text in texts if _THOUSANDS.fullmatch(text)}
-    others = "".join(text for text in texts if text not in suspects)
-    if column.kind == "integer":
-        return {text for text in suspects if others and text[-4] not in others}
-    marks = set(others) & set(".,")
-    return {text for text in suspects if marks and text[-4] not in marks}
+    marks = {text: mark for text in texts if (mark := thousands_mark(text))}
+    others = "".join(text for text in texts if text not in marks)
+    if column.kind == "number" and "," not in others:
+        others += "." if others else ""  # the point is LinTim's own mark for decimals
+    return {text for text, mark in marks.items() if others and mark not in others}
 
 
 def _check_range(table: Table, column: Column) -> None:

@@ -66,6 +66,8 @@ def is_heading(row: str, separator: str) -> bool:
     if len(cells) == 1:
         words = re.split(r"[\s;,]+", cells[0])
         with_digits = sum(any(letter.isdigit() for letter in word) for word in words)
+        if is_number(words[0]) and with_digits > 1:  # a row that has lost its separators
+            return False
         starts_with_word = words[0].isalpha() and not re.search(r"[;\t]", cells[0])
         return with_digits <= len(words) / 2 or (starts_with_word and with_digits <= 2)
     return not any(

@@ -16,7 +16,7 @@ _ROW = re.compile(r'\s*"?([^\s;,"]*)"?\s*[;,]?\s*(.*)')
 
 
 def read_statistics(path: Path) -> dict[str, str]:
-    """The values as they stand there, by key in lower case; none if the file is missing."""
+    """The values as text, by key in lower case; none if the file is missing."""
     lines = read_lines(path) if path.is_file() else []
     return dict(_entry(row) for _, row in rows_of(lines))
 
@@ -45,4 +45,4 @@ def render_objectives(steps: Sequence[Step]) -> Iterator[str]:
 
 def _entry(line: str) -> tuple[str, str]:
     match = _ROW.match(line)
-    return (match[1].lower(), match[2]) if match else ("", "")
+    return (match[1].lower(), match[2].strip(' "')) if match else ("", "")

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from timvs import limits
 from timvs.errors import InputError, place
 
@@ -57,13 +59,17 @@ def encoding_of(path: Path) -> str:
     return "utf-8"
 
 
-def most_lines(path: Path) -> int:
-    """A quick upper bound on the number of lines, which takes no memory."""
-    feeds = returns = 0
+def has_more_rows(path: Path, most: int) -> bool:
+    """Whether more lines than that begin with a digit. It is quick, and takes no memory."""
+    rows = 0
     with reading(path), path.open("rb") as file:
-        while file.tell() <= limits.FILE_BYTES and (block := file.read(_BLOCK_BYTES)):
-            feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
-    return feeds + returns + 1
+        if not 2 * most < path.stat().st_size <= limits.FILE_BYTES:
+            return False
+        while rows <= most and (block := file.read(_BLOCK_BYTES)):
+            codes = np.frombuffer(block.translate(None, b'\0 "'), dtype=np.uint8)
+            firsts = codes[1:][(codes[:-1] == ord("\n")) | (codes[:-1] == ord("\r"))]
+            rows += int(np.count_nonzero((firsts >= ord("0")) & (firsts <= ord("9"))))
+    return rows > most
 
 
 @contextmanager

@@ -21,7 +21,10 @@ _REMAKE = "Make the trips anew with tim-vs-trips."
 
 
 def read_trips(path: Path, network: Network, *, check_times: bool = True) -> Trips:
-    """All trips, also those of length zero. Their times must be the events' if `check_times`."""
+    """All trips, also those of length zero.
+
+    Times that are not the events' are an error if `check_times`, and else draw a warning.
+    """
     table = read_table(path, layouts.TRIPS)
     first, last = (
         table.look_up(name, network.events.ids, "the events file", _REMAKE)
@@ -29,8 +32,10 @@ def read_trips(path: Path, network: Network, *, check_times: bool = True) -> Tri
     )
     ids = np.arange(1, len(table) + 1)
     trips = Trips(ids, first, last, table["start-stop"], table["end-stop"], table["line"])
+    times = network.events.times
+    differs = (table["start-time"] != times[first]) | (table["end-time"] != times[last])
     table.reject(
-        (table["end-time"] < table["start-time"]) & check_times,
+        (table["end-time"] < table["start-time"]) & (differs | check_times),
         lambda row: f"the trip ends before it starts. {_REMAKE}",
     )
     _check_paths(table, trips, network)
@@ -41,7 +46,10 @@ def read_trips(path: Path, network: Network, *, check_times: bool = True) -> Tri
             table, f"{end}-stop", np.where(stops == UNKNOWN_STOP, table[f"{end}-stop"], stops)
         )
         if check_times:
-            _check_equal(table, f"{end}-time", network.events.times[events])
+            _check_equal(table, f"{end}-time", times[events])
+    if differs.any():
+        where = table.place(int(differs.argmax()))
+        log.warning("%s: the trip's times are not those of its events, which count.", where)
     return trips
 
 

@@ -4,7 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from timvs.notation import format_value, parse_integer, parse_number
+from timvs.notation import (
+    AmbiguousNumberError,
+    format_value,
+    parse_integer,
+    parse_number,
+    thousands_mark,
+)
 
 T = TypeVar("T")
 N = TypeVar("N", int, float)
@@ -23,11 +29,11 @@ class Kind(Generic[T]):
 
 
 def integer(least: int = 0, most: int = 2**63 - 1) -> Kind[int]:
-    return _ranged(parse_integer, "a whole number", least, most)
+    return _ranged(parse_integer, "a whole number", least, most, doubtful_marks=".,")
 
 
 def number(least: float = 0, most: float = 1e30) -> Kind[float]:
-    return _ranged(parse_number, "a number", least, most)
+    return _ranged(parse_number, "a number", least, most, doubtful_marks=",")
 
 
 def choice(*names: str) -> Kind[str]:
@@ -53,8 +59,10 @@ def or_off(kind: Kind[T]) -> Kind[T | None]:
     return Kind(parse, f"{kind.expects}, or -1", none="-1")
 
 
-def _ranged(read: Callable[[str], N], noun: str, least: N, most: N) -> Kind[N]:
+def _ranged(read: Callable[[str], N], noun: str, least: N, most: N, doubtful_marks: str) -> Kind[N]:
     def parse(text: str) -> N:
+        if thousands_mark(text) in tuple(doubtful_marks):
+            raise AmbiguousNumberError
         if not least <= (value := read(text)) <= most:
             raise ValueError
         return value

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, Self, TypeVar
 
 from timvs.errors import InputError
+from timvs.notation import AmbiguousNumberError
 from timvs.settings.kinds import Kind
 
 T = TypeVar("T")
@@ -57,6 +58,11 @@ def _parse(declaration: Declaration, entry: Entry) -> object:
         raise InputError(f"{entry.origin}: {entry.key} has no value. Write `{entry.key}; value`.")
     try:
         return declaration.kind.parse(entry.text)
+    except AmbiguousNumberError as cause:
+        raise InputError(
+            f"{entry.origin}: {entry.key} {entry.text!r} {cause}. Write thousands without a mark, "
+            "and decimals with a point."
+        ) from None
     except ValueError:
         raise InputError(
             f"{entry.origin}: {entry.key} cannot be {entry.text[:80]!r}. "
