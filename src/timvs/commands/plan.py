@@ -7,6 +7,7 @@ from timvs.commands.dataset import Dataset
 from timvs.commands.inputs import Inputs
 from timvs.commands.interruption import interruption
 from timvs.commands.outputs import outcome_files, output_paths
+from timvs.commands.results import recording
 from timvs.commands.summary import readable, say_comparison, show_step
 from timvs.files import check_writable, write_files
 from timvs.problem.goal import Goal
@@ -15,11 +16,20 @@ from timvs.settings.planning import PlanningSettings
 
 
 def run(dataset: Dataset) -> None:
-    plan(dataset)
+    inputs = Inputs(dataset)
+    with recording(dataset) as record:
+        outcome = _plan(inputs)
+        record(outcome)
+    instance = inputs.instance
+    say_comparison(
+        outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
+    )
+    say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
+    say_written(output_paths(dataset))
 
 
-def plan(dataset: Dataset) -> Outcome:
-    clock, inputs = dataset.clock(), Inputs(dataset)
+def _plan(inputs: Inputs) -> Outcome:
+    dataset, clock = inputs.dataset, inputs.dataset.clock()
     settings, instance = dataset.settings(PlanningSettings), inputs.instance
     check_writable(output_paths(dataset))
     with interruption() as interrupted:
@@ -34,11 +44,6 @@ def plan(dataset: Dataset) -> Outcome:
             )
             outcome = planning.solve(inputs, clock, observer)
         write_files(outcome_files(inputs, outcome))
-    say_comparison(
-        outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
-    )
-    say(_verdict(outcome, settings, instance.counts_vehicles))
-    say_written(output_paths(dataset))
     return outcome
 
 

@@ -89,9 +89,13 @@ def show_clock(axes: Axes, start: float, end: float, most_ticks: int = 8) -> Non
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: format_clock(seconds)))
 
 
+def show_vehicle_objective(axis: Axis, *, counts_vehicles: bool) -> None:
+    show_numbers(axis, "vehicles" if counts_vehicles else "cost", whole=counts_vehicles)
+
+
 def show_objectives(axes: Axes, *, counts_vehicles: bool) -> None:
     """Label the plane whose points `coordinates` gives."""
-    show_numbers(axes.xaxis, "vehicles" if counts_vehicles else "cost", whole=counts_vehicles)
+    show_vehicle_objective(axes.xaxis, counts_vehicles=counts_vehicles)
     show_numbers(axes.yaxis, TRAVEL_TIME)
 
 
