@@ -14,8 +14,8 @@ from timvs.files import Content, write_files
 from timvs.lintim.lines import read_demand
 from timvs.lintim.periodic import render_periodic_activities, render_periodic_events
 from timvs.lintim.statistics import render_statistics
+from timvs.prepare.demand import Demand
 from timvs.prepare.ean import build_network
-from timvs.prepare.routing import Demand
 from timvs.prepare.rules import Bounds, Rules
 from timvs.settings.preparation import AS_MULTIPLICITY, NO_HEADWAYS, EanSettings
 

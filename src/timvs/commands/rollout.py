@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints, positions
+from timvs.arrays import Ints
 from timvs.commands.console import say, say_written
 from timvs.commands.dataset import Dataset
 from timvs.commands.periodic_inputs import STATE_FILE, PeriodicInputs
-from timvs.errors import InputError, place
+from timvs.errors import InputError
 from timvs.files import write_files
 from timvs.lintim import expanded
 from timvs.lintim.config import read_config
+from timvs.lintim.line_events import frequencies_of_events, headways_of_events
 from timvs.lintim.periodic import read_periodic_timetable
 from timvs.notation import format_clock
 from timvs.prepare.copies import Window
@@ -26,7 +27,6 @@ from timvs.settings.preparation import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAY
 log = logging.getLogger(__name__)
 
 _RECORDED = {"ean_model_frequency", "ean_model_headway"}
-_REBUILD = "The line concept has changed: run tim-vs-ean and tim-vs-timetable again."
 _RENDERERS = (
     expanded.render_events,
     expanded.render_activities,
@@ -40,17 +40,16 @@ def run(dataset: Dataset) -> None:
     network = inputs.network
     timetable_file = dataset.source(dataset.paths.default_timetable_periodic_file)
     times = read_periodic_timetable(timetable_file, network)
+    frequencies = frequencies_of_events(network, inputs.lines)
     options = Options(
         _copies_lines(network, settings),
         settings.rollout_whole_trips,
         settings.rollout_discard_unused_change_edges,
     )
 
-    rollout = roll_out(
-        network, times, _frequencies(inputs), _headways(inputs, settings), window, options
-    )
+    rollout = roll_out(network, times, frequencies, _headways(inputs, settings), window, options)
 
-    if not np.equal(rollout.activities.kinds, "drive").any():
+    if "drive" not in rollout.activities.kinds:
         raise _window_error(dataset, window, "is too short for any trip")
     if rollout.widened:
         log.warning(
@@ -94,8 +93,7 @@ def _settings(dataset: Dataset) -> RolloutSettings:
 
 
 def _copies_lines(network: PeriodicNetwork, settings: RolloutSettings) -> bool:
-    has_syncs = np.equal(network.activities.kinds, "sync").any()
-    has_copies = (network.events.repetition > 1).any()
+    has_copies = bool((network.events.repetition > 1).any())
     if has_copies and settings.ean_model_frequency == AS_ATTRIBUTE:
         log.warning(
             "ean_model_frequency is %s, but the periodic network has copies of its lines. "
@@ -103,47 +101,20 @@ def _copies_lines(network: PeriodicNetwork, settings: RolloutSettings) -> bool:
             *(AS_ATTRIBUTE, AS_MULTIPLICITY),
         )
     if settings.ean_model_frequency is None:
-        return bool(has_copies or has_syncs)
-    return bool(has_copies) or settings.ean_model_frequency == AS_MULTIPLICITY
-
-
-def _frequencies(inputs: PeriodicInputs) -> Ints:
-    """For each periodic event, that of its line."""
-    lines, events = inputs.lines, inputs.network.events
-    rows = positions(lines["line-id"], events.line)
-    if len(stray := events[rows < 0]):
-        raise InputError(
-            f"{place(lines.path)}: line {stray.line[0]} is missing or does not run, though the "
-            f"periodic event {stray.ids[0]} belongs to it. {_REBUILD}"
-        )
-    return lines["frequency"][rows]
+        return has_copies or "sync" in network.activities.kinds
+    return has_copies or settings.ean_model_frequency == AS_MULTIPLICITY
 
 
 def _headways(inputs: PeriodicInputs, settings: RolloutSettings) -> Ints:
-    """For each periodic departure, that of its edge; else 0."""
-    dataset, events, activities = inputs.dataset, inputs.network.events, inputs.network.activities
-    headways = np.zeros_like(events.ids)
-    in_network, model = "headway" in activities.kinds, settings.ean_model_headway
-    if model is None:
-        wanted = in_network
-    else:  # LinTim's global default names a model even for datasets that have no headways
+    """For each periodic event, what its copies keep among themselves."""
+    dataset, network, model = inputs.dataset, inputs.network, settings.ean_model_headway
+    wanted = "headway" in network.activities.kinds
+    if model is not None:  # LinTim's global default names a model even where there are no headways
         has_file = dataset.source(dataset.paths.default_headways_file).exists()
-        wanted = model.upper() != NO_HEADWAYS and (in_network or has_file)
+        wanted = model.upper() != NO_HEADWAYS and (wanted or has_file)
     if not wanted:
-        return headways
-    legs, drives = inputs.legs, activities[np.equal(activities.kinds, "drive")]
-    of_leg = dict(
-        zip(zip(legs.line, legs.from_stop, legs.to_stop, strict=True), inputs.headways, strict=True)
-    )
-    for tail, head in zip(drives.tail, drives.head, strict=True):
-        leg = line, start, end = events.line[tail], events.stop[tail], events.stop[head]
-        if leg not in of_leg:
-            raise InputError(
-                f"{place(inputs.lines.path)}: line {line} has no edge from stop {start} to {end}, "
-                f"where the periodic event {events.ids[tail]} departs. {_REBUILD}"
-            )
-        headways[tail] = of_leg[leg]
-    return headways
+        return np.zeros_like(network.events.ids)
+    return headways_of_events(network, inputs.lines, inputs.legs, inputs.headways)
 
 
 def _window_error(dataset: Dataset, window: Window, cause: str) -> InputError:

@@ -11,7 +11,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from timvs.arrays import Floats, Ints
 from timvs.examples.names import place_names
-from timvs.prepare.routing import Demand
+from timvs.prepare.demand import Demand
 
 _KM_BETWEEN_TOWNS = 18
 _FURTHER_TRACKS = 0.45

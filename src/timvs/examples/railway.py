@@ -14,7 +14,7 @@ from timvs.files import Content, write_files
 from timvs.lintim import layouts, periodic_layouts
 from timvs.lintim.config import read_config, render_config
 from timvs.lintim.writer import render_table
-from timvs.prepare.routing import Demand
+from timvs.prepare.demand import Demand
 from timvs.settings.basis import Basis
 from timvs.settings.paths import Paths
 

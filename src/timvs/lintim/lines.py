@@ -9,8 +9,8 @@ from timvs.errors import InputError, place
 from timvs.lintim import periodic_layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
+from timvs.prepare.demand import Demand
 from timvs.prepare.lines import Legs
-from timvs.prepare.routing import Demand
 
 
 def read_line_concept(path: Path) -> Table:

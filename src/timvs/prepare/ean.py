@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from timvs.arrays import Ints
+from timvs.prepare.demand import Demand
 from timvs.prepare.indexing import matches
 from timvs.prepare.lines import Legs, connect
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.prepare.rides import Rides, copy_legs
-from timvs.prepare.routing import Demand, route
+from timvs.prepare.routing import route
 from timvs.prepare.rules import Bounds, Rules
 from timvs.problem.network import Activities
 

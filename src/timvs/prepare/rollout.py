@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from timvs.arrays import Floats, Ints, Mask, repeats
 from timvs.prepare.copies import Copies, Window
@@ -122,10 +120,11 @@ def _between_all_copies(
 
 
 def _on_whole_trip(legs: Activities, starts_line: Mask, ends_line: Mask) -> Mask:
-    size = len(starts_line)
-    graph = csr_array((np.ones(len(legs)), (legs.tail, legs.head)), shape=(size, size))
-    _, trip = connected_components(graph, directed=False)
-    return np.isin(trip, np.intersect1d(trip[starts_line & ~ends_line], trip[ends_line]))
+    first, last = np.arange(len(starts_line)), np.arange(len(starts_line))
+    first[legs.head], last[legs.tail] = legs.tail, legs.head
+    for _ in range(len(legs).bit_length()):  # each round doubles how far the pointers reach
+        first, last = first[first], last[last]
+    return starts_line[first] & ends_line[last] & (first != last)
 
 
 def _among(activities: Activities, kept: Mask) -> Activities:

@@ -6,20 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from timvs.arrays import Floats, Ints, Mask, Rows, positions
+from timvs.arrays import Floats, Ints, Mask, positions
+from timvs.prepare.demand import Demand
 from timvs.prepare.lines import Connections, Legs
 from timvs.prepare.rules import Rules
 
 _CELLS_AT_ONCE = 2**22
-
-
-@dataclass(frozen=True, eq=False)
-class Demand(Rows):
-    """Passengers a period between two different stops."""
-
-    origin: Ints
-    destination: Ints
-    passengers: Floats
 
 
 @dataclass(frozen=True, eq=False)

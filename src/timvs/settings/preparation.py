@@ -5,6 +5,7 @@ Each step reads a section of its own, so a value that one step refuses does not 
 
 from dataclasses import dataclass
 
+from timvs.errors import InputError
 from timvs.settings.kinds import FLAG, TEXT, choice, integer, number, optional
 from timvs.settings.section import Section, setting
 
@@ -25,7 +26,13 @@ class PeriodSettings(Section):
     )
 
     def period(self, time_units_per_minute: int) -> int:
-        return self.period_length or 60 * time_units_per_minute
+        period = self.period_length or 60 * time_units_per_minute
+        if period > _LONGEST_PERIOD:
+            raise InputError(
+                f"time_units_per_minute = {time_units_per_minute} makes the period of an hour "
+                f"longer than the limit of {_LONGEST_PERIOD:,} time units. Use a coarser unit."
+            )
+        return period
 
 
 @dataclass(frozen=True)

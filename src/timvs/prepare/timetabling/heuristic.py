@@ -48,7 +48,7 @@ class Heuristic:
         Where a run freezes is partly luck, so several runs do better than one slow one.
         """
         tied = self._tied.pesp
-        run_length = _SWEEPS_PER_BLOCK * self._annealing.block_count
+        run_length: float = _SWEEPS_PER_BLOCK * self._annealing.block_count
         affordable = _WORK / (tied.event_count * (1 + tied.period / 1000))
         sweeps = max(effort * min(affordable, _RUNS * run_length), _FEWEST_SWEEPS)
         run_length = sweeps / math.ceil(sweeps / run_length) if sweeps < math.inf else run_length

@@ -60,7 +60,8 @@ def _optimise(pesp: Pesp, start: Ints, solver: Solver) -> Result:
     answer, times = _solve(pesp, start, solver, _NODES if _is_unlimited(solver) else None)
     best = start if times is None else min(start, times, key=pesp.score)
     slack = pesp.weighted_slack(best)
-    if answer.stop is Stop.OPTIMAL and math.isclose(slack, answer.bound, abs_tol=1e-5):
+    meets_bound = math.isclose(slack, answer.bound, rel_tol=1e-8, abs_tol=1e-5)
+    if answer.stop is Stop.OPTIMAL and meets_bound:
         return Result(Ending.OPTIMAL, best, slack)
     return Result(_unproved(solver), best, answer.bound if 0 < answer.bound <= slack else 0.0)
 
