@@ -23,6 +23,9 @@ _SAMPLE_ROWS = 50
 _MOST_HEADINGS = 5
 _HIDDEN_SEPARATOR = "\x1f"
 _DTYPES = {"integer": np.int64, "number": np.float64, "word": object, "text": object}
+# Before 3.1, pandas misses the last digit of some floats unless it is asked not to.
+_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
 def read_table(path: Path, layout: Layout) -> Table:
@@ -109,7 +112,7 @@ def _read_chunk(
             na_filter=False,
             skip_blank_lines=False,
             low_memory=False,
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
             **options,
         )
         return frame
@@ -176,11 +179,15 @@ def _doubtful(column: Column, texts: list[str]) -> set[str]:
 def _check_range(table: Table, column: Column) -> None:
     name, least, most = column.name, column.least, column.most
     values = table[name]
+
+    def cell(row: int) -> str:
+        return f"{name} {values[row]:.15g}"
+
     if least is not None:
         fault = "is negative" if least == 0 else f"is below the limit of {least:,}"
-        table.reject(values < least, lambda row: f"{name} {values[row]} {fault}. Correct the cell.")
+        table.reject(values < least, lambda row: f"{cell(row)} {fault}. Correct the cell.")
     if most is not None:
         table.reject(
             values > most,
-            lambda row: f"{name} {values[row]} is over the limit of {most:,}. Check its unit.",
+            lambda row: f"{cell(row)} is over the limit of {most:,}. Check its unit.",
         )
