@@ -45,15 +45,16 @@ def findings(trials: Trials) -> list[Finding]:
 
 def _gains_shrink(trials: Trials) -> Finding:
     """A round is a timetable step and a schedule step."""
-    shrink, first_shares = [], []
+    claim, shares = "Gains shrink over a run", []
+    rounds = max(len(trial.steps) for trial in trials.all) // 2 + 3
     for runs in map(trials.of, MODELS):
-        rounds = max(len(trial.steps) for trial in runs) // 2 + 3
         gains = -np.diff([_mean(runs, 2 * number) for number in range(rounds + 1)], axis=0)
-        for column in gains.T[gains.sum(axis=0) > 0]:
-            shrink.append(column[0] >= column[1] >= column[2:].max())
-            first_shares.append(column[0] / column.sum())
-    evidence = f"the first round brings at least {min(first_shares, default=0):.0%} of each gain"
-    return Finding("1", "Gains shrink over a run", all(shrink) if shrink else None, evidence)
+        shares += [column / column.sum() for column in gains.T if column.sum() > 0]
+    if not shares:
+        return Finding("1", claim, None, "nothing is gained")
+    first, second, *later = np.mean(shares, axis=0).tolist()
+    evidence = f"{first:.1%} in round 1, {second:.1%} in round 2, then at most {max(later):.1%}"
+    return Finding("1", claim, first >= second >= max(later), evidence)
 
 
 def _travel_time_gains_more(trials: Trials) -> Finding:
@@ -69,7 +70,7 @@ def _travel_time_gains_more(trials: Trials) -> Finding:
 
 def _gains_after_a_standstill(trials: Trials) -> Finding:
     def recovers(trial: Trial) -> bool:
-        gains = (_change(trial.objectives[:-1], trial.objectives[1:]) < -_ROUNDING).any(axis=1)
+        gains = _change(trial.objectives[:-1], trial.objectives[1:]).min(axis=1) < -_ROUNDING
         return bool((~gains[:-1] & gains[1:]).any())
 
     count = sum(map(recovers, trials.all))
@@ -84,7 +85,8 @@ def _start_says_little(trials: Trials) -> Finding:
         late = np.array([trial.objectives[-1] for trial in runs])
         for pair in zip(early.T, late.T, strict=True):
             if all(np.ptp(values) > 0 for values in pair):
-                correlations.append(pd.DataFrame(np.transpose(pair)).corr("spearman").iloc[0, 1])
+                ranks = [pd.Series(values).rank() for values in pair]
+                correlations.append(ranks[0].corr(ranks[1]))
     claim = "The first optimised plan says little about the last"
     if not correlations:
         return Finding("4", claim, None, "the runs do not differ")

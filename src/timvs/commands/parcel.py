@@ -79,10 +79,12 @@ class Parcel:
         }
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    def unpack(self, folder: Path) -> dict[str, Path]:
-        paths = {name: folder / name / Path(known).name for name, known in self.places.items()}
+    def paths_in(self, folder: Path) -> dict[str, Path]:
+        return {name: folder / name / Path(known).name for name, known in self.places.items()}
+
+    def unpack(self, folder: Path) -> None:
+        paths = self.paths_in(folder)
         write_files({paths[name]: zlib.decompress(data) for name, data in self.contents.items()})
-        return paths
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,8 @@ class Delivery:
 def execute(order: Order, parcel: Parcel, scratch: str | None = None) -> Delivery:
     """Plan in a temporary folder under `scratch`. Messages name the files as the user has them."""
     with tempfile.TemporaryDirectory(prefix="timvs-", dir=scratch) as name, _warnings() as warnings:
-        root, paths = Path(name), {}
+        root = Path(name)
+        paths = parcel.paths_in(root)
 
         def translated(text: str) -> str:
             for key, path in paths.items():
@@ -111,7 +114,7 @@ def execute(order: Order, parcel: Parcel, scratch: str | None = None) -> Deliver
             return text
 
         try:
-            paths.update(parcel.unpack(root))
+            parcel.unpack(root)
             files = _plan(order, root, paths)
         except Exception as error:
             cells = {key: translated(text) for key, text in failure(error).items()}

@@ -35,7 +35,10 @@ _STYLE = {
     "axes.titlesize": 10,
     "font.size": 9,
     "grid.color": "#e4e7eb",
+    "legend.columnspacing": 1.2,
     "legend.frameon": False,
+    "legend.handlelength": 1.4,
+    "legend.handletextpad": 0.5,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.fonttype": "none",
     "svg.hashsalt": "timvs",

@@ -34,7 +34,7 @@ def plot_shifts(comparison: Comparison, axes: Axes | None = None) -> Axes:
     """How many trips leave how much earlier or later."""
     axes, shifts = canvas.axes_or_new(axes), comparison.departure_shifts()
     reach = max(int(np.abs(shifts).max()), 60)
-    least = 2 * reach / (_MOST_BINS - 1)
+    least = max(2 * reach / (_MOST_BINS - 1), min(np.gcd.reduce(shifts), 60))
     width = next((width for width in _BIN_SECONDS if width >= least), 60 * math.ceil(least / 60))
     side = math.ceil(reach / width)
     edges = (np.arange(-side, side + 2) - 0.5) * width / 60

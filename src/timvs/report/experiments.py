@@ -27,7 +27,7 @@ _RELATIONS = {True: "all links", False: "links at one stop"}
 def experiment_files(trials: Trials) -> dict[str, bytes]:
     return {
         f"figure-3.{number:02}.{kind}": image
-        for number, (title, plot) in enumerate(_figures(trials), start=9)
+        for number, (title, plot) in enumerate(figures(trials), start=9)
         for kind, image in canvas.images(partial(_titled, title, plot)).items()
     }
 
@@ -56,7 +56,9 @@ def plot_paths(
     return axes
 
 
-def _figures(trials: Trials) -> list[tuple[str, Callable[[], Axes]]]:
+def figures(trials: Trials) -> list[tuple[str, Callable[[], Axes]]]:
+    """The title and the plot of each, in the thesis's order."""
+
     def by_seed(
         model: str, pick: Callable[[Trial], Sequence[Figures]], most: int | None = None
     ) -> Callable[[], Axes]:

@@ -39,9 +39,7 @@ def plot_days(comparison: Comparison) -> Axes:
         for axes, (label, _, day) in zip(row_of_axes, days, strict=True):
             plot_day(day, comparison, range(panel * rows, (panel + 1) * rows), axes)
             axes.set_title(f"{label}: {len(day.duties):,} vehicles")
-    figure.legend(
-        handles=key, loc="outside upper center", ncols=_LEGEND_COLUMNS, fontsize=8, columnspacing=1
-    )
+    figure.legend(handles=key, loc="outside upper center", ncols=_LEGEND_COLUMNS, fontsize=8)
     return grid[0, 0]
 
 
@@ -68,7 +66,7 @@ def plot_day(
     named = shown(day.duties).vehicle[:: math.ceil(len(vehicles) / _PANEL_ROWS)]
     stops = day.trips.first_stop[np.searchsorted(day.service.vehicle, named)]
     labels = [
-        f"{canvas.plain(comparison.stop_name(stop), 20)}   {vehicle + 1}"
+        f"{canvas.plain(comparison.stop_name(stop), 20)} · {vehicle + 1}"
         for vehicle, stop in zip(named.tolist(), stops.tolist(), strict=True)
     ]
     axes.set_yticks(named, labels, fontsize=7)

@@ -30,8 +30,15 @@ class Headline(NamedTuple):
 
     @property
     def percent(self) -> str:
-        share = 100 * self.change / abs(self.before) if self.before else 0
-        return f"{share:+.{1 if abs(share) >= 1 else 2}f} %".replace("-", "−") if share else ""
+        """The size of the change, as in `1.2 %`; empty where it has none."""
+        share = abs(100 * self.change / self.before) if self.before else 0
+        if 0 < share < 0.01:
+            return "under 0.01 %"
+        return f"{share:,.{1 if share >= 1 else 2}f} %" if share else ""
+
+    @property
+    def direction(self) -> str:
+        return "less" if self.change < 0 else "more"
 
 
 class LineShifts(NamedTuple):
