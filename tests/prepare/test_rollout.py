@@ -198,6 +198,11 @@ def test_a_bad_cell_is_named(fork, name, line, column, value, words):
     assert words in run.err
 
 
+def test_a_misspelt_type_draws_a_warning(fork):
+    change_cell(fork / networks.ACTIVITIES, 2, 1, "drvie")
+    assert "line 2: the type 'drvie'" in succeed("tim-vs-rollout", fork).err
+
+
 @pytest.mark.parametrize(
     ("name", "words"), [(TIMETABLE, "has no time"), (networks.ACTIVITIES, "has no activity")]
 )

@@ -1,5 +1,6 @@
 """The periodic events, activities and timetable."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,10 +12,14 @@ from timvs.errors import InputError, place
 from timvs.lintim import layouts, periodic_layouts
 from timvs.lintim.network import check_event_types, check_no_forks
 from timvs.lintim.reader import read_table
+from timvs.lintim.table import Table
 from timvs.lintim.writer import quoted, render_table
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
 from timvs.problem.network import Activities
 
+log = logging.getLogger(__name__)
+
+_KINDS = ("drive", "wait", "change", "sync", "headway", "turnaround")
 _SAME_NETWORK = "Both files must come from the same run of tim-vs-ean, and be whole."
 _REMAKE = "Make the timetable anew with tim-vs-timetable."
 
@@ -26,6 +31,7 @@ def read_periodic_network(events_file: Path, activities_file: Path, period: int)
 
     table = read_table(activities_file, periodic_layouts.ACTIVITIES).sorted_by("activity-id")
     table.check_bounds()
+    _warn_of_unknown_kinds(table)
     activities = Activities(
         table["activity-id"],
         table["type"],
@@ -50,6 +56,15 @@ def read_periodic_network(events_file: Path, activities_file: Path, period: int)
         events.columns.get("line-freq-repetition", ones),
     )
     return PeriodicNetwork(period, periodic_events, activities)
+
+
+def _warn_of_unknown_kinds(activities: Table) -> None:
+    """They may be meant, but a misspelt drive would cost its line all trips."""
+    if len(rows := np.flatnonzero(~np.isin(activities["type"], _KINDS))):
+        log.warning(
+            "%s: the type %r is none of %s. Only its bounds and passengers count.",
+            *(activities.place(rows[0]), activities["type"][rows[0]][:60], ", ".join(_KINDS)),
+        )
 
 
 def read_periodic_timetable(path: Path, network: PeriodicNetwork) -> Ints:
