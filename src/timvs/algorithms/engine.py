@@ -63,20 +63,18 @@ class Engine:
 
         return ModelTimetabler(problem, self.solver())
 
-    def matcher(
-        self, tails: Ints, heads: Ints, fleet: Fleet, in_ring: Mask | None = None
-    ) -> Matcher:
+    def matcher(self, count: int, tails: Ints, heads: Ints, in_ring: Mask | None = None) -> Matcher:
         if self.uses_kernels and in_ring is None:
-            return FlowMatcher(tails, heads, fleet)
+            return FlowMatcher(count, tails, heads)
         from timvs.models.schedule import ModelMatcher
 
-        return ModelMatcher(tails, heads, fleet, self.solver(), in_ring)
+        return ModelMatcher(tails, heads, self.solver(), in_ring)
 
-    def match(self, costs: Floats, departures: Ints, fleet: Fleet, limit: int) -> Schedule:
+    def match(self, costs: Floats, departures: Ints, fleet: Fleet) -> Schedule:
         """What a `Matcher` makes of the finite entries of a matrix with a row for each tail."""
         if self.uses_kernels:
             order = np.argsort(departures, kind="stable")
-            return Schedule.of_links(len(costs), *best_links(costs, order, fleet, limit))
+            return Schedule.of_links(len(costs), *best_links(costs, order, fleet))
         tails, heads = np.nonzero(np.isfinite(costs))
-        chosen = self.matcher(tails, heads, fleet).solve(costs[tails, heads], limit)
+        chosen = self.matcher(len(costs), tails, heads).solve(costs[tails, heads], fleet)
         return Schedule.of_links(len(costs), tails[chosen], heads[chosen])

@@ -10,7 +10,7 @@ from timvs.errors import NoPlanError
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
 from timvs.problem.goal import significant
-from timvs.problem.instance import Instance
+from timvs.problem.instance import Fleet, Instance
 from timvs.problem.plan import Schedule
 from timvs.problem.scheduling import may_close_cycle
 from timvs.problem.timetabling import Terms, TimetableProblem
@@ -34,47 +34,52 @@ class Steps:
             subject = "is feasible" if schedule is None else "fits the schedule"
             raise NoPlanError(f"no timetable {subject}: {describe_cycle(instance.network, start)}")
         terms = Terms.travel_time(instance.network.activities)
-        return TimetableProblem(constraints, terms, Arcs.none(), start)
+        return TimetableProblem(constraints, terms, start, instance.legs)
 
     def best_timetable(self, schedule: Schedule | None = None, near: Ints | None = None) -> Ints:
         return self.solve(self.problem(schedule, near))
 
     def solve(self, problem: TimetableProblem) -> Ints:
-        times = self.engine.timetabler(problem).solve(np.empty(0))
+        times = self.engine.timetabler(problem).solve(Arcs.none(), np.empty(0))
         guards = self.instance.guards
         if guards.window is None and guards.max_shift is None:
             # Nothing ties the plan to an hour of the day, so put it where the input is.
             times = times + max(int(np.median(self.instance.input_times - times)), -times.min())
         return times
 
-    def best_schedule(self, times: Ints, limit: int | None = None) -> Schedule:
-        """(VS1) with ties going to the cheaper, or (VS2); `limit` asks for (VS2) in any case.
+    def best_schedule(self, times: Ints) -> Schedule:
+        """(VS1), with ties going to the cheaper, or (VS2).
 
         If the fleet's limit cannot be kept, the schedule has as few vehicles as possible.
         """
-        instance, trips = self.instance, self.instance.trips
-        if limit is None:
-            limit = 0 if instance.counts_vehicles else instance.fleet.limit
-        costs = instance.links.costs_at(times)
-        schedule = self.engine.match(costs, times[trips.first_event], instance.fleet, limit)
-        return (
-            self._without_rings(schedule, times, costs, limit) if schedule.has_cycle else schedule
-        )
+        costs = self.instance.links.costs_at(times)
+        schedule = self._match(costs, times)
+        return self._without_rings(schedule, times, costs) if schedule.has_cycle else schedule
 
-    def _without_rings(self, relaxed: Schedule, times: Ints, costs: Floats, limit: int) -> Schedule:
+    @property
+    def _fleet(self) -> Fleet:
+        fleet = self.instance.fleet
+        return fleet.of_at_most(0) if self.instance.counts_vehicles else fleet
+
+    def _match(self, costs: Floats, times: Ints) -> Schedule:
+        return self.engine.match(costs, times[self.instance.trips.first_event], self._fleet)
+
+    def _without_rings(self, relaxed: Schedule, times: Ints, costs: Floats) -> Schedule:
         """Trips of no duration make the step NP-hard, though their order of ids often serves."""
         instance, trips = self.instance, self.instance.trips
         links = instance.links.fitting(times)
         in_ring = may_close_cycle(links, times[trips.last_event] - times[trips.first_event])
         backward = links[in_ring & (links.head < links.tail)]
         costs[backward.tail, backward.head] = np.inf
-        ordered = self.engine.match(costs, times[trips.first_event], instance.fleet, limit)
+        ordered = self._match(costs, times)
 
         def value(schedule: Schedule) -> tuple[int, float]:
-            return max(schedule.vehicles, limit), significant(instance.cost_of(schedule))
+            return max(schedule.vehicles, self._fleet.limit), significant(
+                instance.cost_of(schedule)
+            )
 
         if value(ordered) == value(relaxed):
             return ordered
-        matcher = self.engine.matcher(links.tail, links.head, instance.fleet, in_ring)
-        chosen = links[matcher.solve(links.cost, limit)]
+        matcher = self.engine.matcher(len(trips), links.tail, links.head, in_ring)
+        chosen = links[matcher.solve(links.cost, self._fleet)]
         return Schedule.of_links(len(trips), chosen.tail, chosen.head)

@@ -7,7 +7,7 @@ from timvs.algorithms.baseline import check_input, input_plan
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.exact import exact
 from timvs.algorithms.job import Algorithm, Job
-from timvs.algorithms.search import search
+from timvs.algorithms.search.main import search
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.clock import Clock
 from timvs.commands.inputs import Inputs

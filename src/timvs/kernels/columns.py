@@ -14,7 +14,7 @@ _NEW_PER_TRIP = 8
 _BLOCK_ENTRIES = 2**18
 
 
-def best_links(costs: Floats, order: Ints, fleet: Fleet, limit: int) -> tuple[Ints, Ints]:
+def best_links(costs: Floats, order: Ints, fleet: Fleet) -> tuple[Ints, Ints]:
     """The tails and heads that a `Matcher` would choose among the finite entries of `costs`.
 
     `order` lists the trips by departure. Of equally helpful links, the earliest are taken in:
@@ -26,8 +26,8 @@ def best_links(costs: Floats, order: Ints, fleet: Fleet, limit: int) -> tuple[In
     columns = np.empty(0, dtype=np.int64)
     while True:
         tails, heads = np.divmod(columns, count)
-        matcher = FlowMatcher(tails, heads, fleet)
-        chosen = matcher.solve(costs[tails, heads], limit)
+        matcher = FlowMatcher(count, tails, heads)
+        chosen = matcher.solve(costs[tails, heads], fleet)
         new = np.setdiff1d(_helpful(costs, matcher, delay), columns)
         if not len(new):
             return tails[chosen], heads[chosen]

@@ -14,23 +14,21 @@ _PROHIBITIVE = 2**52
 
 
 class FlowMatcher:
-    def __init__(self, tails: Ints, heads: Ints, fleet: Fleet) -> None:
-        count = len(fleet.pull_in)
+    def __init__(self, count: int, tails: Ints, heads: Ints) -> None:
         ends, starts, depot = np.arange(count), count + np.arange(count), np.full(count, 2 * count)
-        self._fleet, self._count, self._link_count = fleet, count, len(tails)
+        self._count, self._link_count = count, len(tails)
         self._flow = Flow(
             2 * count + 2,
             np.concatenate([tails, ends, depot + 1, [2 * count] * 2]),
             np.concatenate([count + heads, depot, starts, [2 * count + 1] * 2]),
         )
-        self._limit = -1
+        self._size = (-1, -1)
         self._scale = 1.0
         self._offset = 0.0
 
-    def solve(self, costs: Floats, limit: int) -> Ints:
-        if (limit := min(limit, self._count)) != self._limit:
-            self._set_limit(limit)
-        fleet, allowed = self._fleet, np.isfinite(costs)
+    def solve(self, costs: Floats, fleet: Fleet) -> Ints:
+        self._set_size(fleet.least, min(fleet.limit, self._count))
+        allowed = np.isfinite(costs)
         # Each trip's start is reached once, so an offset on all ways there changes nothing.
         self._offset = -costs.min(initial=0, where=allowed)
         others = np.concatenate(
@@ -58,9 +56,10 @@ class FlowMatcher:
         """Costs that differ by less than this may have been taken for equal."""
         return 4 / self._scale
 
-    def _set_limit(self, limit: int) -> None:
-        count = self._count
-        supplies = np.concatenate([np.full(count, 1), np.full(count, -1), [0, 0]])
-        capacities = np.full(self._link_count + 2 * count + 2, count + 1)
-        capacities[-2] = self._limit = limit
-        self._flow.set_amounts(supplies, capacities)
+    def _set_size(self, least: int, most: int) -> None:
+        if self._size != (least, most):
+            self._size, count = (least, most), self._count
+            supplies = np.concatenate([np.full(count, 1), np.full(count, -1), [-least, least]])
+            capacities = np.full(self._link_count + 2 * count + 2, count + 1)
+            capacities[-2] = most - least
+            self._flow.set_amounts(supplies, capacities)

@@ -1,62 +1,112 @@
-"""The timetable step as the dual of a minimum-cost flow.
+"""The timetable step as a minimum-cost flow on a far smaller graph.
 
-An arc "time of head ≤ time of tail + length" costs its length and has no capacity limit, a soft
-arc's capacity is its price, a node's supply is its coefficient in the objective, and the optimal
-potentials are the times.
+Passengers on board keep nearly every drive and wait at its lower bound. So the events of a trip
+are joined into *segments* that move as one, which leaves about one node a trip. The duals then
+tell whether the joints hold: a joint is under tension if the forces on the rest of its segment
+pull harder than the passengers push. Such joints are opened, and where there are none, the
+solution is optimal for the whole problem.
 """
 
 import numpy as np
 
 from timvs.arrays import Floats, Ints
-from timvs.kernels.flow import UNLIMITED, Flow
+from timvs.kernels.potentials import add_forces, minimise
+from timvs.kernels.segments import Segments, without_implied
+from timvs.problem.constraints import Arcs
 from timvs.problem.timetabling import TimetableProblem
 
 # Weights become integers that sum to about this. It leaves 2^14 times as much for the prices.
 _WEIGHT_SUM = 2**47
 _PRICE_SUM = 2**61
+_CAREFUL_ROUNDS = 4
+_SOLVES_PER_REVIEW = 12
+_IDLE_REVIEWS = 6
 
 
 class FlowTimetabler:
     def __init__(self, problem: TimetableProblem) -> None:
-        self._start = problem.start
-        hard, soft, terms = problem.constraints.merged().arcs(), problem.soft, problem.terms
-        node_count = len(problem.start) + 1
-        self._scale = _scale(np.abs(terms.weight).sum())
-        self._supplies = np.zeros(node_count, dtype=np.int64)
-        _add_terms(self._supplies, terms.tail, terms.head, self._scaled(terms.weight))
+        # Nodes are renumbered so that each leg leads to the next node. Joint i is before node i.
+        order = problem.legs.chained(len(problem.start) + 1)
+        self._node = np.argsort(order)
+        joints = self._node[problem.legs.head]
+        self._is_joint = np.isin(np.arange(len(order)), joints)
+        self._least = np.zeros(len(order), dtype=np.int64)
+        self._least[joints] = problem.legs.lower
+        self._can_open = np.isin(
+            np.arange(len(order)), joints[problem.legs.upper > problem.legs.lower]
+        )
 
-        # Measured from the start, no hard arc costs less than 0. A soft arc that does is turned
-        # round, since max(0, x) = x + max(0, −x); the x goes into the supplies.
-        soft_costs = -soft.excess(problem.start)
-        self._is_turned = soft_costs < 0
-        self._turned = soft[self._is_turned]
-        tails = np.append(hard.tail, np.where(self._is_turned, soft.head, soft.tail))
-        heads = np.append(hard.head, np.where(self._is_turned, soft.tail, soft.head))
-        self._flow = Flow(node_count, tails, heads)
-        self._flow.set_costs(np.append(-hard.excess(problem.start), np.abs(soft_costs)))
-        self._hard_capacities = np.full(len(hard), UNLIMITED)
+        terms, total = problem.terms, float(np.abs(problem.terms.weight).sum())
+        self._scale = 2.0 ** np.floor(np.log2(_WEIGHT_SUM / (total if total > 1e-200 else 1e4)))
+        self._weights = np.zeros(len(order), dtype=np.int64)
+        add_forces(
+            self._weights,
+            self._node[terms.tail],
+            self._node[terms.head],
+            self._scaled(terms.weight),
+        )
 
-    def solve(self, prices: Floats) -> Ints:
-        highest = _PRICE_SUM / max(int(np.count_nonzero(prices)), 1) / self._scale
-        capacities = self._scaled(np.minimum(prices, highest))
-        supplies = self._supplies.copy()
-        _add_terms(supplies, self._turned.tail, self._turned.head, capacities[self._is_turned])
-        self._flow.set_amounts(supplies, np.append(self._hard_capacities, capacities))
-        self._flow.solve()
-        shifts = self._flow.potentials()
-        return self._start + np.subtract(shifts[:-1], shifts[-1])
+        arcs = without_implied(
+            self._renumbered(problem.constraints.merged().arcs()), len(order) - 1
+        )
+        # A bound from the origin causes no tension if it holds a segment back by its last node.
+        self._arcs = arcs[
+            np.argsort(np.where(arcs.tail == len(order) - 1, -arcs.head, arcs.tail), kind="stable")
+        ]
+        self._times = np.append(problem.start, 0)[order]
+        self._solves = 0
+        self._open_until = np.zeros(len(order), dtype=np.int64)
+        self._rebuild()
+
+    def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints:
+        highest = _PRICE_SUM / max(len(prices), 1) / self._scale
+        soft, scaled = self._renumbered(soft), self._scaled(np.minimum(prices, highest))
+        self._solves += 1
+        rounds = 0
+        while True:
+            forces = self._solve_segments(soft, scaled)
+            if not exactly and self._solves % _SOLVES_PER_REVIEW:
+                break
+            opened = self._strained_joints(soft, forces, sparingly=rounds < _CAREFUL_ROUNDS)
+            self._keep_open(opened)
+            if len(opened) or not exactly:
+                self._rebuild()
+            if not len(opened) or not exactly:
+                break
+            rounds += 1
+        return self._times[self._node[:-1]]
+
+    def _solve_segments(self, soft: Arcs, prices: Ints) -> Ints:
+        segments = self._segments
+        shifts, forces = minimise(segments.weights, segments.arcs, segments.translate(soft), prices)
+        self._times = segments.shifted(shifts)
+        starts = segments.starts
+        self._keep_open(starts[self._times[starts] - self._times[starts - 1] > self._least[starts]])
+        return forces
+
+    def _strained_joints(self, soft: Arcs, forces: Ints, *, sparingly: bool) -> Ints:
+        """The joints under tension; `sparingly`, only the worst of each segment."""
+        segments, gradient = self._segments, self._weights.copy()
+        arcs = Arcs.join(self._arcs[segments.arcs.row], soft)
+        add_forces(gradient, arcs.tail, arcs.head, forces)
+        # Each segment's gradient sums to 0, so what lies before a joint pulls against the rest.
+        tension = np.where(self._can_open, np.cumsum(gradient) - gradient, 0)
+        if sparingly:
+            worst = np.maximum.reduceat(tension, segments.starts)[segments.of_node]
+            joints = np.flatnonzero((tension > 0) & (tension == worst))
+            return joints[np.diff(segments.of_node[joints], prepend=-1) != 0]
+        return np.flatnonzero(tension > 0)
+
+    def _keep_open(self, joints: Ints) -> None:
+        self._open_until[joints] = self._solves + _IDLE_REVIEWS * _SOLVES_PER_REVIEW
+
+    def _rebuild(self) -> None:
+        is_stretched = np.diff(self._times, prepend=0) > self._least
+        starts = ~self._is_joint | is_stretched | (self._open_until > self._solves)
+        self._segments = Segments.of(self._arcs, self._weights, self._times, starts)
+
+    def _renumbered(self, arcs: Arcs) -> Arcs:
+        return Arcs(self._node[arcs.tail], self._node[arcs.head], arcs.length, arcs.row)
 
     def _scaled(self, weights: Floats) -> Ints:
         return np.rint(weights * self._scale).astype(np.int64)
-
-
-def _scale(weight_sum: float) -> float:
-    """A power of two, which scales whole passengers without error."""
-    return float(
-        2.0 ** np.floor(np.log2(_WEIGHT_SUM / (weight_sum if weight_sum > 1e-200 else 1e4)))
-    )
-
-
-def _add_terms(supplies: Ints, tails: Ints, heads: Ints, weights: Ints) -> None:
-    np.add.at(supplies, heads, weights)
-    np.subtract.at(supplies, tails, weights)

@@ -27,13 +27,11 @@ def fewest_vehicles_model(trip_count: int, tails: Ints, heads: Ints, in_ring: Ma
     return model
 
 
-def least_cost_model(
-    tails: Ints, heads: Ints, costs: Floats, fleet: Fleet, limit: int, in_ring: Mask
-) -> Model:
-    """(VS2): the cheapest routes from and to the depot, with at most `limit` vehicles."""
+def least_cost_model(tails: Ints, heads: Ints, costs: Floats, fleet: Fleet, in_ring: Mask) -> Model:
+    """(VS2): the cheapest routes from and to the depot, within the fleet's limit."""
     model = pyo.ConcreteModel()
     add_routes(model, len(fleet.pull_in), tails, heads, in_ring, integral=bool(in_ring.any()))
-    model.fleet = pyo.Constraint(expr=vehicles(model) <= limit)
+    model.fleet = pyo.Constraint(expr=(fleet.least, vehicles(model), fleet.limit))
     model.objective = pyo.Objective(expr=cost(model, costs, fleet))
     return model
 
@@ -74,21 +72,19 @@ def _add_links(model: Model, tails: Ints, heads: Ints, in_ring: Mask, *, integra
 class ModelMatcher:
     """`in_ring` marks the links that must not close a cycle among themselves."""
 
-    def __init__(
-        self, tails: Ints, heads: Ints, fleet: Fleet, solver: Solver, in_ring: Mask | None = None
-    ) -> None:
-        self._tails, self._heads, self._fleet, self._solver = tails, heads, fleet, solver
+    def __init__(self, tails: Ints, heads: Ints, solver: Solver, in_ring: Mask | None) -> None:
+        self._tails, self._heads, self._solver = tails, heads, solver
         self._in_ring = np.zeros(len(tails), dtype=bool) if in_ring is None else in_ring
 
-    def solve(self, costs: Floats, limit: int) -> Ints:
-        allowed, trip_count = np.flatnonzero(np.isfinite(costs)), len(self._fleet.pull_in)
+    def solve(self, costs: Floats, fleet: Fleet) -> Ints:
+        allowed, trip_count = np.flatnonzero(np.isfinite(costs)), len(fleet.pull_in)
         if not len(allowed):
             return allowed
         tails, heads, in_ring = self._tails[allowed], self._heads[allowed], self._in_ring[allowed]
-        if limit < trip_count:
+        if fleet.limit < trip_count:
             model = fewest_vehicles_model(trip_count, tails, heads, in_ring)
             self._solver.solve_to_optimality(model)
-            limit = max(limit, trip_count - int(rounded(model.link).sum()))
-        model = least_cost_model(tails, heads, costs[allowed], self._fleet, limit, in_ring)
+            fleet = fleet.of_at_most(max(fleet.limit, trip_count - int(rounded(model.link).sum())))
+        model = least_cost_model(tails, heads, costs[allowed], fleet, in_ring)
         self._solver.solve_to_optimality(model)
         return allowed[rounded(model.link) == 1]

@@ -21,13 +21,13 @@ def feasibility_model(constraints: Constraints, event_count: int) -> Model:
     return model
 
 
-def timetable_model(problem: TimetableProblem, prices: Floats) -> Model:
-    """(TT1), and a variable for the excess of each soft arc that has a price."""
+def timetable_model(problem: TimetableProblem, soft: Arcs, prices: Floats) -> Model:
+    """(TT1), and a variable for the excess of each soft arc."""
     model, node_count = pyo.ConcreteModel(), len(problem.start) + 1
     add_times(model, problem.constraints, len(problem.start))
-    _add_excess(model, problem.soft[prices > 0])
+    _add_excess(model, soft)
     travel_time = dot(problem.terms.by_node(node_count), model.time)
-    model.objective = pyo.Objective(expr=travel_time + dot(prices[prices > 0], model.excess))
+    model.objective = pyo.Objective(expr=travel_time + dot(prices, model.excess))
     return model
 
 
@@ -63,8 +63,8 @@ class ModelTimetabler:
     def __init__(self, problem: TimetableProblem, solver: Solver) -> None:
         self._problem, self._solver = problem, solver
 
-    def solve(self, prices: Floats) -> Ints:
-        model = timetable_model(self._problem, prices)
+    def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints:
+        model = timetable_model(self._problem, soft, prices)
         self._solver.solve_to_optimality(model)
         return times_of(model)
 

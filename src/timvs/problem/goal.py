@@ -58,8 +58,7 @@ class Goal:
 
     def meets(self, figures: Figures, bound: float) -> bool:
         """Whether a lower bound on the first objective proves the plan optimal."""
-        first = self.objectives(figures)[0]
-        return first <= bound + _PROOF_TOLERANCE * max(abs(first), 1)
+        return proves(bound, self.objectives(figures)[0])
 
     def trivial_bound(self, instance: Instance) -> float:
         """A bound that takes no solving: one vehicle, and each activity at its lower bound."""
@@ -78,6 +77,11 @@ class Goal:
         if self.travel_limit < math.inf:
             demands.append("the travel time that tim_vs_travel_slack allows")
         return " and ".join(demands)
+
+
+def proves(bound: float, value: float) -> bool:
+    """Whether a value is no more than its lower bound."""
+    return value <= bound + _PROOF_TOLERANCE * max(abs(value), 1)
 
 
 def significant(value: float) -> float:

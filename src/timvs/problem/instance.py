@@ -1,7 +1,7 @@
 """An instance of (TTVS1) or (TTVS2)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,17 +12,28 @@ from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
-from timvs.problem.trips import Trips
+from timvs.problem.trips import Legs, Trips
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The cost of a vehicle, the most vehicles, and each trip's cost from and to the depot."""
+    """The cost of a vehicle, the most vehicles, and each trip's cost from and to the depot.
+
+    Only the search asks for a least number of vehicles.
+    """
 
     vehicle_cost: float
     limit: int
     pull_out: Floats
     pull_in: Floats
+    least: int = 0
+
+    def of_at_most(self, limit: int) -> "Fleet":
+        return replace(self, limit=limit)
+
+    def of_exactly(self, vehicles: int, worth: float) -> "Fleet":
+        """A fleet of fixed size, whose depot runs count `worth` times."""
+        return Fleet(0, vehicles, worth * self.pull_out, worth * self.pull_in, least=vehicles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +50,10 @@ class Instance:
     @cached_property
     def constraints(self) -> Constraints:
         return timetable_constraints(self.network, self.trips, self.guards)
+
+    @cached_property
+    def legs(self) -> Legs:
+        return Legs.of(self.network, self.trips)
 
     @property
     def input_times(self) -> Ints:

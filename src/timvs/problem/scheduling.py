@@ -5,17 +5,18 @@ from typing import Protocol
 import numpy as np
 
 from timvs.arrays import Floats, Ints, Mask
+from timvs.problem.instance import Fleet
 from timvs.problem.links import Links
 
 
 class Matcher(Protocol):
     """Chooses among one list of links again and again, for different costs.
 
-    It returns the links of a cheapest schedule with at most `limit` vehicles or, if there is
+    It returns the links of a cheapest schedule within the fleet's limit or, if there is
     none, with as few as possible. A limit of 0 thus asks for (VS1). An infinite cost bars a link.
     """
 
-    def solve(self, costs: Floats, limit: int) -> Ints: ...
+    def solve(self, costs: Floats, fleet: Fleet) -> Ints: ...
 
 
 def may_close_cycle(links: Links, least_durations: Ints) -> Mask:

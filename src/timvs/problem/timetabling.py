@@ -8,6 +8,7 @@ import numpy as np
 from timvs.arrays import Floats, Ints, Rows
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.network import Activities
+from timvs.problem.trips import Legs
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +33,23 @@ class Terms(Rows):
 
 @dataclass(frozen=True, eq=False)
 class TimetableProblem:
-    """Minimise the terms, plus a price for each second by which a soft arc is exceeded.
+    """Minimise the terms within the constraints.
 
-    `start` is any timetable that meets the constraints.
+    The rest only makes that quicker: `start` is any timetable that meets the constraints, and
+    `legs` are the drives and waits of the trips, which the constraints include.
     """
 
     constraints: Constraints
     terms: Terms
-    soft: Arcs
     start: Ints
+    legs: Legs
 
 
 class Timetabler(Protocol):
-    """Solves one TimetableProblem again and again, for different prices of its soft arcs."""
+    """Solves one TimetableProblem again and again, each time with other soft arcs.
 
-    def solve(self, prices: Floats) -> Ints: ...
+    Each second by which a soft arc is exceeded adds its price to the objective. If not asked to
+    solve `exactly`, it may return a feasible timetable that is only nearly optimal.
+    """
+
+    def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints: ...

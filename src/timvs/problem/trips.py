@@ -26,6 +26,34 @@ class Trips(Rows):
         return np.not_equal(self.first_event, self.last_event)
 
 
+@dataclass(frozen=True, eq=False)
+class Legs(Rows):
+    """The drives and waits of all trips, trip by trip and in driving order."""
+
+    tail: Ints
+    head: Ints
+    lower: Ints
+    upper: Ints
+
+    @classmethod
+    def of(cls, network: Network, trips: Trips) -> "Legs":
+        """A trip that starts where another ends stays apart from it: its first leg is left out."""
+        runs = follow(network, trips.first_event, trips.last_event)
+        tails = np.concatenate([np.empty(0, dtype=np.int64), *(run[:-1] for run in runs)])
+        shared = np.intersect1d(trips.first_event, trips.last_event)
+        legs = network.activities[on_board(network.activities)]
+        row_at = np.zeros(len(network.events), dtype=np.int64)
+        row_at[legs.tail] = np.arange(len(legs))
+        legs = legs[row_at[tails[~np.isin(tails, shared)]]]
+        return cls(legs.tail, legs.head, legs.lower, legs.upper)
+
+    def chained(self, node_count: int) -> Ints:
+        """All nodes, so that each leg's head follows its tail, and those without a leg are last."""
+        nodes = np.column_stack([self.tail, self.head]).ravel()
+        nodes = nodes[np.diff(nodes, prepend=-1) != 0]
+        return np.append(nodes, np.setdiff1d(np.arange(node_count), nodes))
+
+
 def on_board(activities: Activities) -> Mask:
     """Mark the drives and waits."""
     return np.equal(activities.kinds, "drive") | np.equal(activities.kinds, "wait")

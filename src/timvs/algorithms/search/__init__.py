@@ -1,0 +1,1 @@
+"""`search`: alternation with the links relaxed, restarted from the best plans so far."""

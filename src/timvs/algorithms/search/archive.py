@@ -1,0 +1,52 @@
+"""The plans worth keeping: those that no other beats in travel time, vehicles and cost."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from timvs.problem.goal import Goal, significant
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Figures, Plan
+
+
+class Found(NamedTuple):
+    plan: Plan
+    figures: Figures
+
+
+@dataclass
+class Archive:
+    """Each size of fleet has its own plans, since the search works on one size at a time."""
+
+    instance: Instance
+    by_vehicles: dict[int, list[Found]] = field(default_factory=dict)
+
+    def add(self, found: Found) -> bool:
+        """Whether the plan is kept."""
+        peers = self.by_vehicles.setdefault(found.figures.vehicles, [])
+        if any(self._is_as_good(peer.figures, found.figures) for peer in peers):
+            return False
+        peers[:] = [p for p in peers if not self._is_as_good(found.figures, p.figures)] + [found]
+        return True
+
+    def all(self) -> Iterable[Found]:
+        return (found for peers in self.by_vehicles.values() for found in peers)
+
+    def best(self, goal: Goal) -> Found | None:
+        limit = self.instance.fleet.limit
+        valid = (f for f in self.all() if f.figures.vehicles <= limit and goal.admits(f.figures))
+        return min(valid, key=lambda found: goal.rank(found.figures), default=None)
+
+    def best_of_size(self, vehicles: int, worth: float) -> Found:
+        """The least travel time + worth × cost, at the nearest size that is not smaller."""
+        size = min((n for n in self.by_vehicles if n >= vehicles), default=max(self.by_vehicles))
+        return min(
+            self.by_vehicles[size], key=lambda f: f.figures.travel_time + worth * f.figures.cost
+        )
+
+    def _is_as_good(self, first: Figures, second: Figures) -> bool:
+        time, other_time = significant(first.travel_time), significant(second.travel_time)
+        cost, other_cost = significant(first.cost), significant(second.cost)
+        if self.instance.counts_vehicles:
+            return (time, cost) <= (other_time, other_cost)
+        return time <= other_time and cost <= other_cost

@@ -1,0 +1,125 @@
+"""One line of search: attempt after attempt, each from a plan of its archive."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from timvs.algorithms.search.archive import Archive, Found
+from timvs.algorithms.search.kicks import log_uniform, start_prices
+from timvs.algorithms.search.pool import Pool
+from timvs.algorithms.search.repair import Attempt, Repairer
+from timvs.algorithms.search.strategy import Strategy
+from timvs.algorithms.steps import Steps
+from timvs.problem.goal import Goal
+from timvs.problem.plan import Plan
+from timvs.problem.trips import on_board
+
+_PRICE_RANGE = (0.03, 1.0)
+_PATIENCE_RANGE = (15, 80)
+_RESTART_SHARE = 0.15
+_SECONDS_PER_LINK_COST = 600  # at first, a lack of this much cancels a typical link's cost
+_STEPS_PER_EXACT_SOLVE = 150
+_OVERSHOOT = 0.1
+
+
+@dataclass(frozen=True)
+class Orders:
+    """For one round: plans that others found, and any change of goal or pool."""
+
+    steps: int
+    news: list[Found]
+    goal: Goal
+    fewest_vehicles: int
+    pool: Pool | None
+
+
+class Explorer:
+    """It works in rounds of so many steps, so that its course does not depend on the clock."""
+
+    def __init__(self, steps: Steps, seed: tuple[int, int]) -> None:
+        self._steps, self._rng = steps, np.random.default_rng(seed)
+        self._archive = Archive(steps.instance)
+        self._new: list[Found] = []
+        self._goal: Goal | None = None
+        self._step_count = 0
+
+    def explore(self, orders: Orders) -> list[Found]:
+        for found in orders.news:
+            self._archive.add(found)
+        if orders.pool is not None:
+            self._take_pool(orders.pool)
+        if orders.goal != self._goal:
+            self._goal = orders.goal
+            self._strategy = Strategy(self._archive, orders.goal, 0, self._usual_worth)
+            self._course = self._attempts()
+        self._strategy.fewest_vehicles = orders.fewest_vehicles
+        for _ in range(orders.steps):
+            self._step_count += 1
+            next(self._course)
+        new, self._new = self._new, []
+        return new
+
+    def _take_pool(self, pool: Pool) -> None:
+        """Measure the instance, so that prices and worth start at its own scale."""
+        instance = self._steps.instance
+        start = next(iter(self._archive.all()))
+        self._pool, self._goal = pool, None
+        self._repairer = Repairer(self._steps, pool, start.plan.times, self._rng)
+        activities, fleet = instance.network.activities, instance.fleet
+        between_trips = activities.passengers[~on_board(activities)].sum()
+        self._usual_price = float(between_trips or activities.passengers.sum() / 100 or 1) / len(
+            instance.trips
+        )
+        self._usual_cost = float(np.abs(pool.links.cost).sum() + fleet.pull_in.sum()) / (
+            len(pool.links) + 1
+        )
+        self._usual_worth = self._usual_price * 60 / (self._usual_cost or 1)
+
+    def _attempts(self) -> Iterator[None]:
+        last_exact = 0
+        while True:
+            attempt, began = self._next_attempt(), self._step_count
+            plan = yield from self._repairer.repair(attempt)
+            found = None if plan is None else self._judged(plan)
+            is_kept = found is not None and self._keep(found)
+            if found and is_kept and self._step_count - last_exact >= _STEPS_PER_EXACT_SOLVE:
+                last_exact = self._step_count
+                self._keep(self._judged(self._repairer.perfected(found.plan)))
+            figures = found.figures if found else None
+            self._strategy.learn(
+                attempt.vehicles, figures, self._step_count - began, is_kept=is_kept
+            )
+
+    def _next_attempt(self) -> Attempt:
+        rng, vehicles = self._rng, self._strategy.next_size()
+        worth = self._strategy.worth(vehicles) * rng.lognormal(
+            0, 0.3 * (self._strategy.goal.weight is None)
+        )
+        start = self._archive.best_of_size(vehicles, worth)
+        is_new_size = start.figures.vehicles != vehicles
+        unit = self._usual_price + worth * self._usual_cost / _SECONDS_PER_LINK_COST
+        unit *= log_uniform(rng, *_PRICE_RANGE)
+        everywhere = is_new_size or rng.random() < _RESTART_SHARE
+        prices = start_prices(self._pool, start.plan.times, unit, rng, everywhere=everywhere)
+        ceiling = np.inf
+        if not is_new_size and worth == 0:
+            ceiling = start.figures.travel_time + _OVERSHOOT * 60 * self._usual_price * len(
+                self._pool.trips
+            )
+        patience = int(log_uniform(rng, *_PATIENCE_RANGE))
+        return Attempt(start.plan, vehicles, worth, prices, unit, patience, ceiling)
+
+    def _judged(self, plan: Plan) -> Found:
+        instance = self._steps.instance
+        if (
+            plan.schedule.has_cycle
+            or not instance.links_of(plan.schedule).fit(instance.trips, plan.times).all()
+        ):
+            plan = Plan(plan.times, self._steps.best_schedule(plan.times))
+        return Found(plan, instance.figures(plan))
+
+    def _keep(self, found: Found) -> bool:
+        if is_kept := self._archive.add(found):
+            self._new.append(found)
+        return is_kept
