@@ -1,6 +1,7 @@
 """Against a real scheduler, with workers in processes of their own, on loopback."""
 
 import os
+import signal
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,57 +16,74 @@ from timvs.batch import cluster
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
-def client(tmp_path, monkeypatch):
+def local_cluster(folder, workers):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(folder / "dask"),
+        silence_logs=60,
+    )
+
+
+def disturbed_batch(shuttle, address, disturb):
+    """Run a batch while `disturb` runs beside it. That is given a function to wait with."""
+    ended = False
+
+    def wait_for(condition):
+        while not (value := condition()):
+            assert not ended, "the batch has ended undisturbed"
+            sleep(0.01)
+        return value
+
+    with ThreadPoolExecutor(1) as pool:
+        disturbance = pool.submit(disturb, wait_for)
+        try:
+            settings = {"tim_vs_sweep": "tim_vs_seed=1..5", "tim_vs_scheduler": address}
+            run = timvs("tim-vs-batch", shuttle, **QUICK, **settings, tim_vs_max_shift=0)
+        finally:
+            ended = True
+    disturbance.result()
+    return run
+
+
+def test_workers_need_no_shared_disk_and_one_may_die(shuttle, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=str(tmp_path / "dask"),
-            silence_logs=60,
-        ) as local,
-        distributed.Client(local, set_as_default=False) as client,
-    ):
-        yield client
+    file = shuttle / "batch" / "results.csv"
 
-
-def test_workers_need_no_shared_disk_and_one_may_die(shuttle, client):
     def busy_workers():
         return [address for address, keys in client.processing().items() if "execute" in str(keys)]
 
-    pids = client.run(os.getpid)
-    address, file = client.scheduler.address, shuttle / "batch" / "results.csv"
-    sweep = "tim_vs_max_shift=0 tim_vs_seed=1..6"
-
-    def disturb():
-        while not (busy := busy_workers()) and not ended:
-            sleep(0.01)
+    def disturb(wait_for):
+        wait_for(busy_workers)
         for folder in ("basis", "delay-management", "timetabling"):
             (shuttle / folder).rename(shuttle / f"gone-{folder}")
-        while not (file.stat().st_size and (busy := busy_workers())) and not ended:
-            sleep(0.01)
-        os.kill(pids[busy[0]], 9)
-        return len(results(file))
+        wait_for(lambda: file.stat().st_size)
+        os.kill(pids[wait_for(busy_workers)[0]], signal.SIGKILL)
 
-    ended = False
-    with ThreadPoolExecutor(1) as pool:
-        rows_at_the_kill = pool.submit(disturb)
-        try:
-            run = timvs(
-                "tim-vs-batch", shuttle, **QUICK, tim_vs_sweep=sweep, tim_vs_scheduler=address
-            )
-        finally:
-            ended = True
+    with local_cluster(tmp_path, workers=2) as local, local.get_client() as client:
+        pids = client.run(os.getpid)
+        run = disturbed_batch(shuttle, local.scheduler_address, disturb)
     assert run.status == 0, run.err
-    assert 0 < rows_at_the_kill.result() < 6
     rows = results(file)
-    assert sorted(row["tim_vs_seed"] for row in rows) == list("123456")
+    assert sorted(row["tim_vs_seed"] for row in rows) == list("12345")
     for row in rows:
         assert statistics(shuttle / row["tim_vs_output_dir"])["tim_vs_vehicles"] == "4"
+
+
+def test_a_scheduler_that_goes_away(shuttle, tmp_path):
+    def disturb(wait_for):
+        wait_for(lambda: len(local.scheduler.tasks) > 5)
+        local.close()
+
+    with local_cluster(tmp_path, workers=0) as local:
+        run = disturbed_batch(shuttle, local.scheduler_address, disturb)
+    assert run.status == 2
+    assert "no workers yet" in run.err
+    assert "is gone" in run.err
+    assert results(shuttle / "batch" / "results.csv") == []
 
 
 def test_a_scheduler_that_does_not_answer(shuttle, monkeypatch):

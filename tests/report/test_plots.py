@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
 from support.quick_plan import write_quick_plan
@@ -51,22 +52,22 @@ def test_the_chart_has_trips_empty_runs_and_idle_time(comparison):
     day = Day.of(instance, instance.input_times, [np.array([0, 3])], Figures(0, 1, 0))
     axes = Figure().add_subplot()
     assert plot_day(day, comparison, axes=axes) is axes
-    duties, empty_runs, trips = map(bars_of, axes.collections)
+    duties, empty_runs, trips = map(bars_of, axes.collections[:3])
     assert duties == [(29400, 34260)]
     assert empty_runs == [(30660, 31740)]
     assert trips == [(29400, 30660), (33000, 34260)]
     assert day.idle_seconds == 33000 - 31740
-    assert [label.get_text() for label in axes.get_yticklabels()] == ["Alder Quay · 1"]
+    assert [label.get_text() for label in axes.texts] == ["Alder Quay · 1"]
 
 
 def test_with_600_vehicles_each_has_a_row_that_can_be_read(comparison):
     routes = [np.array([vehicle % 8]) for vehicle in range(600)]
     day = Day.of(comparison.instance, comparison.result.times, routes, Figures(0, 600, 0))
     figure = plot_days(replace(comparison, input=None, result=day)).figure
-    figure.draw_without_rendering()
-    labels = [label for axes in figure.axes for label in axes.get_yticklabels()]
+    renderer = RendererAgg(1, 1, figure.dpi)
+    labels = [label for axes in figure.axes for label in axes.texts]
     assert [int(label.get_text().split()[-1]) for label in labels] == list(range(1, 601))
-    boxes = [label.get_window_extent() for label in labels]
+    boxes = [label.get_window_extent(renderer) for label in labels]
     assert all(upper.y0 >= lower.y1 for upper, lower in pairwise(boxes))
 
 

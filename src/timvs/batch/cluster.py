@@ -55,6 +55,8 @@ def _connect(address: str) -> Any:
             "tim_vs_scheduler needs Dask, which is not installed. Install the package "
             "distributed, or timvs with its extra `cluster`."
         ) from None
+    # The client logs a lost connection with a traceback; we say it in words.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError) as error:

@@ -56,7 +56,7 @@ def images(draw: Callable[[], Axes], formats: Sequence[str] = PAPER_FORMATS) -> 
         for name in formats:
             file = io.BytesIO()
             figure.savefig(file, format=name, dpi=dpi, metadata=_METADATA.get(name))
-            figure.set_layout_engine("none")  # the first format has settled the layout
+            figure.set_layout_engine(None)  # the first format has settled the layout
             files[name] = file.getvalue()
     return files
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from timvs.notation import format_clock
+from timvs.problem.goal import significant
 from timvs.report.canvas import HOUR
 from timvs.report.comparison import Comparison
 
@@ -19,12 +20,11 @@ class Headline(NamedTuple):
     decimals: int = 0
 
     def text(self, value: float) -> str:
-        return f"{value:,.{self.decimals}f}"
+        return f"{value:,.{self.decimals if abs(self.after) < 1000 else 0}f}"
 
     @property
     def change(self) -> float:
-        """0 if the two read the same."""
-        if self.before is None or self.text(self.before) == self.text(self.after):
+        if self.before is None or significant(self.before) == significant(self.after):
             return 0
         return self.after - self.before
 
@@ -77,7 +77,7 @@ def headlines(comparison: Comparison) -> list[Headline]:
     ]
     labels = ("Vehicles", "Cost", "Travel time (h)", "Empty runs (h)", "Idle time (h)")
     before = values[0] if comparison.input else [None] * len(labels)
-    return list(map(Headline, labels, before, values[-1], (0, 0, 1, 1, 1)))
+    return list(map(Headline, labels, before, values[-1], (0, 2, 1, 1, 1)))
 
 
 def shifts_by_line(comparison: Comparison) -> Iterator[LineShifts]:
