@@ -99,6 +99,12 @@ def test_a_distances_file_that_lacks_a_stop_draws_a_warning(shuttle):
     assert "stop 3" in succeed("compatibilities", shuttle).err
 
 
+def test_activities_that_have_lost_their_passengers_draw_a_warning(shuttle):
+    for line in range(2, 26):
+        change_cell(shuttle / FILES["activities"], line, 7, "")
+    assert "has seven columns" in succeed("compatibilities", shuttle).err
+
+
 def test_compatibilities_of_other_trips(shuttle):
     succeed("compatibilities", shuttle)
     path = shuttle / FILES["trips"]
@@ -108,10 +114,12 @@ def test_compatibilities_of_other_trips(shuttle):
     assert "line 1: head-trip 9" in refused(shuttle, tim_vs_given_compatibilities=True)
 
 
-def test_too_many_links_or_trips(shuttle, monkeypatch):
+def test_too_many_links_stops_or_trips(shuttle, monkeypatch):
     monkeypatch.setattr(limits, "LINKS", 55)
     run = timvs("compatibilities", shuttle)
     assert (run.status, "56 links, over the limit" in run.err) == (2, True)
+    monkeypatch.setattr(limits, "LINKS", 8)
+    assert "3 stops make more than the limit" in timvs("distances", shuttle).err
     (shuttle / FILES["trips"]).write_text("1; 1; 1; 0; 4; 4; 3; 9; 1\n" * (limits.TRIPS + 1))
     assert "Trips.giv: the file is over the limit" in refused(shuttle)
 

@@ -136,6 +136,15 @@ def test_trips_of_no_duration_form_no_ring(shuttle, model):
     assert {row[1] for row in served} == {"1"}
 
 
+def test_links_that_run_back_in_time_form_no_ring(shuttle):
+    # Each trip may follow only the next, and the last may follow the first.
+    links = (f"{trip}; {trip % 8 + 1}; {trip}; -9000; 9000; 0\n" for trip in range(1, 9))
+    (shuttle / "links.vs").write_text("".join(links))
+    given = {"tim_vs_given_compatibilities": True, "default_compatibilities_file": "links.vs"}
+    succeed("tim-vs", shuttle, tim_vs_algorithm="generic", **given)
+    assert statistics(shuttle)["tim_vs_vehicles"] == "1"
+
+
 def test_too_large_an_export_is_refused(shuttle, monkeypatch):
     monkeypatch.setattr(limits, "DENSE_ENTRIES", 5000)
     run = timvs("tim-vs-export", shuttle)

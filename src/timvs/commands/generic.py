@@ -35,6 +35,8 @@ def run(dataset: Dataset) -> None:
             progress.show(f"{task.clock.elapsed:6.1f} s  c*pi = {first}, C*z = {second}")
     if latest is None:
         raise NoPlanError("the run ended before its first solution. Give it more time.")
+    if interrupted() or task.clock.expired:
+        say("The run was ended early; this is its last solution.")
     say_written(result_paths(dataset))
 
 

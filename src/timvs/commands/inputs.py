@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs import limits
 from timvs.arrays import Floats, Ints
 from timvs.commands.dataset import Dataset
 from timvs.errors import InputError, place
@@ -90,11 +89,7 @@ class Inputs:
     def shortest_distances(self, stops: Ints) -> Distances:
         """The distances over the edges, whether or not there is a distances file."""
         path = self.dataset.source(self.dataset.paths.default_edges_file)
-        if len(stops) ** 2 > limits.LINKS:
-            raise InputError(
-                f"{place(self.stops.path)}: the {len(stops):,} stops make more than the limit of "
-                f"{limits.LINKS:,} distances. Plan a smaller part of the network."
-            )
+        ptn.check_stop_count(stops, self.stops.path)
         return ptn.shortest_distances(
             stops,
             ptn.read_edges(path, self.stops),
@@ -110,6 +105,7 @@ class Inputs:
         stops = ends if depot is None else np.union1d(ends, [depot])
         path = self.dataset.source(self.dataset.paths.default_vs_station_distances_file)
         if path.exists():
+            ptn.check_stop_count(stops, path)
             table = ptn.read_distances(path)
             if depot is not None and not np.isin(depot, [table["from-stop"], table["to-stop"]]):
                 raise self._depot_error(f"is not in {path.name}")

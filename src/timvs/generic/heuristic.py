@@ -1,7 +1,7 @@
 """Algorithms 5 and 6: solve (IP1) for z and for π in turn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
@@ -26,6 +26,18 @@ class GenericResult:
         return self.history[-1]
 
 
+@dataclass(frozen=True)
+class Run:
+    """What the heuristic is given."""
+
+    problem: GenericProblem
+    start: Start
+    solver: str
+    seed: int
+    max_rounds: int
+    clock: Clock
+
+
 def solve_generic(
     problem: GenericProblem,
     *,
@@ -48,21 +60,8 @@ def solve_generic(
     if max_iterations < 1:
         raise InputError(f"max_iterations cannot be {max_iterations}. Give 1 or more.")
     start = Start.checked(problem, *given[0])
-    results = alternate(Run(problem, start, solver, seed, max_iterations, Clock(time_limit)))
-    *_, last = results
+    *_, last = alternate(Run(problem, start, solver, seed, max_iterations, Clock(time_limit)))
     return last
-
-
-@dataclass(frozen=True)
-class Run:
-    """What the heuristic is given."""
-
-    problem: GenericProblem
-    start: Start
-    solver: str
-    seed: int
-    max_rounds: int
-    clock: Clock = field(default_factory=Clock)
 
 
 def alternate(run: Run) -> Iterator[GenericResult]:

@@ -1,15 +1,19 @@
 """The expanded events and activities, in the columns of today and of 2013."""
 
+import logging
 from pathlib import Path
 
 import numpy as np
 
 from timvs.arrays import repeats
+from timvs.errors import place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.problem.network import UNKNOWN_STOP, Activities, Events, Network
 from timvs.problem.trips import on_board
+
+log = logging.getLogger(__name__)
 
 SAME_ROLLOUT = "Both files must come from the same rollout, and be whole."
 
@@ -23,6 +27,12 @@ def read_network(events_file: Path, activities_file: Path, default_upper: int) -
     counts = ~is_headway & np.not_equal(activities.kinds, "fixed-turnaround")
     if "upper-bound" in table:
         table.take(counts).check_bounds()
+    elif (events.stops != UNKNOWN_STOP).any():
+        log.warning(
+            "%s has seven columns, as in 2013, but the events have today's. Its last column is "
+            "read as passengers; if that holds upper bounds, add the passengers.",
+            place(activities_file),
+        )
     return Network(events, activities[counts], activities[is_headway], "upper-bound" in table)
 
 

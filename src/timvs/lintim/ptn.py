@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from timvs import limits
 from timvs.arrays import Ints
-from timvs.errors import place
+from timvs.errors import InputError, place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
@@ -28,6 +29,14 @@ def read_edges(path: Path, stops: Table) -> Table:
         edges.look_up(end, stops["stop-id"], stops.path.name, "Add the stop, or correct the edge.")
     edges.check_bounds()
     return edges
+
+
+def check_stop_count(stops: Ints, path: Path) -> None:
+    if len(stops) ** 2 > limits.LINKS:
+        raise InputError(
+            f"{place(path)}: the {len(stops):,} stops make more than the limit of "
+            f"{limits.LINKS:,} distances. Plan a smaller part of the network."
+        )
 
 
 def shortest_distances(
