@@ -31,9 +31,12 @@ class Fleet:
     def of_at_most(self, limit: int) -> "Fleet":
         return replace(self, limit=limit)
 
-    def of_exactly(self, vehicles: int, worth: float) -> "Fleet":
-        """A fleet of fixed size, whose depot runs count `worth` times."""
-        return Fleet(0, vehicles, worth * self.pull_out, worth * self.pull_in, least=vehicles)
+    def valued(self, worth: float, vehicles: int | None) -> "Fleet":
+        """A fleet whose costs count `worth` times, and whose size may be fixed."""
+        depot = worth * self.pull_out, worth * self.pull_in
+        if vehicles is None:
+            return Fleet(worth * self.vehicle_cost, self.limit, *depot)
+        return Fleet(0, vehicles, *depot, least=vehicles)
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,12 +37,14 @@ class Archive:
         valid = (f for f in self.all() if f.figures.vehicles <= limit and goal.admits(f.figures))
         return min(valid, key=lambda found: goal.rank(found.figures), default=None)
 
-    def best_of_size(self, vehicles: int, worth: float) -> Found:
-        """The least travel time + worth × cost, at the nearest size that is not smaller."""
-        size = min((n for n in self.by_vehicles if n >= vehicles), default=max(self.by_vehicles))
-        return min(
-            self.by_vehicles[size], key=lambda f: f.figures.travel_time + worth * f.figures.cost
-        )
+    def best_of_size(self, vehicles: int | None, worth: float) -> Found:
+        """The least travel time + worth × cost, at the nearest size that is not smaller or, for
+        None, at any.
+        """
+        peers, sizes = self.all(), self.by_vehicles
+        if vehicles is not None:
+            peers = sizes[min((n for n in sizes if n >= vehicles), default=max(sizes))]
+        return min(peers, key=lambda found: found.figures.travel_time + worth * found.figures.cost)
 
     def _is_as_good(self, first: Figures, second: Figures) -> bool:
         time, other_time = significant(first.travel_time), significant(second.travel_time)

@@ -97,7 +97,7 @@ class Explorer:
             0, 0.3 * (self._strategy.goal.weight is None)
         )
         start = self._archive.best_of_size(vehicles, worth)
-        is_new_size = start.figures.vehicles != vehicles
+        is_new_size = vehicles not in (None, start.figures.vehicles)
         unit = self._usual_price + worth * self._usual_cost / _SECONDS_PER_LINK_COST
         unit *= log_uniform(rng, *_PRICE_RANGE)
         everywhere = is_new_size or rng.random() < _RESTART_SHARE

@@ -38,13 +38,13 @@ def calmest(steps: Steps, plan: Plan) -> Plan:
     best = timetabler.solve(Arcs.none(), np.empty(0))
     best = min(plan.times, best, key=travel_time)
     for share in _PULL_SHARES:
-        times = timetabler.solve(*pulls(steps.instance, share))
+        times = timetabler.solve(*_pulls(steps.instance, share))
         if significant(travel_time(times)) <= significant(travel_time(best)):
             return Plan(times, plan.schedule)
     return Plan(best, plan.schedule)
 
 
-def pulls(instance: Instance, share: float) -> tuple[Arcs, Floats]:
+def _pulls(instance: Instance, share: float) -> tuple[Arcs, Floats]:
     """Soft arcs that hold events at their input times, with a share of a passenger's weight.
 
     Inside a stretch of legs at their lower bounds, holding both ends holds all.

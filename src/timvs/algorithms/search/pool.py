@@ -61,7 +61,7 @@ class Pool:
             costs = bounds.matrix(
                 lambda grid: (lack(grid) + 1) * rng.uniform(1, 2, grid.cost.shape)
             )
-            schedules.append(bounds.match(costs, instance.fleet.of_exactly(int(vehicles), worth=0)))
+            schedules.append(bounds.match(costs, instance.fleet.valued(0, int(vehicles))))
         keys += [tails * count + heads for tails, heads in (s.pairs for s in schedules)]
 
         links = instance.links.between(*np.divmod(np.unique(np.concatenate(keys)), count))

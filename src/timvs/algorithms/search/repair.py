@@ -13,7 +13,6 @@ import numpy as np
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.steps import Steps
 from timvs.arrays import Floats, Ints
-from timvs.problem.constraints import Arcs
 from timvs.problem.instance import Fleet
 from timvs.problem.plan import Plan
 
@@ -26,7 +25,7 @@ _COMFORT_SHARE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """From `start`, seek the least travel time + `worth` × cost with so many `vehicles`.
+    """From `start`, seek the least travel time + `worth` × cost with so many `vehicles`, or any.
 
     `prices` are in passenger-seconds a second, one for each link of the pool; `unit` is a
     typical one. The attempt is given up after `patience` steps that leave no fewer seconds
@@ -34,7 +33,7 @@ class Attempt:
     """
 
     start: Plan
-    vehicles: int
+    vehicles: int | None
     worth: float
     prices: Floats
     unit: float
@@ -53,8 +52,6 @@ class Repairer:
         self._weights = problem.terms.by_node(len(start) + 1)[:-1]
         self._reference = start, steps.instance.network.travel_time(start)
         self._firm_price = 2 * float(np.abs(problem.terms.weight).sum()) + 1
-        self.pulls: tuple[Arcs, Floats] = Arcs.none(), np.empty(0)
-        """Further soft arcs for every timetable step, with their prices."""
 
     def travel_time(self, times: Ints) -> float:
         """Quicker than the network's, and as good but for rounding."""
@@ -63,7 +60,7 @@ class Repairer:
     def repair(self, attempt: Attempt) -> Generator[None, None, Plan | None]:
         """A plan, with more vehicles if the attempt was given up; None if it passed the ceiling."""
         links, prices = self._pool.links, attempt.prices.copy()
-        fleet = self._instance.fleet.of_exactly(attempt.vehicles, attempt.worth)
+        fleet = self._instance.fleet.valued(attempt.worth, attempt.vehicles)
         highest = _HIGHEST_RISE * attempt.unit
         resistance = np.zeros((2, len(self._pool.trips)))
         times = self._timetable(self._pool.rows_of(attempt.start.schedule), prices)
@@ -124,5 +121,4 @@ class Repairer:
     def _timetable(self, rows: Ints, prices: Floats | float, *, exactly: bool = False) -> Ints:
         arcs = self._pool.arcs(rows)
         own = np.broadcast_to(prices, len(self._pool.links))[arcs.row]
-        soft = Arcs.join(arcs, self.pulls[0])
-        return self._timetabler.solve(soft, np.append(own, self.pulls[1]), exactly=exactly)
+        return self._timetabler.solve(arcs, own, exactly=exactly)
