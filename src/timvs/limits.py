@@ -7,6 +7,7 @@ EVENTS = 5_000_000
 ACTIVITIES = 20_000_000
 TRIPS = 20_000
 LINKS = 50_000_000
+MODEL_VARIABLES = 500_000
 DENSE_ENTRIES = 200_000_000
 
 # A path through every event must stay far below 2^63 seconds, which the kernels count in.

@@ -1,28 +1,32 @@
-"""Lower bounds from the two steps, each solved as if the other could always oblige."""
+"""Lower bounds, most of them from one step that is solved as if the other could always oblige."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from timvs.algorithms.steps import Steps
 from timvs.arrays import Floats, Ints, Mask
+from timvs.clock import Clock
 from timvs.errors import NoPlanError
 from timvs.notation import format_value
-from timvs.problem.goal import Goal, proves
+from timvs.problem.goal import Goal, proves, rounded_up
 from timvs.problem.instance import Fleet
 from timvs.problem.links import Links
-from timvs.problem.plan import Figures, Schedule
+from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
+from timvs.problem.slots import Slots
 
 
-@dataclass(frozen=True)
+@dataclass
 class Bounds:
     """`times` is any feasible timetable. Each bound is worked out when it is first asked for."""
 
     steps: Steps
     times: Ints
+    _least_vehicles: int = 1
 
     @cached_property
     def reach(self) -> Reach:
@@ -65,7 +69,9 @@ class Bounds:
 
     @cached_property
     def cheapest(self) -> Schedule:
-        return self.match(self.matrix(lambda grid: grid.cost), self.steps.instance.fleet)
+        fleet = self.steps.instance.fleet
+        fleet = replace(fleet, least=min(self._least_vehicles, fleet.limit))
+        return self.match(self.matrix(lambda grid: grid.cost), fleet)
 
     @cached_property
     def quickest(self) -> Ints:
@@ -73,12 +79,35 @@ class Bounds:
         return self.steps.best_timetable(near=self.times)
 
     @cached_property
+    def quickest_plan(self) -> Plan:
+        return Plan(self.quickest, self.steps.best_schedule(self.quickest))
+
+    @cached_property
+    def slots(self) -> Slots | None:
+        return Slots.of(self.steps.instance, self.reach)
+
+    def tighten(self, clock: Clock, most_variables: float, travel_limit: float = math.inf) -> None:
+        """Raise the bound on vehicles by the time-indexed linear program, unless that is too
+        large. From then on, the bounds hold for the plans within `travel_limit`.
+        """
+        if self.slots is None or self.slots.size > most_variables:
+            return
+        from timvs.models.indexed import fewest_vehicles_model
+
+        model = fewest_vehicles_model(self.steps.instance, self.slots, self.times, travel_limit)
+        # Only the value is wanted, and the simplex method is slow to find it in these models.
+        answer = self.steps.engine.solver(clock).solve(model, solver="ipm", run_crossover="off")
+        if answer.is_optimal and rounded_up(answer.bound) > self.vehicles:
+            self._least_vehicles = rounded_up(answer.bound)
+            vars(self).pop("cheapest", None)
+
+    @cached_property
     def travel_time(self) -> float:
         return self.steps.instance.network.travel_time(self.quickest)
 
     @property
     def vehicles(self) -> int:
-        return max(self.fewest.vehicles, 1)
+        return max(self.fewest.vehicles, self._least_vehicles)
 
     @property
     def vehicle_objective(self) -> float:
@@ -91,9 +120,8 @@ class Bounds:
             return self.vehicle_objective
         return self.travel_time + (goal.weight or 0) * self.vehicle_objective
 
-    def second_is_met(self, goal: Goal, figures: Figures) -> bool:
-        bound = self.travel_time if goal.vehicles_first else self.vehicle_objective
-        return proves(bound, goal.objectives(figures)[1])
+    def second(self, goal: Goal) -> float:
+        return self.travel_time if goal.vehicles_first else self.vehicle_objective
 
     def check(self, goal: Goal) -> None:
         """Raise if the bounds show that no plan is within the fleet's limit or the budget."""

@@ -1,6 +1,6 @@
 """What an algorithm is given."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from timvs.algorithms.engine import Engine
@@ -9,7 +9,7 @@ from timvs.clock import Clock
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
-from timvs.problem.result import Bound
+from timvs.problem.result import Bound, Outcome, Step
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,25 @@ class Job:
     @property
     def steps(self) -> Steps:
         return Steps(self.instance, self.engine)
+
+    @property
+    def valid_input_plan(self) -> Plan | None:
+        plan = self.input_plan
+        return plan if plan and plan.schedule.vehicles <= self.instance.fleet.limit else None
+
+    def outcome(self, plan: Plan, steps: Sequence[Step], bound: float | None) -> Outcome:
+        """The result of a run whose last step is the plan."""
+        figures = steps[-1].figures
+        is_optimal = bound is not None and self.goal.meets(figures, bound)
+        return Outcome(
+            plan,
+            figures,
+            input_figures=self.instance.figures(self.input_plan) if self.input_plan else None,
+            bound=self.goal.objectives(figures)[0] if is_optimal else bound,
+            is_optimal=is_optimal,
+            steps=tuple(steps),
+            runtime=self.clock.elapsed,
+        )
 
 
 Algorithm = Callable[[Job], Iterator[Plan | Bound]]

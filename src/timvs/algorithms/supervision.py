@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from timvs.algorithms.job import Algorithm, Job
@@ -74,6 +74,8 @@ class _Record:
             return is_news
         if finding is None:
             return False
+        if self.follows_goal and finding.schedule.vehicles > self.job.instance.fleet.limit:
+            return False
         figures, goal = checked(self.job.instance, finding), self.job.goal
         if self.follows_goal and not goal.admits(figures):
             return False
@@ -93,40 +95,24 @@ class _Record:
 
 def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goal: bool) -> Outcome:
     """Run an algorithm. If it is stopped before its first plan, the input's stands in."""
-    instance, record = job.instance, _Record(job, follows_goal)
-    fallback = job.input_plan
-    if fallback is not None and fallback.schedule.vehicles > instance.fleet.limit:
-        fallback = None
+    record = _Record(job, follows_goal)
 
     def show(is_news: bool) -> None:
         observer.show(record.steps[-1] if record.steps else None, record.bound, is_news)
 
     if follows_goal:
-        show(record.take(fallback))
+        record.bound = job.goal.trivial_bound(job.instance)
+        show(record.take(job.valid_input_plan))
     for finding in findings(algorithm, job, observer):
         show(record.take(finding))
-    if record.plan is None and not follows_goal and record.take(fallback):
+    if record.plan is None and not follows_goal and record.take(job.valid_input_plan):
         log.warning("The run ended before its first plan; the input timetable stands in.")
     if record.plan is None:
-        raise NoPlanError(_why_none(job, follows_goal))
-
-    figures, bound = record.steps[-1].figures, record.bound
-    if follows_goal and bound is None:
-        bound = job.goal.trivial_bound(instance)
-    is_optimal = bound is not None and job.goal.meets(figures, bound)
-    return Outcome(
-        record.plan,
-        figures,
-        input_figures=instance.figures(job.input_plan) if job.input_plan else None,
-        bound=job.goal.objectives(figures)[0] if is_optimal else bound,
-        is_optimal=is_optimal,
-        steps=tuple(record.steps),
-        runtime=job.clock.elapsed,
-        was_interrupted=observer.wants_to_stop(),
-    )
+        raise no_plan(job.goal.demands(job.instance) if follows_goal else "")
+    outcome = job.outcome(record.plan, record.steps, record.bound)
+    return replace(outcome, was_interrupted=observer.wants_to_stop())
 
 
-def _why_none(job: Job, follows_goal: bool) -> str:
-    demands = job.goal.demands(job.instance) if follows_goal else ""
+def no_plan(demands: str) -> NoPlanError:
     within = f" within {demands}" if demands else ""
-    return f"no plan{within} was found. Give the run more time, or ask for less."
+    return NoPlanError(f"no plan{within} was found. Give the run more time, or ask for less.")

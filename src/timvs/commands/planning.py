@@ -5,7 +5,7 @@ import math
 from timvs.algorithms.alternate import alternate, sequential
 from timvs.algorithms.baseline import check_input, input_plan
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.exact import exact
+from timvs.algorithms.exact.main import exact
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.search.main import search
 from timvs.algorithms.supervision import Observer, supervise

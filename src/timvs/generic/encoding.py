@@ -21,7 +21,7 @@ from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.scheduling import may_close_cycle
 from timvs.problem.timetabling import Terms
-from timvs.problem.trips import NONE, follow, on_board
+from timvs.problem.trips import NONE
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
     one must be served in one order, which agrees with the start's routes.
     """
     trips = instance.trips
-    in_ring = may_close_cycle(links, _least_durations(instance))
+    in_ring = may_close_cycle(links, instance.durations.lower)
     ends = links.tail[in_ring], links.head[in_ring]
     graph = csr_array((np.ones(in_ring.sum()), ends), shape=(len(trips), len(trips)))
     _, component = connected_components(graph, connection="strong")
@@ -141,12 +141,3 @@ def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
     rank = np.lexsort((position, departure)).argsort()
     within = component[links.tail] == component[links.head]
     return in_ring & within & (rank[links.head] < rank[links.tail])
-
-
-def _least_durations(instance: Instance) -> Ints:
-    network, trips = instance.network, instance.trips
-    legs = network.activities[on_board(network.activities)]
-    to_next = np.zeros(len(network.events), dtype=np.int64)
-    to_next[legs.tail] = legs.lower
-    runs = follow(network, trips.first_event, trips.last_event)
-    return np.array([to_next[run[:-1]].sum() for run in runs])

@@ -38,6 +38,10 @@ class Answer:
     has_solution: bool
     bound: float = -math.inf
 
+    @property
+    def is_optimal(self) -> bool:
+        return self.stop is Stop.OPTIMAL and self.has_solution
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -75,7 +79,7 @@ class Solver:
     def solve_to_optimality(self, model: Model) -> None:
         """Solve a model that is known to have an optimum."""
         answer = self.solve(model)
-        if answer.stop is not Stop.OPTIMAL or not answer.has_solution:
+        if not answer.is_optimal:
             raise NoPlanError(
                 f"the solver {self.name} failed on a subproblem that has an optimum (it said: "
                 f"{answer.stop.value}). Try another tim_vs_solver."

@@ -4,7 +4,7 @@ The node after the last event is the *origin*, whose time is 0. A bound on one e
 thus a constraint from the origin. Models, kernels, export and evaluation all read this form.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
@@ -57,6 +57,12 @@ class Constraints(Rows):
     def broken_by(self, times: Ints) -> Mask:
         spans = self.spans(times)
         return (spans < self.lower) | (spans > self.upper)
+
+    def measured_from(self, times: Ints) -> "Constraints":
+        """The same constraints on the shifts from a timetable."""
+        spans = self.spans(times)
+        upper = np.where(self.upper < UNBOUNDED, self.upper - spans, UNBOUNDED)
+        return replace(self, lower=self.lower - spans, upper=upper)
 
     def merged(self) -> "Constraints":
         """One row for each pair of nodes, with its tightest bounds and any of its reasons."""

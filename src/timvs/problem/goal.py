@@ -12,6 +12,7 @@ _ROUNDING = 1e-14
 _DIGITS = 13
 # A bound comes from a solver that counts in floating point.
 _PROOF_TOLERANCE = 1e-9
+_COUNT_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,11 @@ class Goal:
 def proves(bound: float, value: float) -> bool:
     """Whether a value is no more than its lower bound."""
     return value <= bound + _PROOF_TOLERANCE * max(abs(value), 1)
+
+
+def rounded_up(bound: float) -> int:
+    """A solver's bound on a number of vehicles, which may be a little too high."""
+    return math.ceil(bound - _COUNT_TOLERANCE)
 
 
 def significant(value: float) -> float:

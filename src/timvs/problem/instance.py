@@ -12,7 +12,7 @@ from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
-from timvs.problem.trips import Legs, Trips
+from timvs.problem.trips import Legs, Trips, follow, on_board
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,16 @@ class Instance:
     @cached_property
     def legs(self) -> Legs:
         return Legs.of(self.network, self.trips)
+
+    @cached_property
+    def durations(self) -> Constraints:
+        """For each trip, the bounds that its drives and waits put on its duration."""
+        trips, legs = self.trips, self.network.activities[on_board(self.network.activities)]
+        bounds = np.zeros((len(self.input_times), 2), dtype=np.int64)
+        bounds[legs.tail] = np.column_stack([legs.lower, legs.upper])
+        runs = follow(self.network, trips.first_event, trips.last_event)
+        lower, upper = np.array([bounds[run[:-1]].sum(axis=0) for run in runs]).T
+        return Constraints.of(Reason.ACTIVITY, trips.first_event, trips.last_event, lower, upper)
 
     @property
     def input_times(self) -> Ints:

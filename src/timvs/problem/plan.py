@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -82,3 +83,8 @@ class Figures:
     travel_time: float
     vehicles: int
     cost: float
+
+
+class Found(NamedTuple):
+    plan: Plan
+    figures: Figures

@@ -19,7 +19,7 @@ _SOURCES_AT_ONCE = 64
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """All results are in seconds from `times`, which meets the constraints; they may be infinite."""
+    """Results are in seconds from `times`, which meets the constraints; they may be infinite."""
 
     constraints: Constraints
     times: Ints
@@ -56,6 +56,17 @@ class Reach:
             growth[block] = np.minimum(growth[block], paths[:, positions(near, seconds[columns])])
         return growth
 
+    def binding(self, arcs: Arcs) -> Arcs:
+        """Those that the events' own earliest and latest times do not imply, and those that
+        these times follow from.
+        """
+        earlier, later = np.append(self.earlier, 0), np.append(self.later, 0)
+        room = -arcs.excess(self.times)
+        on_path = (later[arcs.tail] + room == later[arcs.head]) | (
+            earlier[arcs.head] + room == earlier[arcs.tail]
+        )
+        return arcs[on_path | (room < earlier[arcs.tail] + later[arcs.head])]
+
     @cached_property
     def _arcs(self) -> Arcs:
         arcs = self.constraints.arcs()
@@ -71,7 +82,7 @@ class Reach:
         return csr_array((arcs.length.astype(np.float64), ends), shape=(size, size))
 
 
-def _paths(graph: Any, sources: Ints | int, limit: float = np.inf) -> Floats:
+def _paths(graph: Any, sources: Any, limit: float = np.inf) -> Floats:
     from scipy.sparse.csgraph import dijkstra
 
     return dijkstra(graph, indices=sources, limit=limit)

@@ -13,6 +13,14 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Proof:
+    """The last bound, which is infinite if no plan exists, and whether nothing is left open."""
+
+    bound: float
+    is_whole: bool
+
+
+@dataclass(frozen=True)
 class Step:
     """A plan's figures, and how many seconds into the run it was found."""
 

@@ -2,16 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from timvs.problem.goal import Goal, significant
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Figures, Plan
-
-
-class Found(NamedTuple):
-    plan: Plan
-    figures: Figures
+from timvs.problem.plan import Figures, Found
 
 
 @dataclass
@@ -32,9 +26,11 @@ class Archive:
     def all(self) -> Iterable[Found]:
         return (found for peers in self.by_vehicles.values() for found in peers)
 
+    def within_fleet(self) -> Iterable[Found]:
+        return (f for f in self.all() if f.figures.vehicles <= self.instance.fleet.limit)
+
     def best(self, goal: Goal) -> Found | None:
-        limit = self.instance.fleet.limit
-        valid = (f for f in self.all() if f.figures.vehicles <= limit and goal.admits(f.figures))
+        valid = (found for found in self.within_fleet() if goal.admits(found.figures))
         return min(valid, key=lambda found: goal.rank(found.figures), default=None)
 
     def best_of_size(self, vehicles: int | None, worth: float) -> Found:

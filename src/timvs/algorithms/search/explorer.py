@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.algorithms.search.archive import Archive, Found
+from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.kicks import log_uniform, start_prices
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.search.repair import Attempt, Repairer
 from timvs.algorithms.search.strategy import Strategy
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Found, Plan
 from timvs.problem.trips import on_board
 
 _PRICE_RANGE = (0.03, 1.0)

@@ -1,5 +1,6 @@
 """The search from beginning to end."""
 
+import math
 from collections.abc import Iterator
 
 from timvs.algorithms.bounds import Bounds
@@ -7,31 +8,36 @@ from timvs.algorithms.job import Job
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
-from timvs.clock import Clock
-from timvs.problem.goal import Goal
+from timvs.problem.goal import Goal, proves
 from timvs.problem.plan import Plan
 from timvs.problem.result import Bound
 
+_RELAXATION_SHARE = 0.3
+_CHEAP_RELAXATION = 20_000  # variables, which HiGHS solves in a few seconds
+_CHEAP_SECONDS = 5
+
 
 def search(job: Job) -> Iterator[Plan | Bound]:
-    start = start_plan(job)
+    """Search until it stalls, try for a better bound, and search on in any time that is left."""
+    goal, clock, start = job.goal, job.clock, start_plan(job)
     yield start
     bounds = Bounds(job.steps, start.times)
-    with Team(job, bounds, start) as team:
-        yield from search_with(job, bounds, team, job.clock)
-
-
-def search_with(job: Job, bounds: Bounds, team: Team, clock: Clock) -> Iterator[Plan | Bound]:
-    goal = job.goal
     bounds.check(goal)
     yield Bound(bounds.first(goal))
-    if not goal.vehicles_first:
-        team.add(Plan(bounds.quickest, job.steps.best_schedule(bounds.quickest)))
-    yield from pursue(goal, bounds, team, clock)
-    if best := team.archive.best(goal):
-        for plan in finish(job.steps, best.plan):
-            team.add(plan)
-            yield plan
+    with Team(job, bounds, start) as team:
+        stopping = Stopping(clock, team)
+        yield from pursue(goal, bounds, team, stopping)
+
+        best, share = team.archive.best(goal), clock.share(_RELAXATION_SHARE)
+        if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
+            seconds = _CHEAP_SECONDS if share.limit is None else share.limit
+            bounds.tighten(share, _CHEAP_RELAXATION * math.sqrt(seconds / _CHEAP_SECONDS))
+            bounds.check(goal)
+            yield Bound(bounds.first(goal))
+        if clock.limit is not None:
+            stopping.patience = math.inf
+            yield from pursue(goal, bounds, team, stopping)
+        yield from polish(goal, bounds, team)
 
 
 def start_plan(job: Job) -> Plan:
@@ -42,20 +48,27 @@ def start_plan(job: Job) -> Plan:
     return Plan(times, job.steps.best_schedule(times))
 
 
-def pursue(goal: Goal, bounds: Bounds, team: Team, clock: Clock) -> Iterator[Plan]:
+def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterator[Plan]:
     """Yield each new best plan, until the bounds prove both objectives or it is time to stop."""
-    has_done_enough = Stopping(clock, len(team.archive.instance.trips), team.steps_per_round)
-    shown, is_last = None, False
+    if not goal.vehicles_first:
+        team.add(bounds.quickest_plan)
+    shown, best = None, team.archive.best(goal)
     while True:
-        best = team.archive.best(goal)
         if best is not None and best is not shown:
             yield (shown := best).plan
-            if goal.meets(best.figures, bounds.first(goal)) and bounds.second_is_met(
-                goal, best.figures
-            ):
+            first, second = goal.objectives(best.figures)
+            if proves(bounds.first(goal), first) and proves(bounds.second(goal), second):
                 return
-        if is_last:
+        if stopping.is_due:
             return
+        stopping.begin_round()
         team.explore(goal)
         best = team.archive.best(goal)
-        is_last = has_done_enough(goal.objectives(best.figures)[0] if best else None)
+        stopping.end_round(goal.objectives(best.figures)[0] if best else None)
+
+
+def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:
+    if best := team.archive.best(goal):
+        for plan in finish(bounds.steps, best.plan):
+            team.add(plan)
+            yield plan

@@ -108,7 +108,7 @@ class Repairer:
                 np.where(slack < 0, np.inf, self._costs(attempt, slack)), fleet
             )
             better = self._timetable(chosen, self._firm_price)
-            fits = (self._pool.slack(better)[chosen] >= 0).all()
+            fits = bool((self._pool.slack(better)[chosen] >= 0).all())
             change = self.travel_time(better) - self.travel_time(times)
             gained = fits and change < -1e-9 * abs(self._reference[1])
             times = better if fits and change <= 0 else times

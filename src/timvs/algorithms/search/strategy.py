@@ -1,6 +1,5 @@
 """What to try next: which size of fleet, and what a unit of cost is worth in travel time."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 

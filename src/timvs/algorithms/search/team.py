@@ -8,13 +8,13 @@ import numpy as np
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
-from timvs.algorithms.search.archive import Archive, Found
+from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.explorer import Explorer, Orders
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.steps import Steps
 from timvs.algorithms.worker import Worker, messages
 from timvs.problem.goal import Goal
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Found, Plan
 
 _USUAL_SIZE = 2
 _LARGEST_SIZE = 8
@@ -43,7 +43,7 @@ class Team:
         self._centre: Plan | None = None
         self._news: list[Found] = []
         self.archive = Archive(instance)
-        self.fewest_vehicles = 0
+        self.rounds = 0
         self.steps_per_round = int(np.clip(_TRIP_STEPS_PER_ROUND // len(instance.trips), 5, 100))
         if not job.engine.uses_kernels:
             self.steps_per_round = max(self.steps_per_round // 20, 1)
@@ -60,7 +60,8 @@ class Team:
 
     def explore(self, goal: Goal) -> None:
         """One round."""
-        fewest = max(self.fewest_vehicles, self._bounds.vehicles)
+        self.rounds += 1
+        fewest = self._bounds.vehicles
         orders = Orders(self.steps_per_round, self._news, goal, fewest, self._new_pool(goal))
         self._news = []
         for worker in self._remote:

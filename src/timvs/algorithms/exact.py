@@ -1,5 +1,0 @@
-"""Work in progress."""
-
-from timvs.algorithms.alternate import alternate
-
-exact = alternate

@@ -1,0 +1,1 @@
+"""`exact`: integer programs that start from the plan of `search` and prove a bound."""

@@ -1,0 +1,79 @@
+"""What the integer program needs of an instance: its links after the reduction lemma (3.4),
+and for each the shortest and longest gap, from which its big M follows (Proposition 3.2).
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from timvs.arrays import Floats, Ints, Mask
+from timvs.problem.constraints import Constraints, Reason
+from timvs.problem.instance import Instance
+from timvs.problem.links import Links
+from timvs.problem.reach import Reach
+from timvs.problem.scheduling import may_close_cycle
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """`constraints` bound every time, and `times` meets them."""
+
+    constraints: Constraints
+    times: Ints
+    links: Links
+    shortest: Floats
+    longest: Floats
+    in_ring: Mask
+
+    @classmethod
+    def of(cls, instance: Instance, times: Ints) -> Self:
+        """`times` is any feasible timetable."""
+        constraints, trips = instance.constraints, instance.trips
+        if instance.guards.window is None and instance.guards.max_shift is None:
+            latest = max(horizon(instance, times), times.max())
+            within = Constraints.of(Reason.WINDOW, len(times), np.arange(len(times)), 0, latest)
+            constraints = Constraints.join(constraints, within)
+        reach = Reach(constraints, times)
+        growth = reach.growth(trips.last_event, trips.first_event)
+        shrinkage = reach.growth(trips.first_event, trips.last_event).T
+
+        def extremes(links: Links) -> tuple[Floats, Floats]:
+            gaps, pairs = links.gaps(trips, times), (links.tail, links.head)
+            return gaps - shrinkage[pairs], gaps + growth[pairs]
+
+        def possible(links: Links) -> Links:
+            shortest, longest = extremes(links)
+            return links[(shortest <= links.upper) & (longest >= links.lower)]
+
+        links = Links.join(*map(possible, instance.links.blocks()))
+        in_ring = may_close_cycle(links, instance.durations.lower)
+        return cls(constraints, times, links, *extremes(links), in_ring)
+
+
+def horizon(instance: Instance, times: Ints) -> int:
+    """A time by which some best plan is over, even if no guard says so.
+
+    Travel time stays the same if a whole part of the network moves. So move each as early as
+    links and headways allow. A part is then held back by a chain of others, each of which adds
+    at most its own span and one link or headway.
+    """
+    from scipy.sparse import csr_array  # only on demand: it doubles the time to start
+    from scipy.sparse.csgraph import connected_components
+
+    rows, count = instance.constraints, len(times)
+    rows = rows[rows.tail < count]
+    arcs = rows.arcs()
+    graph = csr_array((np.ones(len(arcs)), (arcs.tail, arcs.head)), shape=(count, count))
+    part_count, part = connected_components(graph, connection="strong")
+    inside = part[rows.tail] == part[rows.head]
+    roots = np.unique(part, return_index=True)[1]
+    pinned = Constraints.of(Reason.SHIFT, count, roots, times[roots], times[roots])
+    reach = Reach(Constraints.join(rows[inside], pinned), times)
+
+    ends, starts = np.full(part_count, -np.inf), np.full(part_count, np.inf)
+    np.maximum.at(ends, part, times + reach.later)
+    np.minimum.at(starts, part, times - reach.earlier)
+    pushes = [np.maximum(b.lower, -b.upper).max(initial=0) for b in instance.links.blocks()]
+    push = max(*pushes, rows.lower[~inside].max(initial=0))
+    return int((ends - starts).sum() + (part_count - 1) * push)

@@ -1,0 +1,110 @@
+"""Time in slots: when each trip can begin and end, on a grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from timvs.arrays import Ints, Mask, positions
+from timvs.problem.constraints import Arcs, Constraints
+from timvs.problem.instance import Instance
+from timvs.problem.links import DistanceLinks
+from timvs.problem.reach import Reach
+
+_MOST_EXACT_SLOTS = 40
+_MOST_COARSE_SLOTS = 12
+_COARSE_LENGTHS = (10, 20, 30, 60, 120, 300)
+_MOST_STOPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """Slot k is the `length` seconds from k × length on.
+
+    Each of the trips' end `events` falls into a slot from its `first` to its `last`. `arcs` join
+    these events by position, and count in slots. All data are multiples of `grain` seconds, and
+    so is some best timetable. If that is the length too, the slots lose nothing.
+    """
+
+    links: DistanceLinks
+    length: int
+    grain: int
+    events: Ints
+    first: Ints
+    last: Ints
+    arcs: Arcs
+
+    @classmethod
+    def of(cls, instance: Instance, reach: Reach) -> "Slots | None":
+        """None for listed links, and where the guards leave too much room."""
+        links, trips = instance.links, instance.trips
+        events = np.union1d(trips.first_event, trips.last_event)
+        width = (reach.earlier + reach.later)[events].max()
+        if not isinstance(links, DistanceLinks) or len(links.distances.stops) > _MOST_STOPS:
+            return None
+        arcs = reach.binding(Constraints.join(instance.constraints, instance.durations).arcs())
+        drives = links.distances.seconds[np.isfinite(links.distances.seconds)].astype(np.int64)
+        grain = int(np.gcd.reduce([*arcs.length, *drives, links.least_wait])) or 1
+        lengths = [n for n in _COARSE_LENGTHS if width <= n * _MOST_COARSE_SLOTS]
+        if width <= grain * _MOST_EXACT_SLOTS:
+            length = grain
+        elif lengths:
+            length = grain * -(-lengths[0] // grain)
+        else:
+            return None
+
+        times = reach.times[events]
+        first = (times - reach.earlier[events].astype(np.int64)) // length
+        last = (times + reach.later[events].astype(np.int64)) // length
+        tails, heads = positions(events, arcs.tail), positions(events, arcs.head)
+        between = Arcs(tails, heads, -(-arcs.length // length), arcs.row)
+        return cls(links, length, grain, events, first, last, between[(tails >= 0) & (heads >= 0)])
+
+    @cached_property
+    def marks(self) -> tuple[Ints, Ints]:
+        """Each event's slots but the first: the event's position, and the slot."""
+        counts = self.last - self.first
+        owners = np.repeat(np.arange(len(counts)), counts)
+        return owners, np.arange(len(owners)) - self._offsets[owners]
+
+    def mark(self, events: Ints, slots: Ints) -> Ints:
+        """The position in `marks` of each event and slot, or -1."""
+        exists = (self.first[events] < slots) & (slots <= self.last[events])
+        return np.where(exists, self._offsets[events] + slots, -1)
+
+    def implications(self) -> tuple[Ints, Ints]:
+        """Pairs of marks: if the first's event is in its slot or later, so is the second's."""
+        own = np.arange(len(self.events))
+        arcs = Arcs.join(self.arcs, Arcs(own, own, np.ones_like(own), own))
+        steps = np.arange(1, (self.last - self.first).max() + 1)
+        slots = self.first[arcs.head, None] + steps
+        pairs = np.stack(
+            [
+                self.mark(arcs.head[:, None], slots),
+                self.mark(arcs.tail[:, None], slots - arcs.length[:, None]),
+            ]
+        ).reshape(2, -1)
+        premises, conclusions = np.unique(pairs[:, (pairs >= 0).all(axis=0)], axis=1)
+        return premises[premises != conclusions], conclusions[premises != conclusions]
+
+    @cached_property
+    def direct_runs(self) -> Mask:
+        """The pairs of stops whose empty run is quicker than any by way of a third stop."""
+        seconds = self.links.distances.seconds
+        direct = np.isfinite(seconds) & ~np.eye(len(seconds), dtype=bool)
+        if self.links.same_stop_only:
+            return direct & False
+        parts = np.where(seconds > 0, seconds, np.inf)
+        for third in range(len(seconds)):
+            direct &= seconds < parts[:, third, None] + parts[third]
+        return direct
+
+    @property
+    def size(self) -> int:
+        """About the number of variables of the time-indexed model."""
+        per_slot = len(self.direct_runs) + int(self.direct_runs.sum())
+        return len(self.marks[0]) + per_slot * int(self.last.max() - self.first.min() + 1)
+
+    @cached_property
+    def _offsets(self) -> Ints:
+        return np.cumsum(self.last - self.first) - self.last - 1
