@@ -1,6 +1,5 @@
-"""Lower bounds, most of them from one step that is solved as if the other could always oblige."""
+"""Lower bounds from the two steps, each solved as if the other could always oblige."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,15 +8,13 @@ import numpy as np
 
 from timvs.algorithms.steps import Steps
 from timvs.arrays import Floats, Ints, Mask
-from timvs.clock import Clock
 from timvs.errors import NoPlanError
 from timvs.notation import format_value
-from timvs.problem.goal import Goal, proves, rounded_up
+from timvs.problem.goal import Goal, proves
 from timvs.problem.instance import Fleet
 from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
-from timvs.problem.slots import Slots
 
 
 @dataclass
@@ -82,23 +79,10 @@ class Bounds:
     def quickest_plan(self) -> Plan:
         return Plan(self.quickest, self.steps.best_schedule(self.quickest))
 
-    @cached_property
-    def slots(self) -> Slots | None:
-        return Slots.of(self.steps.instance, self.reach)
-
-    def tighten(self, clock: Clock, most_variables: float, travel_limit: float = math.inf) -> None:
-        """Raise the bound on vehicles by the time-indexed linear program, unless that is too
-        large. From then on, the bounds hold for the plans within `travel_limit`.
-        """
-        if self.slots is None or self.slots.size > most_variables:
-            return
-        from timvs.models.indexed import fewest_vehicles_model
-
-        model = fewest_vehicles_model(self.steps.instance, self.slots, self.times, travel_limit)
-        # Only the value is wanted, and the simplex method is slow to find it in these models.
-        answer = self.steps.engine.solver(clock).solve(model, solver="ipm", run_crossover="off")
-        if answer.is_optimal and rounded_up(answer.bound) > self.vehicles:
-            self._least_vehicles = rounded_up(answer.bound)
+    def raise_vehicles(self, least: int) -> None:
+        """Take in a bound on the fleet from elsewhere. It raises the bound on cost too."""
+        if least > self.vehicles:
+            self._least_vehicles = least
             vars(self).pop("cheapest", None)
 
     @cached_property

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.main import check_size, prover, tighten
+from timvs.algorithms.exact.main import check_size, prover
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.main import pursue, start_plan
@@ -69,7 +69,6 @@ class _Sweep:
 
     def prove(self, clock: Clock) -> Iterator[Front]:
         archive, budget, is_complete = self.team.archive, math.inf, True
-        tighten(self.bounds, archive, Goal(self.job.goal.counts_vehicles), clock.share(0.5))
         solver, step = prover(self.bounds, archive), _step(archive.instance)
         while proves(budget, self.bounds.vehicle_objective) and not clock.expired:
             goal = Goal(self.job.goal.counts_vehicles, budget=budget)

@@ -128,7 +128,7 @@ def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
     one must be served in one order, which agrees with the start's routes.
     """
     trips = instance.trips
-    in_ring = may_close_cycle(links, instance.durations.lower)
+    in_ring = may_close_cycle(links, instance.least_durations)
     ends = links.tail[in_ring], links.head[in_ring]
     graph = csr_array((np.ones(in_ring.sum()), ends), shape=(len(trips), len(trips)))
     _, component = connected_components(graph, connection="strong")

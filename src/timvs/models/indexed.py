@@ -1,11 +1,10 @@
-"""(TTVS1) and (TTVS2) indexed by time: far tighter than with big M, and a relaxation.
+"""A linear relaxation of (TTVS1) and (TTVS2) that is indexed by time, and far tighter than big M.
 
-`late` is 1 for a trip's start or end that falls into some slot or a later one. Vehicles are a
-flow through stops and slots, in which they wait or run empty, so no pair of trips needs a
-variable. Links lose their upper bounds, and all times are rounded down to their slots.
+`late` is 1 for an event that falls into some slot or a later one. Vehicles are a flow through
+stops and slots, in which they wait or run empty, so no pair of trips needs a variable. Links lose
+their upper bounds, and all times are rounded down to their slots.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -13,33 +12,35 @@ import pyomo.environ as pyo
 from scipy.sparse import coo_array
 
 from timvs.arrays import Floats, Ints, positions
-from timvs.models.integrated import add_timetable, set_goal, start_timetable
-from timvs.models.linear import assign, dot, groups, products
+from timvs.models.integrated import add_timetable, set_goal
+from timvs.models.linear import dot, groups, products
 from timvs.models.solver import Model
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Plan
 from timvs.problem.slots import Slots
 
-_ROUNDING_POINT = 0.381966  # far from the simple fractions that vertices have
 
-
-def indexed_model(instance: Instance, slots: Slots, *, integral: bool) -> Model:
-    """The vehicles' side. Of the timetable it knows only what binds the trips' ends directly."""
+def indexed_model(instance: Instance, slots: Slots, reference: Ints, goal: Goal) -> Model:
+    """Its optimum bounds the goal's first objective. `reference` is any timetable."""
     model = pyo.ConcreteModel()
-    model.fleet = pyo.Var(within=pyo.NonNegativeIntegers if integral else pyo.NonNegativeReals)
-    model.late = pyo.Var(
-        range(len(slots.marks[0])), within=pyo.Binary if integral else pyo.UnitInterval
-    )
-    model.implications = pyo.ConstraintList()
-    for premise, conclusion in np.column_stack(slots.implications()).tolist():
-        model.implications.add(model.late[premise] <= model.late[conclusion])
+    model.fleet = pyo.Var(within=pyo.NonNegativeReals)
+    model.late = pyo.Var(range(len(slots.marks[0])), within=pyo.UnitInterval)
+    _add_implications(model, slots)
     _add_flow(model, instance, slots)
+    if goal.minds_travel_time:
+        _add_passengers(model, instance, slots, reference)
+    set_goal(model, goal)
     return model
 
 
-def add_passengers(model: Model, instance: Instance, slots: Slots, reference: Ints) -> None:
-    """The whole timetable, with each trip's ends in their slots."""
+def _add_implications(model: Model, slots: Slots) -> None:
+    model.implications = pyo.ConstraintList()
+    for premise, conclusion in np.column_stack(slots.implications()).tolist():
+        model.implications.add(model.late[premise] <= model.late[conclusion])
+
+
+def _add_passengers(model: Model, instance: Instance, slots: Slots, reference: Ints) -> None:
+    """The whole timetable, with the slots' events in their slots."""
     add_timetable(model, instance, instance.constraints, reference)
     model.in_slot = pyo.ConstraintList()
     offsets = (slots.first * slots.length - reference[slots.events]).tolist()
@@ -47,32 +48,6 @@ def add_passengers(model: Model, instance: Instance, slots: Slots, reference: In
     for event, offset, own in zip(slots.events.tolist(), offsets, marks, strict=True):
         within = model.time[event] - dot(slots.length, model.late, own)
         model.in_slot.add((offset, within, offset + slots.length - slots.grain))
-
-
-def start_indexed(model: Model, slots: Slots, reference: Ints, plan: Plan) -> None:
-    """Give the whole variables their values in a plan. The solver finds the flow to them."""
-    owners, marked = slots.marks
-    start_timetable(model, reference, plan)
-    assign(model.late, plan.times[slots.events[owners]] // slots.length >= marked)
-
-
-def whole_times(model: Model, reference: Ints) -> Ints:
-    """Rounding all times at the same fraction keeps every whole bound on a difference."""
-    shifts = np.array([time.value or 0.0 for time in model.time.values()])[:-1]
-    return reference + np.floor(shifts + _ROUNDING_POINT).astype(np.int64)
-
-
-def fewest_vehicles_model(
-    instance: Instance, slots: Slots, reference: Ints, travel_limit: float
-) -> Model:
-    """The linear program whose optimum bounds the fleet."""
-    model = indexed_model(instance, slots, integral=False)
-    if travel_limit == math.inf:
-        model.objective = pyo.Objective(expr=model.fleet)
-    else:
-        add_passengers(model, instance, slots, reference)
-        set_goal(model, Goal(counts_vehicles=True, travel_limit=travel_limit))
-    return model
 
 
 class _Grid:

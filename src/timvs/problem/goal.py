@@ -31,6 +31,11 @@ class Goal:
         return self.budget is None and self.weight is None
 
     @property
+    def minds_travel_time(self) -> bool:
+        """Whether the least first objective depends on the passengers."""
+        return not self.vehicles_first or self.travel_limit < math.inf
+
+    @property
     def first_name(self) -> str:
         vehicles = "vehicles" if self.counts_vehicles else "cost"
         if self.weight is not None:

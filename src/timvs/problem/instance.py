@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,14 +60,16 @@ class Instance:
         return Legs.of(self.network, self.trips)
 
     @cached_property
-    def durations(self) -> Constraints:
-        """For each trip, the bounds that its drives and waits put on its duration."""
-        trips, legs = self.trips, self.network.activities[on_board(self.network.activities)]
-        bounds = np.zeros((len(self.input_times), 2), dtype=np.int64)
-        bounds[legs.tail] = np.column_stack([legs.lower, legs.upper])
-        runs = follow(self.network, trips.first_event, trips.last_event)
-        lower, upper = np.array([bounds[run[:-1]].sum(axis=0) for run in runs]).T
-        return Constraints.of(Reason.ACTIVITY, trips.first_event, trips.last_event, lower, upper)
+    def least_durations(self) -> Ints:
+        return np.array([self._leg_bounds[run[:-1], 0].sum() for run in self._runs])
+
+    def rides_between(self, events: Ints) -> Constraints:
+        """What the drives and waits imply from each of some events to the next on its trip."""
+        is_chosen, rows = np.isin(np.arange(len(self.input_times)), events), []
+        for run in self._runs:
+            for start, end in pairwise(np.flatnonzero(is_chosen[run])):
+                rows.append((run[start], run[end], *self._leg_bounds[run[start:end]].sum(axis=0)))
+        return Constraints.of(Reason.ACTIVITY, *np.array(rows).T)
 
     @property
     def input_times(self) -> Ints:
@@ -96,3 +99,15 @@ class Instance:
     def figures(self, plan: Plan) -> Figures:
         travel_time = self.network.travel_time(plan.times)
         return Figures(travel_time, plan.schedule.vehicles, self.cost_of(plan.schedule))
+
+    @cached_property
+    def _runs(self) -> list[Ints]:
+        return follow(self.network, self.trips.first_event, self.trips.last_event)
+
+    @cached_property
+    def _leg_bounds(self) -> Ints:
+        """For each event, the lower and upper bound of the drive or wait that leaves it."""
+        legs = self.network.activities[on_board(self.network.activities)]
+        bounds = np.zeros((len(self.input_times), 2), dtype=np.int64)
+        bounds[legs.tail] = np.column_stack([legs.lower, legs.upper])
+        return bounds

@@ -14,10 +14,16 @@ from timvs.problem.links import Links
 from timvs.problem.reach import Reach
 from timvs.problem.scheduling import may_close_cycle
 
+_MOST_GRAINS = 40
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """`constraints` bound every time, and `times` meets them."""
+    """`constraints` bound every time, and `times` meets them.
+
+    Each schedule has a best timetable whose shifts from `times` are multiples of `grain`. It is
+    None where an event can take so many of them that this is of no use.
+    """
 
     constraints: Constraints
     times: Ints
@@ -25,6 +31,7 @@ class Reduction:
     shortest: Floats
     longest: Floats
     in_ring: Mask
+    grain: int | None
 
     @classmethod
     def of(cls, instance: Instance, times: Ints) -> Self:
@@ -47,8 +54,18 @@ class Reduction:
             return links[(shortest <= links.upper) & (longest >= links.lower)]
 
         links = Links.join(*map(possible, instance.links.blocks()))
-        in_ring = may_close_cycle(links, instance.durations.lower)
-        return cls(constraints, times, links, *extremes(links), in_ring)
+        (shortest, longest), gaps = extremes(links), links.gaps(trips, times)
+        rooms = [
+            reach.binding(constraints.arcs()).excess(times),
+            (gaps - links.lower)[shortest < links.lower],
+            (gaps - links.upper)[longest > links.upper],
+        ]
+        grain = int(np.gcd.reduce(np.concatenate(rooms)))
+        is_coarse = 0 < (reach.earlier + reach.later).max() <= _MOST_GRAINS * grain
+        in_ring = may_close_cycle(links, instance.least_durations)
+        return cls(
+            constraints, times, links, shortest, longest, in_ring, grain if is_coarse else None
+        )
 
 
 def horizon(instance: Instance, times: Ints) -> int:

@@ -1,4 +1,4 @@
-"""Time in slots: when each trip can begin and end, on a grid."""
+"""Time in slots: when the events that matter to vehicles and passengers can be, on a grid."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,19 +10,21 @@ from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.instance import Instance
 from timvs.problem.links import DistanceLinks
 from timvs.problem.reach import Reach
+from timvs.problem.trips import on_board
 
 _MOST_EXACT_SLOTS = 40
 _MOST_COARSE_SLOTS = 12
 _COARSE_LENGTHS = (10, 20, 30, 60, 120, 300)
 _MOST_STOPS = 500
+_MOVES_PER_MARK = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Slots:
     """Slot k is the `length` seconds from k × length on.
 
-    Each of the trips' end `events` falls into a slot from its `first` to its `last`. `arcs` join
-    these events by position, and count in slots. All data are multiples of `grain` seconds, and
+    Each of the `events` falls into a slot from its `first` to its `last`. `arcs` join these
+    events by position, and count in slots. All data are multiples of `grain` seconds, and
     so is some best timetable. If that is the length too, the slots lose nothing.
     """
 
@@ -35,14 +37,21 @@ class Slots:
     arcs: Arcs
 
     @classmethod
-    def of(cls, instance: Instance, reach: Reach) -> "Slots | None":
-        """None for listed links, and where the guards leave too much room."""
-        links, trips = instance.links, instance.trips
-        events = np.union1d(trips.first_event, trips.last_event)
-        width = (reach.earlier + reach.later)[events].max()
+    def of(cls, instance: Instance, reach: Reach, *, with_changes: bool) -> "Slots | None":
+        """Slots for the trips' ends and, if asked, for the events at which passengers change.
+
+        None for listed links, and where the guards leave too much room.
+        """
+        links, trips, activities = instance.links, instance.trips, instance.network.activities
         if not isinstance(links, DistanceLinks) or len(links.distances.stops) > _MOST_STOPS:
             return None
-        arcs = reach.binding(Constraints.join(instance.constraints, instance.durations).arcs())
+        changes = activities[~on_board(activities) & (activities.passengers > 0) & with_changes]
+        events = np.unique(
+            np.concatenate([trips.first_event, trips.last_event, changes.tail, changes.head])
+        )
+        width = (reach.earlier + reach.later)[events].max()
+        rides = instance.rides_between(events)
+        arcs = reach.binding(Constraints.join(instance.constraints, rides).arcs())
         drives = links.distances.seconds[np.isfinite(links.distances.seconds)].astype(np.int64)
         grain = int(np.gcd.reduce([*arcs.length, *drives, links.least_wait])) or 1
         lengths = [n for n in _COARSE_LENGTHS if width <= n * _MOST_COARSE_SLOTS]
@@ -101,9 +110,10 @@ class Slots:
 
     @property
     def size(self) -> int:
-        """About the number of variables of the time-indexed model."""
+        """A measure of the work in the time-indexed model, most of which the marks cause."""
         per_slot = len(self.direct_runs) + int(self.direct_runs.sum())
-        return len(self.marks[0]) + per_slot * int(self.last.max() - self.first.min() + 1)
+        moves = per_slot * int(self.last.max() - self.first.min() + 1)
+        return len(self.marks[0]) + moves // _MOVES_PER_MARK
 
     @cached_property
     def _offsets(self) -> Ints:

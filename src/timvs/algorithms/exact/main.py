@@ -11,9 +11,7 @@ from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.main import polish, pursue, start_plan
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
-from timvs.clock import Clock
 from timvs.errors import InputError, NoPlanError
-from timvs.problem.goal import Goal
 from timvs.problem.plan import Plan
 from timvs.problem.result import Bound, Proof
 
@@ -21,8 +19,6 @@ if TYPE_CHECKING:
     from timvs.algorithms.exact.proof import Prover
 
 _SEARCH_SHARE = 0.25
-_RELAXATION_SHARE = 0.6
-_LARGEST_RELAXATION = 300_000
 
 
 def exact(job: Job) -> Iterator[Plan | Bound]:
@@ -35,8 +31,6 @@ def exact(job: Job) -> Iterator[Plan | Bound]:
     with Team(job, bounds, start) as team:
         yield from pursue(goal, bounds, team, Stopping(job.clock.share(_SEARCH_SHARE), team))
         yield from polish(goal, bounds, team)
-    tighten(bounds, team.archive, goal, job.clock)
-    yield Bound(bounds.first(goal))
     for finding in prover(bounds, team.archive).prove(goal, job.clock):
         if not isinstance(finding, Proof):
             yield finding
@@ -47,20 +41,11 @@ def exact(job: Job) -> Iterator[Plan | Bound]:
             )
 
 
-def tighten(bounds: Bounds, archive: Archive, goal: Goal, clock: Clock) -> None:
-    """The fleet's bound, rounded up, is the strongest cut that the integer programs get."""
-    best = archive.best(goal)
-    if best is None or best.figures.vehicles > bounds.vehicles:
-        bounds.tighten(clock.share(_RELAXATION_SHARE), _LARGEST_RELAXATION, goal.travel_limit)
-        bounds.check(goal)
-
-
 def prover(bounds: Bounds, archive: Archive) -> "Prover":
     """Pyomo is imported only now, so that a refusal and the first plans need not wait for it."""
-    from timvs.algorithms.exact.formulations import formulations
     from timvs.algorithms.exact.proof import Prover
 
-    return Prover(bounds, list(formulations(bounds)), archive)
+    return Prover(bounds, archive)
 
 
 def check_size(bounds: Bounds) -> None:

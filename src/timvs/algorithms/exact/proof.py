@@ -1,20 +1,27 @@
 """Closing the gap: first that of the goal's first objective, and then that of the second."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.formulations import Formulation
+from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
 from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.finish import finish
 from timvs.clock import Clock
+from timvs.errors import NoPlanError
+from timvs.models.big_m import big_m_model, schedule_of, start_from
 from timvs.models.integrated import set_goal
-from timvs.models.solver import Answer, Stop
+from timvs.models.solver import Answer, Model, Stop
 from timvs.problem.goal import Goal, proves, rounded_up
 from timvs.problem.plan import Found, Plan
+from timvs.problem.reduction import Reduction
 from timvs.problem.result import Bound, Proof
 
+_FIRST, _SECOND = 0, 1
+_RELAXATION_SHARE = 0.6
+_RELAXATION_SECONDS = 600
 _SOLVER_SHARE = 0.93  # solvers overrun, and their result must be out before the run is ended
 _FEASIBILITY_TOLERANCE = 1e-7
 _SOLVER_NOISE = 1e-7
@@ -25,52 +32,82 @@ class Prover:
     """It starts from the archive's best plan, and adds those that it finds."""
 
     bounds: Bounds
-    formulations: Sequence[Formulation]
     archive: Archive
+    _relaxed: dict[Goal, float] = field(default_factory=dict)
 
     def prove(self, goal: Goal, clock: Clock) -> Iterator[Plan | Bound | Proof]:
         """Better plans and bounds, and at last the Proof."""
-        first = yield from self._close(goal, clock, 0, self.bounds.first(goal))
-        is_whole = first == math.inf
-        if self._is_met(goal, 0, first):
-            second = yield from self._close(goal, clock, 1, self.bounds.second(goal))
-            is_whole = self._is_met(goal, 1, second)
-        yield Proof(first, is_whole)
-
-    def _close(
-        self, goal: Goal, clock: Clock, stage: int, bound: float
-    ) -> Generator[Plan | Bound, None, float]:
-        for formulation in self.formulations:
-            if self._is_met(goal, stage, bound) or bound == math.inf or clock.expired:
+        for easier in _ladder(goal):
+            if self._is_met(goal, _FIRST, self._known(goal)):
                 break
-            answer = self._solve(formulation, goal, stage, clock)
-            if answer.has_solution and (plan := formulation.plan()):
-                yield from self._keep(plan)
-            bound = max(bound, self._bound(answer, goal, stage))
-            if stage == 0 and bound < math.inf:
-                yield Bound(bound)
-        return bound
+            self._relax(easier, goal, clock.share(_RELAXATION_SHARE))
+            yield Bound(self._known(goal))
 
-    def _solve(self, formulation: Formulation, goal: Goal, stage: int, clock: Clock) -> Answer:
-        model, best = formulation.model, self.archive.best(goal)
-        model.fleet.bounds = self.bounds.vehicles, self.archive.instance.fleet.limit
+        first, second = self._known(goal), self.bounds.second(goal)
+        if not self._is_met(goal, _FIRST, first):
+            answer = self._solve(goal, _FIRST, clock)
+            yield from self._plans(answer)
+            if (first := max(first, self._proven(answer, goal, _FIRST))) < math.inf:
+                yield Bound(first)
+        if not self._is_met(goal, _FIRST, first):
+            yield Proof(first, is_whole=first == math.inf)
+            return
+        if not self._is_met(goal, _SECOND, second):
+            answer = self._solve(goal, _SECOND, clock)
+            yield from self._plans(answer)
+            second = self._proven(answer, goal, _SECOND)
+        yield Proof(first, is_whole=self._is_met(goal, _SECOND, second))
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        return Reduction.of(self.archive.instance, self.bounds.times)
+
+    @cached_property
+    def _model(self) -> Model:
+        return big_m_model(self.archive.instance, self._reduction)
+
+    def _known(self, goal: Goal) -> float:
+        """The best bound on the first objective that takes no branching."""
+        same = (goal, replace(goal, travel_limit=math.inf))
+        return max(self.bounds.first(goal), *(self._relaxed.get(g, -math.inf) for g in same))
+
+    def _relax(self, easier: Goal, goal: Goal, clock: Clock) -> None:
+        best = self.archive.best(goal)
+        is_settled = best is not None and best.figures.vehicles <= self.bounds.vehicles
+        counts = easier.counts_vehicles and easier.vehicles_first
+        if easier not in self._relaxed and not (counts and is_settled):
+            self._relaxed[easier] = relaxed_bound(self.bounds, easier, clock, _RELAXATION_SECONDS)
+
+    def _solve(self, goal: Goal, stage: int, clock: Clock) -> Answer:
+        """The fleet's bound is the strongest cut that the model gets."""
+        best, limit = self.archive.best(goal), self.archive.instance.fleet.limit
+        if limit < self.bounds.vehicles:
+            return Answer(Stop.INFEASIBLE, has_solution=False)
+        model = self._model
+        model.fleet.bounds = self.bounds.vehicles, limit
         set_goal(model, goal, goal.objectives(best.figures)[0] if best and stage else None)
         if best:
-            formulation.start_from(best.plan)
-        solver = self.bounds.steps.engine.solver(clock.share(formulation.share * _SOLVER_SHARE))
+            start_from(model, self._reduction, best.plan)
+        solver = self.bounds.steps.engine.solver(clock.share(_SOLVER_SHARE))
         return solver.solve(
             model, warm_start=bool(best), mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE
         )
 
-    def _keep(self, plan: Plan) -> Iterator[Plan]:
-        instance = self.archive.instance
-        for better in finish(self.bounds.steps, plan):
-            if better.schedule.vehicles <= instance.fleet.limit:
-                self.archive.add(Found(better, instance.figures(better)))
-                yield better
+    def _plans(self, answer: Answer) -> Iterator[Plan]:
+        """Only the schedule is taken from the solver; its best timetable is found in integers."""
+        if not answer.has_solution:
+            return
+        steps, schedule = self.bounds.steps, schedule_of(self._model, self._reduction)
+        try:
+            times = steps.best_timetable(schedule)
+        except NoPlanError:  # a tolerance times a big M has let a link pass
+            return
+        for plan in finish(steps, Plan(times, schedule)):
+            self.archive.add(Found(plan, steps.instance.figures(plan)))
+            yield plan
 
-    def _bound(self, answer: Answer, goal: Goal, stage: int) -> float:
-        """What the answer proves. One that contradicts a checked plan proves nothing."""
+    def _proven(self, answer: Answer, goal: Goal, stage: int) -> float:
+        """The answer's bound. One that contradicts a checked plan proves nothing."""
         best = self.archive.best(goal)
         if best is None:
             return math.inf if answer.stop is Stop.INFEASIBLE else answer.bound
@@ -80,9 +117,17 @@ class Prover:
             return -math.inf
         if answer.is_optimal and answer.bound >= value - noise:
             return value
-        counts = goal.counts_vehicles and goal.vehicles_first == (stage == 0)
+        counts = goal.counts_vehicles and goal.vehicles_first == (stage == _FIRST)
         return rounded_up(answer.bound) if counts and answer.bound > 0 else answer.bound
 
     def _is_met(self, goal: Goal, stage: int, bound: float) -> bool:
         best = self.archive.best(goal)
         return best is not None and proves(bound, goal.objectives(best.figures)[stage])
+
+
+def _ladder(goal: Goal) -> list[Goal]:
+    """The goals whose relaxations bound this one, from the quickest to solve to the strongest."""
+    if not goal.vehicles_first:
+        return [FEWEST_VEHICLES, goal]
+    within_limit = replace(FEWEST_VEHICLES, travel_limit=goal.travel_limit)
+    return [FEWEST_VEHICLES, within_limit, replace(goal, travel_limit=math.inf), goal]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
+from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
@@ -12,9 +13,8 @@ from timvs.problem.goal import Goal, proves
 from timvs.problem.plan import Plan
 from timvs.problem.result import Bound
 
-_RELAXATION_SHARE = 0.3
-_CHEAP_RELAXATION = 20_000  # variables, which HiGHS solves in a few seconds
-_CHEAP_SECONDS = 5
+_RELAXATION_SHARE = 0.4
+_RELAXATION_SECONDS = 6
 
 
 def search(job: Job) -> Iterator[Plan | Bound]:
@@ -28,10 +28,10 @@ def search(job: Job) -> Iterator[Plan | Bound]:
         stopping = Stopping(clock, team)
         yield from pursue(goal, bounds, team, stopping)
 
-        best, share = team.archive.best(goal), clock.share(_RELAXATION_SHARE)
+        best = team.archive.best(goal)
         if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
-            seconds = _CHEAP_SECONDS if share.limit is None else share.limit
-            bounds.tighten(share, _CHEAP_RELAXATION * math.sqrt(seconds / _CHEAP_SECONDS))
+            share = clock.share(_RELAXATION_SHARE)
+            relaxed_bound(bounds, FEWEST_VEHICLES, share, _RELAXATION_SECONDS)
             bounds.check(goal)
             yield Bound(bounds.first(goal))
         if clock.limit is not None:

@@ -1,0 +1,115 @@
+"""What `tim-vs` does, from Python: read a dataset, solve, look at the result, write it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import astuple
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from timvs.algorithms.supervision import Observer
+from timvs.clock import Clock
+from timvs.commands import planning
+from timvs.commands.dataset import Dataset
+from timvs.commands.inputs import Inputs
+from timvs.commands.outputs import outcome_files
+from timvs.files import write_files
+from timvs.notation import format_value
+from timvs.problem.result import Outcome
+from timvs.settings.run import RunSettings
+
+
+class Problem:
+    """A dataset with its settings. It comes from `read_dataset`."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._inputs = Inputs(dataset)
+        self._instance = self._inputs.instance
+
+    def __repr__(self) -> str:
+        return f"<Problem: {len(self._instance.trips)} trips of {self._inputs.dataset.root}>"
+
+
+class Result:
+    """A checked plan. It comes from `solve`.
+
+    The input's figures are those of its timetable with its best schedule, or None if that
+    timetable is infeasible. `bound` is None for the algorithms that prove none.
+    """
+
+    def __init__(self, inputs: Inputs, outcome: Outcome) -> None:
+        self._inputs, self._outcome = inputs, outcome
+        figures, before = outcome.figures, outcome.input_figures
+        self.travel_time: float = figures.travel_time
+        self.vehicles: int = figures.vehicles
+        self.cost: float = figures.cost
+        self.input_travel_time: float | None = before.travel_time if before else None
+        self.input_vehicles: int | None = before.vehicles if before else None
+        self.input_cost: float | None = before.cost if before else None
+        self.status: str = outcome.status
+        self.bound: float | None = outcome.bound
+        self.runtime: float = outcome.runtime
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        """A row for each event."""
+        events, times = self._inputs.network.events, self._outcome.plan.times
+        return pd.DataFrame({"event": events.ids, "time": times, "input_time": events.times})
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """A row for each trip, by vehicle and in the order of service."""
+        plan = self._outcome.plan
+        routes = plan.schedule.routes()
+        trips = self._inputs.trips[np.concatenate(routes)]
+        return pd.DataFrame(
+            {
+                "vehicle": np.repeat(np.arange(len(routes)) + 1, [len(route) for route in routes]),
+                "trip": trips.ids,
+                "line": trips.line,
+                "from_stop": trips.first_stop,
+                "departure": plan.times[trips.first_event],
+                "to_stop": trips.last_stop,
+                "arrival": plan.times[trips.last_event],
+            }
+        )
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The rows of obj.res."""
+        rows = [(*astuple(step.figures), step.seconds) for step in self._outcome.steps]
+        return pd.DataFrame(rows, columns=["travel_time", "vehicles", "cost", "seconds"])
+
+    def __repr__(self) -> str:
+        figures = f"{self.vehicles} vehicles, cost {self.cost:g}, travel time {self.travel_time:g}"
+        return f"<Result: {figures}, {self.status}>"
+
+
+def read_dataset(folder: str | os.PathLike[str] = ".", /, **settings: object) -> Problem:
+    """Read and check a dataset. Settings override its Config.cnf, as on the command line."""
+    return Problem(Dataset.open(Path(folder), _texts(settings)))
+
+
+def solve(problem: Problem, /, **settings: object) -> Result:
+    """Plan it, and print nothing. With further settings, the files are read again under them."""
+    inputs = problem._inputs
+    if settings:
+        overrides = {**inputs.dataset.overrides, **_texts(settings)}
+        inputs = Inputs(Dataset.open(inputs.dataset.root, overrides))
+    clock = Clock(inputs.dataset.settings(RunSettings).tim_vs_time_limit)
+    return Result(inputs, planning.solve(inputs, clock, Observer()))
+
+
+def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None) -> list[Path]:
+    """Write the files of `tim-vs` to their usual places or into a folder; return their paths."""
+    dataset = result._inputs.dataset
+    if folder is not None:
+        dataset = dataset.changed(tim_vs_output_dir=str(Path(folder).absolute()))
+    files = outcome_files(result._inputs, result._outcome, dataset)
+    write_files(files)
+    return list(files)
+
+
+def _texts(settings: Mapping[str, object]) -> dict[str, str]:
+    return {key: "" if value is None else format_value(value) for key, value in settings.items()}

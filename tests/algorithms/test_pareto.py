@@ -1,0 +1,74 @@
+import pytest
+
+from support.running import rows, statistics, succeed, timvs
+from support.shared import CHECKOUT, LINTIM, check_plan, needs_shared
+from support.tiny import tiny
+from timvs.algorithms.pareto import proven_front, searched_front
+from timvs.algorithms.supervision import checked
+
+TOWN = CHECKOUT / "datasets" / "town"
+TRADE_OFFS = [seed for seed in range(400) if len(tiny(seed).front()) > 1][:25]
+
+
+def points(front, job):
+    figures = [checked(job.instance, found.plan) for found in front.points]
+    return [(each.travel_time, job.goal.vehicle_objective(each)) for each in figures]
+
+
+@pytest.mark.parametrize("seed", [*TRADE_OFFS, *(s for s in range(500, 510) if tiny(s).values)])
+def test_the_proven_front_equals_brute_force(seed):
+    job = tiny(seed).job()
+    *_, front = proven_front(job, most_points=2)
+    assert points(front, job) == tiny(seed).front()
+    assert front.is_complete
+    for travel_time, budget in points(front, job):
+        assert front.bound_within(budget) == pytest.approx(travel_time)
+
+
+@pytest.mark.parametrize("seed", TRADE_OFFS[:6])
+def test_no_searched_point_is_dominated(seed):
+    job = tiny(seed).job()
+    *_, front = searched_front(job, most_points=12)
+    times, own = zip(*points(front, job), strict=True)
+    assert list(times) == sorted(set(times))
+    assert list(own) == sorted(set(own), reverse=True)
+    assert times[0] == tiny(seed).front()[0][0]
+
+
+def test_each_point_is_a_plan_in_its_folder(tmp_path):
+    stale = tmp_path / "pareto" / "point-04"
+    stale.mkdir(parents=True)
+    (stale / "Timetable.tim").write_text("1; 0\n")
+    (stale / "notes.txt").write_text("mine")
+    succeed("tim-vs-pareto", TOWN, tim_vs_output_dir=tmp_path, tim_vs_pareto_points=3)
+    table = rows(tmp_path / "pareto" / "front.csv")
+    assert len(table) == 3
+    for _, vehicles, cost, travel_time, *_, folder in table:
+        point = tmp_path / "pareto" / folder
+        succeed("tim-vs-evaluate", TOWN, tim_vs_output_dir=point)
+        found = [statistics(point)[f"tim_vs_{key}"] for key in ("vehicles", "cost", "travel_time")]
+        assert found == [vehicles, cost, travel_time]
+    assert [path.name for path in stale.iterdir()] == ["notes.txt"]
+    assert (tmp_path / "pareto" / "front.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_exact_target_says_that_the_front_is_complete(shuttle):
+    run = succeed("tim-vs-pareto", shuttle, tim_vs_algorithm="exact", vs_model="TTVS1")
+    assert "proven to be complete" in run.out
+    assert [(row[1], row[5]) for row in rows(shuttle / "pareto/front.csv")] == [("2", "optimal")]
+
+
+def test_a_fleet_that_is_too_small_gives_no_front(shuttle):
+    run = timvs("tim-vs-pareto", shuttle, vs_number_vehicles=1)
+    assert run.status == 1
+    assert "vs_number_vehicles = 1" in run.err
+
+
+@needs_shared
+def test_the_checker_accepts_each_point(tmp_path):
+    succeed("tim-vs-pareto", LINTIM / "toy", tim_vs_output_dir=tmp_path, vs_model="TTVS1")
+    table = rows(tmp_path / "pareto" / "front.csv")
+    assert (table[0][3], table[-1][1]) == ("1514080", "8")
+    for row in table:
+        report = check_plan(LINTIM / "toy", tim_vs_output_dir=tmp_path / "pareto" / row[-1])
+        assert (report["feasible"], report["vehicles"]) == (True, int(row[1]))

@@ -1,0 +1,14 @@
+"""Running an algorithm in this process."""
+
+from timvs.algorithms.supervision import checked
+from timvs.problem.plan import Plan
+from timvs.problem.result import Bound
+
+
+def best_and_bound(findings, job):
+    """The objectives of the best plan that the goal admits, or None; and the highest bound."""
+    findings, goal, limit = list(findings), job.goal, job.instance.fleet.limit
+    plans = [f for f in findings if isinstance(f, Plan) and f.schedule.vehicles <= limit]
+    figures = [checked(job.instance, plan) for plan in plans]
+    best = min((goal.objectives(each) for each in figures if goal.admits(each)), default=None)
+    return best, max(f.value for f in findings if isinstance(f, Bound))
