@@ -10,6 +10,7 @@ from timvs.problem.slots import Slots
 FEWEST_VEHICLES = Goal(counts_vehicles=True)
 
 _SIZE_OF_A_SECOND = 2100  # HiGHS takes about (size / this)² seconds
+_SET_UP_SECONDS = 1.5
 _INTERIOR_POINT_ERROR = 1e-7
 
 
@@ -20,8 +21,10 @@ def relaxed_bound(bounds: Bounds, goal: Goal, clock: Clock, usual_seconds: float
     A bound on vehicles also raises `bounds`, which then hold for the plans that the goal admits.
     """
     instance = bounds.steps.instance
+    seconds = usual_seconds if clock.limit is None else clock.left - _SET_UP_SECONDS
+    if seconds <= 0:
+        return -math.inf
     slots = Slots.of(instance, bounds.reach, with_changes=goal.minds_travel_time)
-    seconds = usual_seconds if clock.limit is None else clock.left
     if slots is None or (slots.size / _SIZE_OF_A_SECOND) ** 2 > seconds:
         return -math.inf
     from timvs.models.indexed import indexed_model

@@ -13,7 +13,7 @@ import numpy as np
 from timvs.arrays import Floats, Ints, positions, repeats
 from timvs.problem.constraints import Arcs, Constraints
 
-_WORK = 20_000_000  # events that all searches together may visit: a few seconds
+_WORK = 40_000_000  # events that all searches together may visit: a few seconds
 _SOURCES_AT_ONCE = 64
 
 

@@ -27,6 +27,7 @@ def search(job: Job) -> Iterator[Plan | Bound]:
     with Team(job, bounds, start) as team:
         stopping = Stopping(clock, team)
         yield from pursue(goal, bounds, team, stopping)
+        yield from polish(goal, bounds, team)
 
         best = team.archive.best(goal)
         if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
@@ -37,7 +38,8 @@ def search(job: Job) -> Iterator[Plan | Bound]:
         if clock.limit is not None:
             stopping.patience = math.inf
             yield from pursue(goal, bounds, team, stopping)
-        yield from polish(goal, bounds, team)
+            if team.archive.best(goal) is not best:
+                yield from polish(goal, bounds, team)
 
 
 def start_plan(job: Job) -> Plan:
