@@ -17,3 +17,9 @@ settings.load_profile("seeded")
 @pytest.fixture
 def shuttle(tmp_path):
     return write_shuttle(tmp_path / "shuttle")
+
+
+@pytest.fixture
+def brief_search(monkeypatch):
+    """Rounds of the fewest steps, for a search in this process whose quality is not at issue."""
+    monkeypatch.setattr("timvs.algorithms.search.team._TRIP_STEPS_PER_ROUND", 0)

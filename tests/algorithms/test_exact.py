@@ -28,6 +28,7 @@ def test_the_models_alone_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(80, 110))
+@pytest.mark.usefixtures("brief_search")
 def test_every_goal_equals_brute_force(seed):
     case = tiny(seed)
     for goal in case.goals():
@@ -55,6 +56,7 @@ def min_sat_instance(variables, clauses):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.usefixtures("brief_search")
 def test_min_sat(seed):
     rng, variables = random.Random(seed), 4
     clauses = [[(v, rng.randint(0, 1)) for v in rng.sample(range(variables), 2)] for _ in range(7)]

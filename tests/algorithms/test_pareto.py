@@ -16,6 +16,7 @@ def points(front, job):
 
 
 @pytest.mark.parametrize("seed", [*TRADE_OFFS, *(s for s in range(500, 510) if tiny(s).values)])
+@pytest.mark.usefixtures("brief_search")
 def test_the_proven_front_equals_brute_force(seed):
     job = tiny(seed).job()
     *_, front = proven_front(job, most_points=2)
@@ -26,6 +27,7 @@ def test_the_proven_front_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", TRADE_OFFS[:6])
+@pytest.mark.usefixtures("brief_search")
 def test_no_searched_point_is_dominated(seed):
     job = tiny(seed).job()
     *_, front = searched_front(job, most_points=12)

@@ -23,7 +23,7 @@ def test_it_keeps_just_the_links_and_gaps_that_some_timetable_has(seed):
 @given(seed=seeds.filter(lambda seed: not tiny(seed).guards.any))
 def test_the_horizon_cuts_off_no_optimum(seed):
     case = tiny(seed)
-    rows, travel_times = case.timetables, case.travel_times(case.timetables)
+    rows, travel_times = case.timetables, 1.0 * case.travel_times(case.timetables)
     within = rows.max(axis=1) <= horizon(case.instance, np.array(case.times))
     for pairs, *_ in case.schedules:
         fits = case.fits(pairs, rows)
