@@ -7,9 +7,10 @@ from support.shuttle import FILES, SCHEDULE, TIMETABLE, change_cell
 from support.solving import best_and_bound
 from support.tiny import Tiny, tiny
 from timvs import NoPlanError
+from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.main import search
 from timvs.problem.guards import Guards
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Plan, Schedule
 
 TOWN = CHECKOUT / "datasets" / "town"
 
@@ -114,3 +115,14 @@ def test_records(tmp_path, name, record):
     assert report["feasible"]
     assert report["vehicles"] <= record
     assert float(found["tim_vs_travel_time"]) <= float(found["tim_vs_input_travel_time"])
+
+
+def test_of_equal_schedules_it_finishes_with_the_one_that_the_input_allows():
+    # Trip 0 can be followed by trip 1 if that leaves 10 s later, or by trip 2 as it is.
+    drives = [("drive", 2 * trip, 2 * trip + 1, 100, 100, 1) for trip in range(3)]
+    times = [1000, 1100, 1090, 1190, 1150, 1250]
+    links = {(0, 1): (0, 9999, 0), (0, 2): (0, 9999, 0)}
+    job = Tiny(times, [0] * 6, [1, 2, 3], drives, links, guards=Guards(max_shift=300)).job()
+    moved = Plan(np.add(times, [0, 0, 10, 10, 0, 0]), Schedule(np.array([1, -1, -1])))
+    *_, last = finish(job.steps, moved)
+    assert (last.times.tolist(), last.schedule.vehicles) == (times, 2)

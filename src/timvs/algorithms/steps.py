@@ -47,12 +47,13 @@ class Steps:
             times = times + max(int(np.median(self.instance.input_times - times)), -times.min())
         return times
 
-    def best_schedule(self, times: Ints) -> Schedule:
+    def best_schedule(self, times: Ints, costs: Floats | None = None) -> Schedule:
         """(VS1), with ties going to the cheaper, or (VS2).
 
         If the fleet's limit cannot be kept, the schedule has as few vehicles as possible.
+        `costs` may stand in for those of the links at these times.
         """
-        costs = self.instance.links.costs_at(times)
+        costs = self.instance.links.costs_at(times) if costs is None else costs
         schedule = self._match(costs, times)
         return self._without_rings(schedule, times, costs) if schedule.has_cycle else schedule
 

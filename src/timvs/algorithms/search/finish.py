@@ -4,28 +4,44 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from timvs.algorithms.alternate import better_schedule
 from timvs.algorithms.steps import Steps
 from timvs.arrays import Floats
 from timvs.problem.constraints import Arcs
-from timvs.problem.goal import significant
+from timvs.problem.goal import Goal, significant
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Plan, Schedule
 
 _PULL_SHARES = (1e-4, 1e-7)
+_LACK_SHARE = 1e-4
 _MOST_ROUNDS = 5
 
 
 def finish(steps: Steps, plan: Plan) -> Iterator[Plan]:
     """Ever better plans, or equally good ones that move trips less."""
-    instance = steps.instance
+    instance, goal = steps.instance, Goal(steps.instance.counts_vehicles)
+
+    def rank(plan: Plan) -> tuple[float, ...]:
+        return *goal.rank(instance.figures(plan)), instance.network.movement(plan.times)
+
+    yield (plan := calmest(steps, plan))
     for _ in range(_MOST_ROUNDS):
-        yield (plan := calmest(steps, plan))
-        before, plan = instance.figures(plan), better_schedule(steps, plan)
-        after = instance.figures(plan)
-        if (after.vehicles, significant(after.cost)) == (before.vehicles, significant(before.cost)):
+        schedule = _nearest_schedule(steps, plan)
+        if np.array_equal(schedule.successor, plan.schedule.successor):
             return
-        yield plan
+        if rank(better := calmest(steps, Plan(plan.times, schedule))) >= rank(plan):
+            return
+        yield (plan := better)
+
+
+def _nearest_schedule(steps: Steps, plan: Plan) -> Schedule:
+    """Of the best schedules for the plan's timetable, one that the input most nearly allows."""
+    instance = steps.instance
+    costs = instance.links.costs_at(plan.times)
+    cheapest = np.abs(costs).min(initial=1, where=costs != 0)
+    per_second = _LACK_SHARE * cheapest / (instance.network.largest_shift(plan.times) + 1)
+    for grid in instance.links.grids():
+        costs[grid.tail[:, 0]] += per_second * grid.lack(instance.trips, instance.input_times)
+    return steps.best_schedule(plan.times, costs)
 
 
 def calmest(steps: Steps, plan: Plan) -> Plan:

@@ -38,9 +38,8 @@ class Pool:
         def slack(grid: Links) -> Ints:
             return grid.gaps(trips, plan.times) - grid.lower
 
-        def lack(grid: Links) -> Floats:
-            gaps = grid.gaps(trips, plan.times)
-            return np.maximum(np.maximum(grid.lower - gaps, gaps - grid.upper), 0.0)
+        def lack(grid: Links) -> Ints:
+            return grid.lack(trips, plan.times)
 
         def nearness(grid: Links, side: int) -> Floats:
             seconds = side * (slack(grid) + 0.5)
