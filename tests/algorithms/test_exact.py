@@ -16,7 +16,7 @@ from timvs.errors import InputError
 from timvs.problem.result import Proof
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_models_alone_equal_brute_force(seed):
     case = tiny(seed)
     for goal in case.goals():

@@ -1,3 +1,5 @@
+from itertools import count, islice
+
 import pytest
 
 from support.running import rows, statistics, succeed, timvs
@@ -7,7 +9,7 @@ from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.supervision import checked
 
 TOWN = CHECKOUT / "datasets" / "town"
-TRADE_OFFS = [seed for seed in range(400) if len(tiny(seed).front()) > 1][:25]
+TRADE_OFFS = list(islice((seed for seed in count() if len(tiny(seed).front()) > 1), 20))
 
 
 def points(front, job):

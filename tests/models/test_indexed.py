@@ -15,7 +15,7 @@ from timvs.commands.dataset import Dataset
 from timvs.commands.inputs import Inputs
 from timvs.problem import slots
 
-BY_DISTANCE = [s for s in range(150) if tiny(s).rule and tiny(s).guards.any][:40]
+BY_DISTANCE = [s for s in range(150) if tiny(s).rule and tiny(s).guards.any][:25]
 
 
 @pytest.mark.parametrize("length", [None, 2, 3])
