@@ -9,8 +9,7 @@ from environment import CHECKOUT, enter
 
 def main() -> int:
     enter()
-    from timvs.commands.console import show_warnings
-    from timvs.errors import TimvsError
+    from timvs.commands.console import exit_status_of, show_warnings
     from timvs.examples.railway import DEFAULT_TRIPS, write_railway
 
     parser = argparse.ArgumentParser(description=__doc__)
@@ -27,14 +26,9 @@ def main() -> int:
     )
     options = parser.parse_args()
     show_warnings()
-    try:
-        write_railway(options.folder, seed=options.seed, trips=options.trips)
-    except TimvsError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return error.exit_status
-    except KeyboardInterrupt:
-        return 130
-    return 0
+    return exit_status_of(
+        lambda: write_railway(options.folder, seed=options.seed, trips=options.trips)
+    )
 
 
 if __name__ == "__main__":

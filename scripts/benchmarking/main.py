@@ -12,10 +12,11 @@ from typing import NamedTuple
 from benchmarking import plain
 from benchmarking.runs import PLAIN_BIG_M, TIM_VS, measure
 from benchmarking.tables import RUN_COLUMNS, say_header, say_row, summary
+from timvs.commands.console import exit_status_of
 from timvs.commands.dataset import CONFIG_FILE, Dataset
 from timvs.commands.inputs import Inputs
 from timvs.commands.planning import make_job
-from timvs.errors import InputError, TimvsError
+from timvs.errors import InputError
 
 
 class Method(NamedTuple):
@@ -40,21 +41,18 @@ def main() -> int:
     if sys.argv[1:2] == PLAIN_BIG_M[1:]:
         return plain.run(sys.argv[2:])
     options = _parser().parse_intermixed_args()
+    return exit_status_of(lambda: _run(options))
+
+
+def _run(options: argparse.Namespace) -> None:
     settings = [f"tim_vs_time_limit={options.time_limit}", *options.settings]
-    try:
-        datasets = _datasets(options.folder, options.only)
-        if methods := [name for name in METHODS if name in options.parts]:
-            _compare(datasets, methods, options.seeds, settings)
-        if "steps" in options.parts:
-            _time_steps(datasets, options.settings)
-        if "railway" in options.parts:
-            _grow_railway(options.trips, settings)
-    except TimvsError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return error.exit_status
-    except KeyboardInterrupt:
-        return 130
-    return 0
+    datasets = _datasets(options.folder, options.only)
+    if methods := [name for name in METHODS if name in options.parts]:
+        _compare(datasets, methods, options.seeds, settings)
+    if "steps" in options.parts:
+        _time_steps(datasets, options.settings)
+    if "railway" in options.parts:
+        _grow_railway(options.trips, settings)
 
 
 def _parser() -> argparse.ArgumentParser:

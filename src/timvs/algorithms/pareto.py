@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def searched_front(job: Job, most_points: int) -> Iterator[Front]:
     """Yield ever better fronts."""
     bounds = Bounds(job.steps, (start := start_plan(job)).times)
     with Team(job, bounds, start) as team:
-        sweep = _Sweep(job, bounds, team, most_points, [(math.inf, bounds.travel_time)])
+        sweep = _Sweep(job, bounds, team, most_points)
         yield from sweep.search(job.clock.share(_SEARCH_SHARE))
     yield sweep.polished(sweep.front())
 
@@ -41,7 +41,7 @@ def proven_front(job: Job, most_points: int) -> Iterator[Front]:
     bounds = Bounds(job.steps, (start := start_plan(job)).times)
     check_size(bounds)
     with Team(job, bounds, start) as team:
-        sweep = _Sweep(job, bounds, team, most_points, [(math.inf, bounds.travel_time)])
+        sweep = _Sweep(job, bounds, team, most_points)
         yield from sweep.search(job.clock.share(_SEARCH_SHARE_BEFORE_PROOF))
     yield from sweep.prove(job.clock.share(_SEARCH_SHARE))
 
@@ -54,11 +54,12 @@ class _Sweep:
     bounds: Bounds
     team: Team
     most_points: int
-    proofs: list[tuple[float, float]]
+    proofs: list[tuple[float, float]] = field(default_factory=list)
 
     def search(self, clock: Clock) -> Iterator[Front]:
         goal, archive = self.job.goal, self.team.archive
         self.team.add(self.bounds.quickest_plan)
+        self.proofs.append((math.inf, self.bounds.travel_time))
         yield self.front()
         self.bounds.check(goal)
         for end in dict.fromkeys([goal, Goal(goal.counts_vehicles)]):
