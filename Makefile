@@ -13,6 +13,7 @@ lint:
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
+	.venv/bin/lint-imports
 
 # DATASETS is a folder of datasets; OPTIONS are those of scripts/benchmark.py.
 DATASETS := datasets

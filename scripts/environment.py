@@ -24,7 +24,7 @@ PYTHON = FOLDER / "bin" / "python"
 
 _STAMP = FOLDER / "ready"
 _LISTS = ("requirements.txt", "requirements-dev.txt")
-_NEEDED = ("numpy", "scipy", "pandas", "pyomo", "highspy", "matplotlib", "jinja2", "tqdm")
+_NEEDED = ("numpy", "scipy", "pandas", "pyomo", "highspy", "matplotlib", "jinja2", "tqdm", "numba")
 _OLDEST_PYTHON = (3, 11)
 
 

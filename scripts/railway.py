@@ -9,8 +9,9 @@ from environment import CHECKOUT, enter
 
 def main() -> int:
     enter()
-    from timvs.commands.console import exit_status_of, show_warnings
-    from timvs.examples.railway import DEFAULT_TRIPS, write_railway
+    from timvs.commands.failures import exit_status_of
+    from timvs.commands.railway import make_railway
+    from timvs.examples.railway import DEFAULT_TRIPS
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -25,9 +26,8 @@ def main() -> int:
         "--trips", type=int, default=DEFAULT_TRIPS, help="about so many; default: %(default)s"
     )
     options = parser.parse_args()
-    show_warnings()
     return exit_status_of(
-        lambda: write_railway(options.folder, seed=options.seed, trips=options.trips)
+        lambda: make_railway(options.folder, seed=options.seed, trips=options.trips)
     )
 
 

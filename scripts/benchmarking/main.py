@@ -12,11 +12,11 @@ from typing import NamedTuple
 from benchmarking import plain
 from benchmarking.runs import PLAIN_BIG_M, TIM_VS, measure
 from benchmarking.tables import RUN_COLUMNS, say_header, say_row, summary
-from timvs.commands.console import exit_status_of
-from timvs.commands.dataset import CONFIG_FILE, Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.planning import make_job
-from timvs.errors import InputError
+from timvs.commands.failures import exit_status_of
+from timvs.dataset.folder import CONFIG_FILE, Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.planning.dispatch import make_job
+from timvs.support.errors import InputError
 
 
 class Method(NamedTuple):
@@ -116,13 +116,13 @@ def _time_steps(datasets: Sequence[Path], settings: Sequence[str]) -> None:
 
 
 def _grow_railway(sizes: Sequence[int], settings: Sequence[str]) -> None:
-    from timvs.examples.railway import write_railway
+    from timvs.commands.railway import make_railway
 
     say_header(("Railway", "Method"), RUN_COLUMNS)
     for size in sizes:
         with tempfile.TemporaryDirectory() as folder:
             with redirect_stdout(io.StringIO()):
-                write_railway(railway := Path(folder, "railway"), seed=0, trips=size)
+                make_railway(railway := Path(folder, "railway"), seed=0, trips=size)
             label = f"{len(Inputs(Dataset.open(railway, {})).trips):,} trips"
             for name in ("input", "search"):
                 run = measure(TIM_VS, railway, [*settings, *METHODS[name].settings.split()])

@@ -11,15 +11,15 @@ from pathlib import Path
 
 from timvs.algorithms.job import Job
 from timvs.algorithms.supervision import Observer, supervise
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.outputs import outcome_files
-from timvs.commands.planning import make_job
-from timvs.errors import TimvsError
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files
+from timvs.planning.dispatch import make_job
+from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.problem.reduction import Reduction
-from timvs.problem.result import Bound
+from timvs.support.errors import TimvsError
+from timvs.support.files import write_files
 
 _SOLVER_SHARE = 0.9
 

@@ -16,9 +16,9 @@ from timvs.algorithms.engine import Engine
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.main import start_plan
 from timvs.algorithms.search.team import Team
-from timvs.arrays import Floats, Ints, Mask
 from timvs.problem.constraints import UNBOUNDED, Arcs
-from timvs.problem.timetabling import TimetableProblem
+from timvs.problem.timetable_step import TimetableProblem
+from timvs.support.arrays import Floats, Ints, Mask
 
 _ROUNDS = 3
 _MOST_SAMPLES = 5

@@ -6,7 +6,7 @@ The names here are the public API, which docs/api.md describes. All submodules a
 import importlib
 from typing import TYPE_CHECKING
 
-from timvs.errors import InputError, NoPlanError, TimvsError
+from timvs.support.errors import InputError, NoPlanError, TimvsError
 from timvs.version import __version__
 
 if TYPE_CHECKING:

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from timvs.algorithms.supervision import Observer
-from timvs.clock import Clock
-from timvs.commands import planning
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.outputs import outcome_files
-from timvs.files import write_files
-from timvs.notation import format_value
-from timvs.problem.result import Outcome
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files
+from timvs.planning import dispatch
+from timvs.problem.outcome import Outcome
 from timvs.settings.run import RunSettings
+from timvs.support.clock import Clock
+from timvs.support.files import write_files
+from timvs.support.notation import format_value
 
 
 class Problem:
@@ -98,7 +98,7 @@ def solve(problem: Problem, /, **settings: object) -> Result:
         overrides = {**inputs.dataset.overrides, **_texts(settings)}
         inputs = Inputs(Dataset.open(inputs.dataset.root, overrides))
     clock = Clock(inputs.dataset.settings(RunSettings).tim_vs_time_limit)
-    return Result(inputs, planning.solve(inputs, clock, Observer()))
+    return Result(inputs, dispatch.solve(inputs, clock, Observer()))
 
 
 def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None) -> list[Path]:

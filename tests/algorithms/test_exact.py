@@ -8,12 +8,13 @@ from support.running import statistics, succeed, timvs
 from support.shared import check_plan, copy_shared, needs_shared
 from support.solving import best_and_bound
 from support.tiny import Tiny, tiny
-from timvs import NoPlanError, limits
+from timvs import NoPlanError
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import check_size, exact, prover
 from timvs.algorithms.search.archive import Archive
-from timvs.errors import InputError
-from timvs.problem.result import Proof
+from timvs.problem.outcome import Proof
+from timvs.support import limits
+from timvs.support.errors import InputError
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -14,8 +14,8 @@ from timvs.algorithms.baseline import input_plan
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.problem.plan import Schedule
 
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")

@@ -1,5 +1,5 @@
+from timvs.algorithms.trials import Trial, Trials, setups
 from timvs.batch.findings import findings
-from timvs.batch.trials import Trial, Trials, setups
 from timvs.problem.plan import Figures
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from timvs.batch.sheet import read_sheet, render_sheet
-from timvs.errors import InputError
+from timvs.support.errors import InputError
 
 
 @given(st.lists(st.text('=+-@1aé,;" \t\n'), min_size=1, max_size=4))

@@ -2,7 +2,7 @@ import pytest
 
 from support.running import NO_GUARDS, statistics, succeed, timvs
 from support.shuttle import FILES, TIMETABLE, change_cell
-from timvs import limits
+from timvs.support import limits
 
 DISTANCES = "vehicle-scheduling/Station_Distances.vs"
 

@@ -8,7 +8,7 @@ from support.results import QUICK, results
 from support.running import script, snapshot, statistics, succeed, timvs
 from support.shared import LINTIM, check_plan, needs_shared
 from support.shuttle import FILES, change_cell, write_shuttle
-from timvs.commands import runs
+from timvs.batch import agenda
 from timvs.commands.cli import main
 
 
@@ -85,7 +85,7 @@ def test_the_cores_are_shared_out(shuttle, monkeypatch, sweep, lanes, threads):
         seen.append((lanes, {order.config["tim_vs_threads"].text for order, _ in tasks}))
         return ((position, RuntimeError("lost")) for position in range(len(tasks)))
 
-    monkeypatch.setattr(runs, "run_locally", note)
+    monkeypatch.setattr(agenda, "run_locally", note)
     timvs("tim-vs-batch", shuttle, tim_vs_sweep=sweep, tim_vs_threads=6)
     assert seen == [(lanes, threads)]
     assert results(shuttle / "batch" / "results.csv")[0]["reason"] == "RuntimeError: lost"

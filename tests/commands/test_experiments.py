@@ -1,7 +1,7 @@
 from support.results import results
 from support.running import succeed, timvs
 from support.shuttle import FILES
-from timvs.batch import trials
+from timvs.algorithms import trials
 from timvs.commands import experiments
 
 

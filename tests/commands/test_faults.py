@@ -11,8 +11,8 @@ import pytest
 
 from support.running import script, snapshot, succeed, timvs
 from support.shared import CHECKOUT
-from timvs.errors import InputError
-from timvs.files import write_files
+from timvs.support.errors import InputError
+from timvs.support.files import write_files
 
 # Python loads this at its start, so the solving process finds its first plan and then hangs.
 HANG = """
@@ -86,7 +86,7 @@ def test_a_kill_leaves_the_old_file_and_a_draft_that_is_cleared_later(tmp_path):
     path = tmp_path / "Plan [1].tim"
     path.write_text("old")
     program = (
-        "import os, sys, pathlib; from timvs.files import write_files\n"
+        "import os, sys, pathlib; from timvs.support.files import write_files\n"
         "def text(): yield 'new' * 9999; os.kill(os.getpid(), 9)\n"
         "write_files({pathlib.Path(sys.argv[1]): text()})"
     )

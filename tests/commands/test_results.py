@@ -6,7 +6,7 @@ import pytest
 
 from support.results import QUICK, results
 from support.running import script, snapshot, statistics, succeed, timvs
-from timvs.commands.results import ResultsFile
+from timvs.batch.results_file import ResultsFile
 from timvs.settings.catalogue import PLAN_SECTIONS
 from timvs.version import __version__
 

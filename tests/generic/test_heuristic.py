@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from timvs.errors import InputError, NoPlanError
 from timvs.generic.heuristic import solve_generic
 from timvs.generic.problem import GenericProblem
+from timvs.support.errors import InputError, NoPlanError
 
 
 def example(c, rows, bounds, switched):

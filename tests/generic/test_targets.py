@@ -8,7 +8,7 @@ import pytest
 from support.running import NO_GUARDS, rows, script, snapshot, statistics, succeed, timvs
 from support.shared import LINTIM, check_plan, needs_shared
 from support.shuttle import FILES, SCHEDULE, TIMETABLE, change_cell
-from timvs import limits
+from timvs.support import limits
 
 # The first example after Remark 3.15.
 EXAMPLE = {

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from support.shared import CHECKOUT
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.kernels import flow
 from timvs.problem.constraints import Arcs
 from timvs.problem.instance import Fleet

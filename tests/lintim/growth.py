@@ -17,13 +17,13 @@ import numpy as np
 import pandas as pd
 
 from timvs.algorithms.baseline import input_plan
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.outputs import outcome_files
-from timvs.commands.stored_plan import read_plan
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files
+from timvs.dataset.stored_plan import read_plan
+from timvs.problem.outcome import Outcome
 from timvs.problem.plan import Plan, Schedule
-from timvs.problem.result import Outcome
+from timvs.support.files import write_files
 
 NAMES = ("Events-expanded.giv", "Activities-expanded.giv", "Trips.giv")
 SHIFT = 10**7

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from timvs import limits
-from timvs.commands.dataset import Dataset
-from timvs.errors import InputError
+from timvs.dataset.folder import Dataset
 from timvs.lintim.config import read_config, render_config
 from timvs.settings.catalogue import SECTIONS
+from timvs.support import limits
+from timvs.support.errors import InputError
 
 
 def read(folder, content):

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from timvs.errors import InputError
 from timvs.lintim import reader
-from timvs.lintim.layout import Column, Layout
+from timvs.lintim.columns import Column, Layout
 from timvs.lintim.reader import read_table
 from timvs.lintim.writer import render_table
+from timvs.support.errors import InputError
 
 LAYOUT = Layout(
     (Column("id"), Column("type", "word"), Column("name", "text"), Column("load", "number", 0)),

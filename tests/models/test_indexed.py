@@ -10,10 +10,10 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
 from timvs.algorithms.steps import Steps
-from timvs.clock import Clock
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.problem import slots
+from timvs.support.clock import Clock
 
 BY_DISTANCE = [s for s in range(150) if tiny(s).rule and tiny(s).guards.any][:25]
 

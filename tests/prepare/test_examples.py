@@ -8,8 +8,8 @@ import pytest
 from prepare.networks import STOPS, TRIPS, write_fork
 from support.running import rows, snapshot, statistics, succeed
 from support.shared import CHECKOUT
-from timvs.errors import InputError
-from timvs.examples.railway import write_railway
+from timvs.commands.railway import make_railway
+from timvs.support.errors import InputError
 
 EXAMPLES = [CHECKOUT, CHECKOUT / "datasets" / "town", CHECKOUT / "datasets" / "region"]
 each_example = pytest.mark.parametrize("example", EXAMPLES, ids=["lake", "town", "region"])
@@ -41,13 +41,13 @@ def test_a_plan_saves_vehicles(tmp_path, example):
 def test_a_seed_gives_one_railway_of_the_size_asked_for(tmp_path):
     command = [sys.executable, CHECKOUT / "scripts" / "railway.py", tmp_path / "a"]
     subprocess.run([*command, "--seed", "3", "--trips", "120"], check=True, capture_output=True)
-    write_railway(tmp_path / "b", seed=3, trips=120)
+    make_railway(tmp_path / "b", seed=3, trips=120)
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
     assert 100 <= len(rows(tmp_path / "b" / TRIPS)) <= 140
     names = [stop[2] for stop in rows(tmp_path / "b" / STOPS)]
     assert len(set(names)) == len(names)
 
-    write_railway(tmp_path / "b", seed=4, trips=120)
+    make_railway(tmp_path / "b", seed=4, trips=120)
     assert rows(tmp_path / "a" / TRIPS) != rows(tmp_path / "b" / TRIPS)
     succeed("tim-vs", tmp_path / "b", tim_vs_algorithm="sequential")
     assert statistics(tmp_path / "b")["tim_vs_feasible"] == "true"
@@ -56,11 +56,11 @@ def test_a_seed_gives_one_railway_of_the_size_asked_for(tmp_path):
 def test_a_railway_never_replaces_another_dataset(tmp_path):
     before = snapshot(write_fork(tmp_path))
     with pytest.raises(InputError, match="another dataset"):
-        write_railway(tmp_path)
+        make_railway(tmp_path)
     assert snapshot(tmp_path) == before
 
 
 @pytest.mark.parametrize("options", [{"trips": 1}, {"trips": 10**6}, {"seed": -1}])
 def test_a_railway_of_no_sensible_size_or_seed_is_refused(tmp_path, options):
     with pytest.raises(InputError, match="trips"):
-        write_railway(tmp_path, **options)
+        make_railway(tmp_path, **options)

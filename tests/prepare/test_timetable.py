@@ -15,14 +15,14 @@ from prepare.networks import (
 )
 from support.running import rows, succeed, timvs
 from support.shared import CHECKOUT, LINTIM, needs_shared
-from timvs.clock import Clock
 from timvs.commands import timetable
-from timvs.commands.dataset import Dataset
-from timvs.commands.periodic_inputs import PeriodicInputs
-from timvs.prepare.timetabling.deadline import Deadline
-from timvs.prepare.timetabling.pesp import Pesp
-from timvs.prepare.timetabling.result import Ending
-from timvs.prepare.timetabling.search import Options, find_timetable
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.prepare.periodic.deadline import Deadline
+from timvs.prepare.periodic.pesp import Pesp
+from timvs.prepare.periodic.search import Options, find_timetable
+from timvs.prepare.periodic.verdict import Ending
+from timvs.support.clock import Clock
 
 TOWN = CHECKOUT / "datasets" / "town"
 NAME = "Timetable-periodic.tim"

@@ -10,10 +10,10 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
 from support.quick_plan import write_quick_plan
-from timvs.batch.trials import Trial, Trials, setups
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
+from timvs.algorithms.trials import Trial, Trials, setups
 from timvs.commands.report import compare
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.problem.plan import Figures
 from timvs.report import canvas, experiments
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time

@@ -2,7 +2,7 @@ import pytest
 
 from support.running import succeed, timvs
 from support.shuttle import FILES
-from timvs.commands.dataset import Dataset
+from timvs.dataset.folder import Dataset
 from timvs.settings.catalogue import NAMES, SECTIONS, by_key
 from timvs.settings.problem import GuardSettings, VehicleSettings
 from timvs.settings.section import Entry

@@ -1,8 +1,8 @@
 """Running an algorithm in this process."""
 
 from timvs.algorithms.supervision import checked
+from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
-from timvs.problem.result import Bound
 
 
 def best_and_bound(findings, job):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from timvs.algorithms.job import Job
-from timvs.algorithms.starts import start_timetable
+from timvs.algorithms.start import start_timetable
 from timvs.algorithms.steps import Steps
-from timvs.errors import NoPlanError
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
+from timvs.support.errors import NoPlanError
 
 
 def sequential(job: Job) -> Iterator[Plan]:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
-from timvs.errors import InputError
 from timvs.problem.explanation import describe_breach
 from timvs.problem.guards import Guards
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan
+from timvs.support.errors import InputError
 
 
 def input_plan(instance: Instance) -> Plan | None:

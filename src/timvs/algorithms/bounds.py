@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from timvs.algorithms.steps import Steps
-from timvs.arrays import Floats, Ints, Mask
-from timvs.errors import NoPlanError
-from timvs.notation import format_value
 from timvs.problem.goal import Goal, proves
 from timvs.problem.instance import Fleet
 from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
+from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.errors import NoPlanError
+from timvs.support.notation import format_value
 
 
 @dataclass

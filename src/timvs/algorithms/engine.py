@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Mask
-from timvs.clock import Clock
 from timvs.kernels import flow
 from timvs.kernels.columns import best_links
 from timvs.kernels.schedule import FlowMatcher
@@ -18,8 +16,10 @@ from timvs.problem.constraints import Constraints
 from timvs.problem.cycles import timetable_or_cycle
 from timvs.problem.instance import Fleet
 from timvs.problem.plan import Schedule
-from timvs.problem.scheduling import Matcher
-from timvs.problem.timetabling import TimetableProblem, Timetabler
+from timvs.problem.schedule_step import Matcher
+from timvs.problem.timetable_step import TimetableProblem, Timetabler
+from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.clock import Clock
 
 if TYPE_CHECKING:
     from timvs.models.solver import Solver

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
-from timvs.clock import Clock
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
+from timvs.problem.outcome import Bound, Outcome, Step
 from timvs.problem.plan import Plan, Schedule
-from timvs.problem.result import Bound, Outcome, Step
+from timvs.support.clock import Clock
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.main import pursue, start_plan
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
-from timvs.clock import Clock
 from timvs.problem.front import Front, non_dominated, thinned
 from timvs.problem.goal import Goal, proves
 from timvs.problem.instance import Instance
+from timvs.problem.outcome import Proof
 from timvs.problem.plan import Found
-from timvs.problem.result import Proof
+from timvs.support.clock import Clock
 
 _END_SHARE = 0.25
 _INNER_PATIENCE = 0.3

@@ -3,9 +3,9 @@
 import math
 
 from timvs.algorithms.bounds import Bounds
-from timvs.clock import Clock
 from timvs.problem.goal import Goal, rounded_up
 from timvs.problem.slots import Slots
+from timvs.support.clock import Clock
 
 FEWEST_VEHICLES = Goal(counts_vehicles=True)
 

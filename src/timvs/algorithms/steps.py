@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from timvs.algorithms.engine import Engine
-from timvs.arrays import Floats, Ints
-from timvs.errors import NoPlanError
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
 from timvs.problem.goal import significant
 from timvs.problem.instance import Fleet, Instance
 from timvs.problem.plan import Schedule
-from timvs.problem.scheduling import may_close_cycle
-from timvs.problem.timetabling import Terms, TimetableProblem
+from timvs.problem.schedule_step import may_close_cycle
+from timvs.problem.timetable_step import Terms, TimetableProblem
+from timvs.support.arrays import Floats, Ints
+from timvs.support.errors import NoPlanError
 
 
 @dataclass(frozen=True)

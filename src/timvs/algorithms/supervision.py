@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from timvs.algorithms.job import Algorithm, Job
-from timvs.algorithms.worker import Signal, Worker, WorkerLostError
-from timvs.errors import NoPlanError
 from timvs.problem.evaluation import evaluate
 from timvs.problem.instance import Instance
+from timvs.problem.outcome import Bound, Outcome, Step
 from timvs.problem.plan import Figures, Plan
-from timvs.problem.result import Bound, Outcome, Step
+from timvs.support.errors import NoPlanError
+from timvs.support.worker import Signal, Worker, WorkerLostError
 
 log = logging.getLogger(__name__)
 

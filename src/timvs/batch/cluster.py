@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeVar
 
 from timvs.batch.pool import Task
-from timvs.errors import InputError
+from timvs.support.errors import InputError
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from timvs.arrays import Floats
-from timvs.batch.trials import MODELS, Trial, Trials
+from timvs.algorithms.trials import MODELS, Trial, Trials
+from timvs.support.arrays import Floats
 
 ABOUT_THE_SAME = 0.02
 MUCH = 2

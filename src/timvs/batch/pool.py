@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
-from timvs.algorithms.worker import Signal, Worker, WorkerLostError, messages
+from timvs.support.worker import Signal, Worker, WorkerLostError, messages
 
 R = TypeVar("R")
 Task = tuple[Any, Any]

@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from timvs.errors import InputError, place
 from timvs.lintim.text import read_lines
-from timvs.notation import is_number
+from timvs.support.errors import InputError, place
+from timvs.support.notation import is_number
 
 Row = Mapping[str, str]
 

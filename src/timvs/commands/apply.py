@@ -5,17 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.originals import Originals
 from timvs.commands.restore import newer_rollout_files
-from timvs.commands.stored_plan import StoredPlan, read_plan
-from timvs.errors import InputError, NoPlanError, TimvsError, place
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.originals import Originals
+from timvs.dataset.stored_plan import StoredPlan, read_plan
 from timvs.lintim import layouts, retiming
 from timvs.lintim.ptn import render_distances
 from timvs.lintim.reader import read_table
 from timvs.lintim.timetable import render_timetable
-from timvs.locks import locked
+from timvs.support.errors import InputError, NoPlanError, TimvsError, place
+from timvs.support.locks import locked
 
 log = logging.getLogger(__name__)
 

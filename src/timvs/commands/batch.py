@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
+from timvs.batch.agenda import Batch
+from timvs.batch.results_file import FAILED, NO_PLAN, STATUS
 from timvs.batch.sweep import combinations, parse_sweep
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import CONFIG_FILE, Dataset
-from timvs.commands.results import FAILED, NO_PLAN, STATUS
-from timvs.commands.runs import Batch
-from timvs.errors import InputError, NoPlanError, place
+from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.settings.batch import BatchSettings
 from timvs.settings.catalogue import PLAN_SECTIONS, by_key, nearest
 from timvs.settings.section import Entry
+from timvs.support.errors import InputError, NoPlanError, place
 
 FOLDER = "batch"
 _DATASET, _PRESET = "dataset", "tim_vs_preset"
@@ -32,7 +32,7 @@ def run(dataset: Dataset) -> None:
         variant = base(folder, values.get(_PRESET)).changed(**{"tim_vs_threads": "1"} | values)
         variants.append((variant, [variant.root.resolve().name, *values.values()]))
     batch = Batch.open(dataset, FOLDER)
-    statuses = Counter(row[STATUS] for row in batch.complete(batch.runs(variants)))
+    statuses = Counter(row[STATUS] for row in batch.complete(batch.runs(variants), say))
     say(", ".join(f"{count:,} {status}" for status, count in statuses.most_common()))
     say_written([batch.results.path])
     if statuses.keys() <= {FAILED, NO_PLAN}:

@@ -2,20 +2,16 @@
 
 import argparse
 import importlib
-import io
 import os
-import signal
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from timvs.commands import console
-from timvs.commands.dataset import CONFIG_DIR, CONFIG_FILE, Dataset
+from timvs.commands.failures import exit_status_of
 from timvs.commands.targets import TARGETS
-from timvs.errors import InputError, TimvsError, place
+from timvs.dataset.folder import CONFIG_DIR, CONFIG_FILE, Dataset
+from timvs.support.errors import InputError, place
 from timvs.version import __version__
-
-_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,29 +23,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     if options.target is None:
         parser.error("name a target; timvs --help lists them")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    console.show_warnings()
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
+
+    def run() -> None:
         dataset = _dataset(options.target, options.folder, options.words)
         importlib.import_module(f"timvs.commands.{TARGETS[options.target].module}").run(dataset)
-    except TimvsError as error:
-        return _fail(str(error), error.exit_status)
-    except OSError as error:
-        return _fail(f"{error}. Check the path and its permissions.", InputError.exit_status)
-    except MemoryError:
-        return _fail("the memory ran out. Plan a shorter window.", InputError.exit_status)
-    except KeyboardInterrupt:
-        return _fail("interrupted.", _INTERRUPTED)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    return 0
 
-
-def _fail(message: str, status: int) -> int:
-    print(f"Error: {message}", file=sys.stderr)
-    return status
+    return exit_status_of(run)
 
 
 def _parser() -> argparse.ArgumentParser:

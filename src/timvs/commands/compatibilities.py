@@ -1,12 +1,12 @@
 """compatibilities: the links that a vehicle may make between trips."""
 
-from timvs import limits
 from timvs.commands.console import say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.errors import InputError
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.lintim.compatibilities import render_compatibilities
+from timvs.support import limits
+from timvs.support.errors import InputError
+from timvs.support.files import write_files
 
 
 def run(dataset: Dataset) -> None:

@@ -3,11 +3,11 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import TracebackType
 
-from timvs.errors import TimvsError, place
+from timvs.support.errors import place
 
 
 def say(text: str = "", end: str = "\n") -> None:
@@ -29,18 +29,6 @@ def say_table(rows: Sequence[Sequence[str]]) -> None:
     for first, *others in rows:
         cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
         say("   ".join([first.ljust(widths[0]), *cells]).rstrip())
-
-
-def exit_status_of(work: Callable[[], None]) -> int:
-    """Do the work of a script that is no target, and tell of its failure in words."""
-    try:
-        work()
-    except TimvsError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return error.exit_status
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def show_warnings() -> None:

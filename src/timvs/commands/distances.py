@@ -1,10 +1,10 @@
 """distances: the shortest driving times between all stops."""
 
 from timvs.commands.console import say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.lintim.ptn import render_distances
+from timvs.support.files import write_files
 
 
 def run(dataset: Dataset) -> None:

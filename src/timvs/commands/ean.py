@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.periodic_inputs import STATE_FILE, PeriodicInputs
-from timvs.errors import InputError, place
-from timvs.files import Content, write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_inputs import STATE_FILE, PeriodicInputs
 from timvs.lintim.lines import read_demand
 from timvs.lintim.periodic import render_periodic_activities, render_periodic_events
 from timvs.lintim.statistics import render_statistics
 from timvs.prepare.demand import Demand
 from timvs.prepare.ean import build_network
 from timvs.prepare.rules import Bounds, Rules
-from timvs.settings.preparation import AS_MULTIPLICITY, NO_HEADWAYS, EanSettings
+from timvs.settings.periodic import AS_MULTIPLICITY, NO_HEADWAYS, EanSettings
+from timvs.support.errors import InputError, place
+from timvs.support.files import Content, write_files
 
 log = logging.getLogger(__name__)
 

@@ -2,15 +2,15 @@
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.outputs import INPUT_KEYS, RUN_KEYS, plan_statistics
-from timvs.commands.stored_plan import read_plan
 from timvs.commands.summary import say_comparison
-from timvs.errors import NoPlanError, place
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import INPUT_KEYS, RUN_KEYS, plan_statistics
+from timvs.dataset.stored_plan import read_plan
 from timvs.lintim.statistics import read_statistics, render_statistics
-from timvs.notation import format_value
+from timvs.support.errors import NoPlanError, place
+from timvs.support.files import write_files
+from timvs.support.notation import format_value
 
 _MOST_LISTED = 50
 

@@ -2,22 +2,22 @@
 
 import logging
 
+from timvs.algorithms.trials import Setup, Trial, Trials, setups
+from timvs.batch.agenda import Batch, Run
 from timvs.batch.findings import Finding, findings
 from timvs.batch.sheet import Row, render_sheet
-from timvs.batch.trials import Setup, Trial, Trials, setups
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.outputs import INPUT_KEYS
-from timvs.commands.runs import Batch, Run
-from timvs.errors import InputError, NoPlanError, place
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import INPUT_KEYS
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
-from timvs.notation import format_value, parse_integer, parse_number
 from timvs.problem.plan import Figures
 from timvs.report.experiments import experiment_files
 from timvs.settings.run import RunSettings
+from timvs.support.errors import InputError, NoPlanError, place
+from timvs.support.files import write_files
+from timvs.support.notation import format_value, parse_integer, parse_number
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def run(dataset: Dataset) -> None:
     base, design = _as_in_the_thesis(dataset), setups()
     batch = Batch.open(base, FOLDER)
     runs = batch.runs([(base.changed(**_settings(setup)), _words(setup)) for setup in design])
-    trials = Trials(list(map(_trial, design, runs, batch.complete(runs))))
+    trials = Trials(list(map(_trial, design, runs, batch.complete(runs, say))))
     found = findings(trials)
     table = batch.folder / "findings.csv"
     figures = {batch.folder / name: image for name, image in experiment_files(trials).items()}

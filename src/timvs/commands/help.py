@@ -1,8 +1,8 @@
 """tim-vs-help: targets and settings, with defaults."""
 
 from timvs.commands.console import say
-from timvs.commands.dataset import Dataset
 from timvs.commands.targets import TARGETS
+from timvs.dataset.folder import Dataset
 from timvs.settings.catalogue import SECTIONS
 
 

@@ -10,22 +10,22 @@ from timvs.algorithms.job import Job
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.supervision import Observer, checked, findings, no_plan
 from timvs.commands.console import Progress, say, say_table, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
 from timvs.commands.interruption import interruption
-from timvs.commands.outputs import outcome_files, output_paths
-from timvs.commands.planning import make_job
 from timvs.commands.summary import readable
-from timvs.errors import place
-from timvs.files import Content, check_writable, write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files, output_paths
 from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
-from timvs.notation import format_value
+from timvs.planning.dispatch import make_job
 from timvs.problem.front import Front
 from timvs.problem.goal import Goal
+from timvs.problem.outcome import Outcome, Step
 from timvs.problem.plan import Found
-from timvs.problem.result import Outcome, Step
-from timvs.settings.planning import PlanningSettings
+from timvs.settings.goal import PlanningSettings
+from timvs.support.errors import place
+from timvs.support.files import Content, check_writable, write_files
+from timvs.support.notation import format_value
 
 
 def run(dataset: Dataset) -> None:

@@ -1,9 +1,9 @@
 """tim-vs-prepare: from a line concept to trips."""
 
 from timvs.commands import ean, rollout, timetable, trips
-from timvs.commands.dataset import Dataset
-from timvs.files import check_writable
-from timvs.settings.preparation import PreparationSettings
+from timvs.dataset.folder import Dataset
+from timvs.settings.periodic import PreparationSettings
+from timvs.support.files import check_writable
 
 
 def run(dataset: Dataset) -> None:

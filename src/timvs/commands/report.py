@@ -6,11 +6,9 @@ from pathlib import Path
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.commands.stored_plan import read_plan
-from timvs.errors import place
-from timvs.files import check_writable, write_files, writing
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.stored_plan import read_plan
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
 from timvs.lintim.statistics import read_statistics
@@ -18,6 +16,8 @@ from timvs.problem.plan import Figures
 from timvs.report.comparison import Comparison
 from timvs.report.day import Day
 from timvs.report.page import PAGE, report_files
+from timvs.support.errors import place
+from timvs.support.files import check_writable, write_files, writing
 
 log = logging.getLogger(__name__)
 

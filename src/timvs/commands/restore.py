@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 
 from timvs.commands.console import say
-from timvs.commands.dataset import Dataset
-from timvs.commands.originals import Originals
-from timvs.errors import InputError, place
-from timvs.locks import locked
+from timvs.dataset.folder import Dataset
+from timvs.dataset.originals import Originals
+from timvs.support.errors import InputError, place
+from timvs.support.locks import locked
 
 log = logging.getLogger(__name__)
 

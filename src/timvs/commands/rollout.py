@@ -6,23 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.periodic_inputs import STATE_FILE, PeriodicInputs
-from timvs.errors import InputError
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_inputs import STATE_FILE, PeriodicInputs
 from timvs.lintim import expanded
 from timvs.lintim.config import read_config
 from timvs.lintim.line_events import frequencies_of_events, headways_of_events
 from timvs.lintim.periodic import read_periodic_timetable
-from timvs.notation import format_clock
 from timvs.prepare.copies import Window
 from timvs.prepare.network import PeriodicNetwork
 from timvs.prepare.rollout import Options, roll_out
 from timvs.settings.basis import Basis
 from timvs.settings.catalogue import by_key
-from timvs.settings.preparation import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAYS, RolloutSettings
+from timvs.settings.periodic import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAYS, RolloutSettings
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError
+from timvs.support.files import write_files
+from timvs.support.notation import format_clock
 
 log = logging.getLogger(__name__)
 

@@ -1,8 +1,8 @@
 """A plan's figures in words, beside the input's."""
 
 from timvs.commands.console import Progress, say, say_table
+from timvs.problem.outcome import Step
 from timvs.problem.plan import Figures
-from timvs.problem.result import Step
 
 
 def say_comparison(before: Figures | None, after: Figures, largest_shift: int) -> None:

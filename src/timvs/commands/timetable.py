@@ -4,21 +4,21 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints
-from timvs.clock import Clock
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
 from timvs.commands.interruption import interruption
-from timvs.commands.periodic_inputs import PeriodicInputs
-from timvs.errors import NoPlanError, place
-from timvs.files import check_writable, write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_inputs import PeriodicInputs
 from timvs.lintim.periodic import render_periodic_timetable
 from timvs.prepare.network import PeriodicNetwork
-from timvs.prepare.timetabling.deadline import Deadline
-from timvs.prepare.timetabling.pesp import Pesp
-from timvs.prepare.timetabling.result import Ending, Result
-from timvs.prepare.timetabling.search import Options, find_timetable
+from timvs.prepare.periodic.deadline import Deadline
+from timvs.prepare.periodic.pesp import Pesp
+from timvs.prepare.periodic.search import Options, find_timetable
+from timvs.prepare.periodic.verdict import Ending, Result
 from timvs.settings.run import RunSettings
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+from timvs.support.errors import NoPlanError, place
+from timvs.support.files import check_writable, write_files
 
 _MOST_SHOWN = 6
 _RELAX = "Widen their bounds, or lower the headways or frequencies."

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from timvs.arrays import Ints, positions
 from timvs.commands.console import say, say_written
-from timvs.commands.dataset import Dataset
-from timvs.commands.inputs import Inputs
-from timvs.errors import InputError, place
-from timvs.files import write_files
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.trips import render_trips
 from timvs.problem.network import Events
 from timvs.problem.trips import Trips, end_events
+from timvs.support.arrays import Ints, positions
+from timvs.support.errors import InputError, place
+from timvs.support.files import write_files
 
 
 def run(dataset: Dataset) -> None:

@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-from timvs.arrays import Floats, Ints
 from timvs.examples.names import place_names
 from timvs.prepare.demand import Demand
+from timvs.support.arrays import Floats, Ints
 
 _KM_BETWEEN_TOWNS = 18
 _FURTHER_TRACKS = 0.45

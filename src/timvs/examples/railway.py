@@ -1,22 +1,21 @@
-"""A synthetic railway of any size, as a dataset that is ready for tim-vs."""
+"""A synthetic railway of any size, as a dataset that is ready for tim-vs-prepare."""
 
 import os
 from pathlib import Path
 
 import numpy as np
 
-from timvs.commands.dataset import CONFIG_DIR, CONFIG_FILE, Dataset
-from timvs.commands.prepare import prepare
-from timvs.errors import InputError, place
+from timvs.dataset.folder import CONFIG_DIR, CONFIG_FILE
 from timvs.examples.country import Country
 from timvs.examples.services import Service, services
-from timvs.files import Content, write_files
 from timvs.lintim import layouts, periodic_layouts
 from timvs.lintim.config import read_config, render_config
 from timvs.lintim.writer import render_table
 from timvs.prepare.demand import Demand
 from timvs.settings.basis import Basis
 from timvs.settings.paths import Paths
+from timvs.support.errors import InputError, place
+from timvs.support.files import Content, write_files
 
 DEFAULT_TRIPS = 1000
 """These need about 600 vehicles, the size of the thesis's experiments."""
@@ -36,7 +35,7 @@ _SETTINGS = {
 
 
 def write_railway(folder: Path, *, seed: int = 0, trips: int = DEFAULT_TRIPS) -> None:
-    """Invent a country with lines for about so many trips, and run tim-vs-prepare on it."""
+    """Invent a country with lines for about so many trips."""
     if seed < 0 or not FEWEST_TRIPS <= trips <= MOST_TRIPS:
         raise InputError(f"Give a seed from 0 up, and {FEWEST_TRIPS} to {MOST_TRIPS:,} trips.")
     _check_replaceable(folder / CONFIG_FILE)
@@ -48,7 +47,6 @@ def write_railway(folder: Path, *, seed: int = 0, trips: int = DEFAULT_TRIPS) ->
     fragment = os.path.relpath(CONFIG_DIR / "tim-vs.mk", folder.resolve())
     files["Makefile"] = "include " + fragment.replace(" ", "\\ ") + "\n"
     write_files({folder / name: content for name, content in files.items()})
-    prepare(Dataset.open(folder, {"tim_vs_seed": str(seed)}), is_quick=True)
 
 
 def _check_replaceable(config_file: Path) -> None:

@@ -11,17 +11,17 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
-from timvs import limits
-from timvs.arrays import Floats, Ints, Mask
-from timvs.errors import InputError
 from timvs.generic.problem import GenericProblem, Matrix
 from timvs.problem.constraints import Arcs
 from timvs.problem.instance import Instance
 from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
-from timvs.problem.scheduling import may_close_cycle
-from timvs.problem.timetabling import Terms
+from timvs.problem.schedule_step import may_close_cycle
+from timvs.problem.timetable_step import Terms
 from timvs.problem.trips import NONE
+from timvs.support import limits
+from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

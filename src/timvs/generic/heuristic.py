@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from timvs.arrays import Ints
-from timvs.clock import Clock
-from timvs.errors import InputError
 from timvs.generic.problem import GenericProblem
 from timvs.generic.start import Start
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+from timvs.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

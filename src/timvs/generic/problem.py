@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, issparse, sparray, spmatrix
 
-from timvs.arrays import Floats, Ints, Mask
-from timvs.errors import InputError
+from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.errors import InputError
 
 Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 MatrixLike: TypeAlias = ArrayLike | sparray | spmatrix

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timvs.arrays import Ints
-from timvs.errors import InputError
 from timvs.generic.problem import GenericProblem, broken_rows, vector
-from timvs.notation import format_value
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError
+from timvs.support.notation import format_value
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import vstack
 
-from timvs.arrays import Floats, Ints
-from timvs.errors import InputError, NoPlanError
+from timvs.generic.model import descent_model, direction_of, integer_model
 from timvs.generic.problem import GenericProblem, Matrix, broken_rows, value
-from timvs.models.generic import descent_model, direction_of, integer_model
 from timvs.models.solver import Solver, Stop, rounded
+from timvs.support.arrays import Floats, Ints
+from timvs.support.errors import InputError, NoPlanError
 
 _LEAST_DESCENT = 1e-7
 

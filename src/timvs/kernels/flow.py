@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from timvs.arrays import Ints
+from timvs.support.arrays import Ints
 
 try:
     import pylmcf

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.kernels.flow import UNLIMITED, Flow
 from timvs.problem.constraints import Arcs
+from timvs.support.arrays import Ints
 
 
 class Optimum(NamedTuple):

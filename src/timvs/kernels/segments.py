@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from timvs.arrays import Ints, Mask
 from timvs.problem.constraints import UNBOUNDED, Arcs
+from timvs.support.arrays import Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ solution is optimal for the whole problem.
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints
 from timvs.kernels.potentials import add_forces, minimise
 from timvs.kernels.segments import Segments, without_implied
 from timvs.problem.constraints import Arcs
-from timvs.problem.timetabling import TimetableProblem
+from timvs.problem.timetable_step import TimetableProblem
+from timvs.support.arrays import Floats, Ints
 
 # Weights become integers that sum to about this. It leaves 2^14 times as much for the prices.
 _WEIGHT_SUM = 2**47

@@ -8,8 +8,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timvs.arrays import positions
-from timvs.errors import InputError, place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
@@ -18,6 +16,8 @@ from timvs.lintim.writer import render_blocks
 from timvs.problem.links import GivenLinks, LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.trips import Trips
+from timvs.support.arrays import positions
+from timvs.support.errors import InputError, place
 
 _REMAKE = "The file belongs to other trips: make it anew with the target compatibilities."
 _STAMP = re.compile(r"\(for trips ([0-9a-f]{8})\)")

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from timvs import limits
-from timvs.errors import InputError, place
 from timvs.lintim.text import read_lines
 from timvs.settings.section import Entry
+from timvs.support import limits
+from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from timvs.lintim.layout import Layout
+from timvs.lintim.columns import Layout
 from timvs.lintim.reader import read_table
 from timvs.problem.plan import Figures
 

@@ -1,7 +1,7 @@
 """The tables that planning reads and writes."""
 
-from timvs import limits
-from timvs.lintim.layout import Column, Layout
+from timvs.lintim.columns import Column, Layout
+from timvs.support import limits
 
 
 def seconds(name: str, *, optional: bool = False) -> Column:

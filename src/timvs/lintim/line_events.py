@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from timvs.arrays import Ints, positions
-from timvs.errors import InputError, place
 from timvs.lintim.table import Table
 from timvs.prepare.lines import Legs
 from timvs.prepare.network import PeriodicNetwork
+from timvs.support.arrays import Ints, positions
+from timvs.support.errors import InputError, place
 
 _REBUILD = "The line concept has changed: run tim-vs-ean and tim-vs-timetable again."
 

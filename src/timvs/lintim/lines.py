@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints, positions
-from timvs.errors import InputError, place
 from timvs.lintim import periodic_layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.prepare.demand import Demand
 from timvs.prepare.lines import Legs
+from timvs.support.arrays import Ints, positions
+from timvs.support.errors import InputError, place
 
 
 def read_line_concept(path: Path) -> Table:

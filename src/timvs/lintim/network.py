@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import repeats
-from timvs.errors import place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.problem.network import UNKNOWN_STOP, Activities, Events, Network
 from timvs.problem.trips import on_board
+from timvs.support.arrays import repeats
+from timvs.support.errors import place
 
 log = logging.getLogger(__name__)
 

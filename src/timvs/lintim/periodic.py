@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from timvs.arrays import Ints
-from timvs.errors import InputError, place
 from timvs.lintim import layouts, periodic_layouts
 from timvs.lintim.network import check_event_types, check_no_forks
 from timvs.lintim.reader import read_table
@@ -16,6 +14,8 @@ from timvs.lintim.table import Table
 from timvs.lintim.writer import quoted, render_table
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
 from timvs.problem.network import Activities
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
 

@@ -1,8 +1,8 @@
 """The tables that only the steps from lines to trips read and write."""
 
-from timvs import limits
-from timvs.lintim.layout import Column, Layout
+from timvs.lintim.columns import Column, Layout
 from timvs.lintim.layouts import PASSENGERS
+from timvs.support import limits
 
 MOST_TIME_UNITS = limits.SECONDS // 60
 

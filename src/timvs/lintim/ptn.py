@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs import limits
-from timvs.arrays import Ints
-from timvs.errors import InputError, place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import render_table
 from timvs.problem.distances import Distances
 from timvs.problem.trips import Trips
+from timvs.support import limits
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
 

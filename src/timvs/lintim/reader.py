@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from timvs.errors import InputError, place
-from timvs.lintim.layout import Column, Layout
+from timvs.lintim.columns import Column, Layout
 from timvs.lintim.rows import Row, is_heading, rows_of, separator_of, split, unquote
 from timvs.lintim.table import Table
 from timvs.lintim.text import has_more_rows, read_lines, reading
-from timvs.notation import AmbiguousNumberError, parse_integer, parse_number, thousands_mark
+from timvs.support.errors import InputError, place
+from timvs.support.notation import AmbiguousNumberError, parse_integer, parse_number, thousands_mark
 
 _CHUNK_ROWS = 200_000
 _SAMPLE_ROWS = 50

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints
-from timvs.errors import InputError
 from timvs.lintim import layouts
-from timvs.lintim.layout import Layout
+from timvs.lintim.columns import Layout
 from timvs.lintim.network import SAME_ROLLOUT
 from timvs.lintim.reader import read_table
 from timvs.lintim.rows import split
 from timvs.lintim.table import Table
 from timvs.lintim.text import encoding_of, reading
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _NUMBER_IN_CELL = re.compile(r"[+-]?[.,]?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")

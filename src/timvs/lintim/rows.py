@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from timvs.notation import is_number
+from timvs.support.notation import is_number
 
 Row = tuple[int, str]
 """A line's number, and its text without comment and trailing empty cells."""

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints, positions
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.trips import trip_columns
 from timvs.lintim.writer import render_table
-from timvs.notation import is_number, parse_number
 from timvs.problem.network import Network
 from timvs.problem.trips import Trips
+from timvs.support.arrays import Ints, positions
+from timvs.support.notation import is_number, parse_number
 
 _NO_LINE = -1
 _TIME_COLUMNS = [3, 7]

@@ -8,8 +8,8 @@ from timvs.lintim import layouts
 from timvs.lintim.rows import rows_of
 from timvs.lintim.text import read_lines
 from timvs.lintim.writer import render_table
-from timvs.notation import format_value
-from timvs.problem.result import Step
+from timvs.problem.outcome import Step
+from timvs.support.notation import format_value
 
 _HEADER = "# key; value"
 _ROW = re.compile(r'\s*"?([^\s;,"]*)"?\s*[;,]?\s*(.*)')

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from timvs.arrays import Ints, Mask, positions, repeats
-from timvs.errors import InputError, place
+from timvs.support.arrays import Ints, Mask, positions, repeats
+from timvs.support.errors import InputError, place
 
 
 @dataclass(frozen=True)

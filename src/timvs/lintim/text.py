@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs import limits
-from timvs.errors import InputError, place
+from timvs.support import limits
+from timvs.support.errors import InputError, place
 
 _BLOCK_BYTES = 2**22
 _MARKS = {

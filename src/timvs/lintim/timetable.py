@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints, positions, repeats
-from timvs.errors import place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.writer import render_table
 from timvs.problem.network import Events
+from timvs.support.arrays import Ints, positions, repeats
+from timvs.support.errors import place
 
 
 def read_timetable(path: Path, events: Events) -> tuple[Ints, list[str]]:

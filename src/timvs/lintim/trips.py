@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.arrays import Ints, repeats
-from timvs.errors import InputError, place
 from timvs.lintim import layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import render_table
 from timvs.problem.network import UNKNOWN_STOP, Network
 from timvs.problem.trips import Trips, follow
+from timvs.support.arrays import Ints, repeats
+from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from timvs.notation import format_value
+from timvs.support.notation import format_value
 
 _CHUNK_ROWS = 100_000
 

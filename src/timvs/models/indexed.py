@@ -11,13 +11,13 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy.sparse import coo_array
 
-from timvs.arrays import Floats, Ints, positions
 from timvs.models.integrated import add_timetable, set_goal
 from timvs.models.linear import dot, groups, products
 from timvs.models.solver import Model
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.slots import Slots
+from timvs.support.arrays import Floats, Ints, positions
 
 
 def indexed_model(instance: Instance, slots: Slots, reference: Ints, goal: Goal) -> Model:

@@ -9,7 +9,6 @@ import math
 
 import pyomo.environ as pyo
 
-from timvs.arrays import Ints
 from timvs.models.linear import dot
 from timvs.models.solver import Model
 from timvs.models.timetable import add_times
@@ -17,7 +16,8 @@ from timvs.problem.constraints import Constraints
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
-from timvs.problem.timetabling import Terms
+from timvs.problem.timetable_step import Terms
+from timvs.support.arrays import Ints
 
 _LEEWAY = 1e-11  # a limit is widened by this share, so that rounding cuts off no plan
 

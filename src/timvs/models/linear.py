@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.core.expr.numeric_expr import LinearExpression
 
-from timvs.arrays import Ints
+from timvs.support.arrays import Ints
 
 
 def dot(coefficients: ArrayLike, variables: Any, indices: Ints | None = None) -> Any:

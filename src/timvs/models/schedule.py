@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from timvs.arrays import Floats, Ints, Mask
 from timvs.models.linear import dot, groups
 from timvs.models.solver import Model, Solver, rounded
 from timvs.problem.instance import Fleet
+from timvs.support.arrays import Floats, Ints, Mask
 
 
 def fewest_vehicles_model(trip_count: int, tails: Ints, heads: Ints, in_ring: Mask) -> Model:

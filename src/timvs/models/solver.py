@@ -10,9 +10,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.appsi.solvers import Highs
 
-from timvs.arrays import Ints
-from timvs.clock import Clock
-from timvs.errors import InputError, NoPlanError
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+from timvs.support.errors import InputError, NoPlanError
 
 Model = Any
 """A Pyomo `ConcreteModel`."""

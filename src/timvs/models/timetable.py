@@ -6,11 +6,11 @@ The matrix is totally unimodular, so the linear program has whole times at its v
 import numpy as np
 import pyomo.environ as pyo
 
-from timvs.arrays import Floats, Ints
 from timvs.models.linear import dot
 from timvs.models.solver import Model, Solver, rounded
 from timvs.problem.constraints import UNBOUNDED, Arcs, Constraints
-from timvs.problem.timetabling import TimetableProblem
+from timvs.problem.timetable_step import TimetableProblem
+from timvs.support.arrays import Floats, Ints
 
 
 def feasibility_model(constraints: Constraints, event_count: int) -> Model:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs import limits
-from timvs.arrays import Ints
 from timvs.prepare.indexing import ranges, starts
+from timvs.support import limits
+from timvs.support.arrays import Ints
 
 
 @dataclass(frozen=True)

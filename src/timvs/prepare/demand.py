@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from timvs.arrays import Floats, Ints, Rows
+from timvs.support.arrays import Floats, Ints, Rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.prepare.demand import Demand
 from timvs.prepare.indexing import matches
 from timvs.prepare.lines import Legs, connect
@@ -16,6 +15,7 @@ from timvs.prepare.rides import Rides, copy_legs
 from timvs.prepare.routing import route
 from timvs.prepare.rules import Bounds, Rules
 from timvs.problem.network import Activities
+from timvs.support.arrays import Ints
 
 
 def build_network(

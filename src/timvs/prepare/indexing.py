@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from timvs import limits
-from timvs.arrays import Ints
-from timvs.errors import InputError
+from timvs.support import limits
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError
 
 
 def ranges(counts: Ints, what: str, limit: int = limits.ACTIVITIES) -> tuple[Ints, Ints]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Mask, Rows
 from timvs.prepare.indexing import matches
+from timvs.support.arrays import Floats, Ints, Mask, Rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timvs.arrays import Floats, Ints, Mask, Rows
 from timvs.problem.network import Activities
+from timvs.support.arrays import Floats, Ints, Mask, Rows
 
 
 @dataclass(frozen=True, eq=False)

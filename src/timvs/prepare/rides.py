@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import spsolve
 
-from timvs import limits
-from timvs.arrays import Floats, Ints
 from timvs.prepare.indexing import products, ranges, starts
 from timvs.prepare.lines import Connections, Legs
 from timvs.prepare.routing import Loads
+from timvs.support import limits
+from timvs.support.arrays import Floats, Ints
 
 _DECIMALS = 9
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Mask, repeats
 from timvs.prepare.copies import Copies, Window
 from timvs.prepare.indexing import products, ranges
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.problem.network import Activities
 from timvs.problem.trips import on_board
+from timvs.support.arrays import Floats, Ints, Mask, repeats
 
 
 @dataclass(frozen=True)

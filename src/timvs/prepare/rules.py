@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timvs.arrays import Floats
 from timvs.prepare.lines import Connections, Legs
+from timvs.support.arrays import Floats
 
 
 class Bounds(NamedTuple):

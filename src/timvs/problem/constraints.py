@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timvs.arrays import Ints, Mask, Rows
+from timvs.support.arrays import Ints, Mask, Rows
 
 UNBOUNDED = 2**60
 

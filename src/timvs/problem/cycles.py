@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.problem.constraints import Arcs, Constraints
+from timvs.support.arrays import Ints
 
 _ROUNDS_BETWEEN_CHECKS = 16
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, positions, repeats
+from timvs.support.arrays import Floats, Ints, positions, repeats
 
 _ROUNDING_NOISE = 1e-7
 

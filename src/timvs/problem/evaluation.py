@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.problem.explanation import describe_breach
 from timvs.problem.instance import Instance
 from timvs.problem.links import Links
 from timvs.problem.plan import Figures
+from timvs.support.arrays import Ints
 
 _MOST_BREACHES = 1000
 

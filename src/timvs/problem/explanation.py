@@ -1,8 +1,8 @@
 """Constraints in words."""
 
-from timvs.arrays import Ints
 from timvs.problem.constraints import UNBOUNDED, Constraints, Reason
 from timvs.problem.network import Network
+from timvs.support.arrays import Ints
 
 _MOST_LISTED = 40
 _NAMES = {

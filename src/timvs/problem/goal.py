@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from timvs.notation import format_value
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
+from timvs.support.notation import format_value
 
 # Two sums of the same true value differ by rounding, though only in the last digits.
 _ROUNDING = 1e-14

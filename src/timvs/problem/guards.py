@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.problem.constraints import UNBOUNDED, Constraints, Reason
 from timvs.problem.network import Network
 from timvs.problem.trips import Trips, follow
+from timvs.support.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints
 from timvs.problem.constraints import Constraints, Reason
 from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
 from timvs.problem.trips import Legs, Trips, follow, on_board
+from timvs.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Mask, Rows, positions
 from timvs.problem.distances import Distances
 from timvs.problem.trips import Trips
+from timvs.support.arrays import Floats, Ints, Mask, Rows, positions
 
 _BLOCK_PAIRS = 2**18
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Rows, Words
+from timvs.support.arrays import Floats, Ints, Rows, Words
 
 UNKNOWN_STOP = -1
 

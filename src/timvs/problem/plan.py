@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.problem.trips import NONE
+from timvs.support.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, positions, repeats
 from timvs.problem.constraints import Arcs, Constraints
+from timvs.support.arrays import Floats, Ints, positions, repeats
 
 _WORK = 40_000_000  # events that all searches together may visit: a few seconds
 _SOURCES_AT_ONCE = 64

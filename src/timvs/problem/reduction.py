@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from timvs.arrays import Floats, Ints, Mask
 from timvs.problem.constraints import Constraints, Reason
 from timvs.problem.instance import Instance
 from timvs.problem.links import Links
 from timvs.problem.reach import Reach
-from timvs.problem.scheduling import may_close_cycle
+from timvs.problem.schedule_step import may_close_cycle
+from timvs.support.arrays import Floats, Ints, Mask
 
 _MOST_GRAINS = 40
 

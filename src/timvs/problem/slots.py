@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs.arrays import Ints, Mask, positions
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.instance import Instance
 from timvs.problem.links import DistanceLinks
 from timvs.problem.reach import Reach
 from timvs.problem.trips import on_board
+from timvs.support.arrays import Ints, Mask, positions
 
 _MOST_EXACT_SLOTS = 40
 _MOST_COARSE_SLOTS = 12

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.arrays import Ints, Mask, Rows
 from timvs.problem.network import Activities, Network
+from timvs.support.arrays import Ints, Mask, Rows
 
 NONE = -1
 

@@ -10,8 +10,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from timvs.notation import format_clock
 from timvs.problem.plan import Figures
+from timvs.support.notation import format_clock
 
 INPUT_COLOUR = "#8a929c"
 RESULT_COLOUR = "#0b6bb0"

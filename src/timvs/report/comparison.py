@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from timvs.arrays import Ints
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
 from timvs.problem.trips import Trips, follow
 from timvs.report import canvas
 from timvs.report.day import Day
+from timvs.support.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from timvs.arrays import Ints, Rows
 from timvs.problem.instance import Instance
 from timvs.problem.links import DistanceLinks
 from timvs.problem.plan import Figures
 from timvs.problem.trips import Trips
+from timvs.support.arrays import Ints, Rows
 
 
 @dataclass(frozen=True, eq=False)

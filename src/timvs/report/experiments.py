@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from timvs.batch.trials import Trial, Trials
+from timvs.algorithms.trials import Trial, Trials
 from timvs.problem.plan import Figures
 from timvs.report import canvas
 from timvs.report.objectives import plot_objectives

@@ -7,13 +7,13 @@ from functools import partial
 import jinja2
 from matplotlib.axes import Axes
 
-from timvs.notation import format_clock
-from timvs.report import canvas, tables
+from timvs.report import canvas, listings
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time
 from timvs.report.comparison import Comparison
 from timvs.report.front import plot_front
 from timvs.report.gantt import plot_days
 from timvs.report.objectives import plot_objectives
+from timvs.support.notation import format_clock
 from timvs.version import __version__
 
 PAGE = "report.html"
@@ -57,9 +57,9 @@ def _render(comparison: Comparison, images: dict[str, str]) -> str:
     environment.filters |= {"clock": format_clock, "minutes": _minutes, "count": "{:,}".format}
     return environment.get_template(PAGE).render(
         comparison=comparison,
-        headlines=tables.headlines(comparison),
-        lines=list(tables.shifts_by_line(comparison)),
-        duties=tables.duties(comparison),
+        headlines=listings.headlines(comparison),
+        lines=list(listings.shifts_by_line(comparison)),
+        duties=listings.duties(comparison),
         images=images,
         version=__version__,
     )

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from timvs import limits
 from timvs.settings.kinds import FLAG, integer
 from timvs.settings.section import Section, setting
+from timvs.support import limits
 
 
 @dataclass(frozen=True)

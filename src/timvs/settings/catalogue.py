@@ -3,15 +3,15 @@
 import difflib
 from collections.abc import Iterable
 
-from timvs.errors import InputError
 from timvs.settings.basis import Basis
 from timvs.settings.batch import BatchSettings
+from timvs.settings.goal import PlanningSettings
 from timvs.settings.paths import Paths
-from timvs.settings.planning import PlanningSettings
-from timvs.settings.preparation import PreparationSettings
+from timvs.settings.periodic import PreparationSettings
 from timvs.settings.problem import GuardSettings, VehicleSettings
 from timvs.settings.run import RunSettings
 from timvs.settings.section import Entry, Section
+from timvs.support.errors import InputError
 
 PLAN_SECTIONS: tuple[type[Section], ...] = (
     PlanningSettings,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from timvs.notation import (
+from timvs.support.notation import (
     AmbiguousNumberError,
     format_value,
     parse_integer,

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from timvs import limits
 from timvs.settings.kinds import FLAG, choice, integer, number, optional, or_off
 from timvs.settings.section import Section, setting
+from timvs.support import limits
 
 _FEWEST_VEHICLES = ("TTVS1", "MDM1", "MDM2")
 _LEAST_COST = (

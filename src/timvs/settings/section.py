@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, Self, TypeVar
 
-from timvs.errors import InputError
-from timvs.notation import AmbiguousNumberError
 from timvs.settings.kinds import Kind
+from timvs.support.errors import InputError
+from timvs.support.notation import AmbiguousNumberError
 
 T = TypeVar("T")
 

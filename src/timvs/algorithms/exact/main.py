@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from timvs import limits
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.main import polish, pursue, start_plan
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
-from timvs.errors import InputError, NoPlanError
+from timvs.problem.outcome import Bound, Proof
 from timvs.problem.plan import Plan
-from timvs.problem.result import Bound, Proof
+from timvs.support import limits
+from timvs.support.errors import InputError, NoPlanError
 
 if TYPE_CHECKING:
     from timvs.algorithms.exact.proof import Prover

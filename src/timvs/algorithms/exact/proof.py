@@ -9,15 +9,15 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
 from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.finish import finish
-from timvs.clock import Clock
-from timvs.errors import NoPlanError
 from timvs.models.big_m import big_m_model, schedule_of, start_from
 from timvs.models.integrated import set_goal
 from timvs.models.solver import Answer, Model, Stop
 from timvs.problem.goal import Goal, proves, rounded_up
+from timvs.problem.outcome import Bound, Proof
 from timvs.problem.plan import Found, Plan
 from timvs.problem.reduction import Reduction
-from timvs.problem.result import Bound, Proof
+from timvs.support.clock import Clock
+from timvs.support.errors import NoPlanError
 
 _FIRST, _SECOND = 0, 1
 _RELAXATION_SHARE = 0.6

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from timvs.algorithms.steps import Steps
-from timvs.arrays import Floats
 from timvs.problem.constraints import Arcs
 from timvs.problem.goal import Goal, significant
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
+from timvs.support.arrays import Floats
 
 _PULL_SHARES = (1e-4, 1e-7)
 _LACK_SHARE = 1e-4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from timvs.algorithms.search.pool import Pool
-from timvs.arrays import Floats, Ints, Mask
+from timvs.support.arrays import Floats, Ints, Mask
 
 _NOISE = 0.3
 _HOLD = 100

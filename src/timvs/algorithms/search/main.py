@@ -10,8 +10,8 @@ from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
 from timvs.problem.goal import Goal, proves
+from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
-from timvs.problem.result import Bound
 
 _RELAXATION_SHARE = 0.4
 _RELAXATION_SECONDS = 6

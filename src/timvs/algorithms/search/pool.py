@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from timvs.algorithms.bounds import Bounds
-from timvs.arrays import Floats, Ints, Mask, positions
 from timvs.problem.constraints import Arcs
 from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.trips import Trips
+from timvs.support.arrays import Floats, Ints, Mask, positions
 
 _PER_RANKING = 10
 _BLOCK_ENTRIES = 2**20

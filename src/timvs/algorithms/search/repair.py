@@ -12,9 +12,9 @@ import numpy as np
 
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.steps import Steps
-from timvs.arrays import Floats, Ints
 from timvs.problem.instance import Fleet
 from timvs.problem.plan import Plan
+from timvs.support.arrays import Floats, Ints
 
 _GROWTH = (1.5, 3.0)
 _HIGHEST_RISE = 1e6

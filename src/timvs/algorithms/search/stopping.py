@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, field
 
 from timvs.algorithms.search.team import Team
-from timvs.clock import Clock
+from timvs.support.clock import Clock
 
 _STALL_ROUNDS_PER_TRIP = 0.12
 _STALL_ROUNDS = (3, 30)

@@ -12,9 +12,9 @@ from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.explorer import Explorer, Orders
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.steps import Steps
-from timvs.algorithms.worker import Worker, messages
 from timvs.problem.goal import Goal
 from timvs.problem.plan import Found, Plan
+from timvs.support.worker import Worker, messages
 
 _USUAL_SIZE = 2
 _LARGEST_SIZE = 8

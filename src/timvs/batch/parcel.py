@@ -1,0 +1,155 @@
+"""A run of tim-vs that carries its files with it, so that it can happen on any machine."""
+
+import hashlib
+import logging
+import tempfile
+import threading
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from timvs.algorithms.supervision import Observer
+from timvs.batch.results_file import failure
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files
+from timvs.lintim.text import reading
+from timvs.planning import dispatch
+from timvs.settings.paths import Paths
+from timvs.settings.section import Config
+from timvs.support import limits
+from timvs.support.errors import InputError, place
+from timvs.support.files import write_files
+from timvs.version import __version__
+
+_ALWAYS_READ = (
+    "default_events_expanded_file",
+    "default_activities_expanded_file",
+    "default_trips_file",
+    "default_stops_file",
+    "default_edges_file",
+    "default_vs_station_distances_file",
+)
+_READ_IF = {
+    "default_compatibilities_file": ("tim_vs_given_compatibilities", "true"),
+    "default_vehicle_schedule_file": ("tim_vs_start", "schedule"),
+}
+
+
+def input_files(dataset: Dataset) -> dict[str, Path]:
+    """The files that a run may read, by the settings that name them."""
+    needed = [
+        name
+        for name, (key, text) in _READ_IF.items()
+        if key in dataset.config and (dataset.config[key].text or "").lower() == text
+    ]
+    return {name: dataset.source(getattr(dataset.paths, name)) for name in (*_ALWAYS_READ, *needed)}
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Input files by their settings: what messages call them, and their compressed contents."""
+
+    places: Mapping[str, str]
+    contents: Mapping[str, bytes] = field(repr=False)
+
+    @classmethod
+    def pack(cls, files: Mapping[str, Path]) -> Self:
+        contents = {}
+        for name, path in files.items():
+            with reading(path):
+                if not path.exists():
+                    continue
+                if path.stat().st_size > limits.FILE_BYTES:
+                    raise InputError(
+                        f"{place(path)} is over the limit of {limits.FILE_BYTES:,} bytes. "
+                        "Leave its dataset out."
+                    )
+                contents[name] = zlib.compress(path.read_bytes(), level=1)
+        return cls({name: place(path) for name, path in files.items()}, contents)
+
+    @cached_property
+    def digest(self) -> str:
+        parts = {
+            k: hashlib.sha256(zlib.decompress(v)).hexdigest() for k, v in self.contents.items()
+        }
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def paths_in(self, folder: Path) -> dict[str, Path]:
+        return {name: folder / name / Path(known).name for name, known in self.places.items()}
+
+    def unpack(self, folder: Path) -> None:
+        paths = self.paths_in(folder)
+        write_files({paths[name]: zlib.decompress(data) for name, data in self.contents.items()})
+
+
+@dataclass(frozen=True)
+class Order:
+    config: Config
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """The output files by their paths in the run's folder, or else the failure."""
+
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+    failure: Mapping[str, str] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def execute(order: Order, parcel: Parcel, scratch: str | None = None) -> Delivery:
+    """Plan in a temporary folder under `scratch`. Messages name the files as the user has them."""
+    with tempfile.TemporaryDirectory(prefix="timvs-", dir=scratch) as name, _warnings() as warnings:
+        root = Path(name)
+        paths = parcel.paths_in(root)
+
+        def translated(text: str) -> str:
+            for key, path in paths.items():
+                text = text.replace(place(path), parcel.places[key])
+            return text
+
+        try:
+            parcel.unpack(root)
+            files = _plan(order, root, paths)
+        except Exception as error:
+            cells = {key: translated(text) for key, text in failure(error).items()}
+            return Delivery(failure=cells)
+        return Delivery(files, warnings=tuple(map(translated, warnings)))
+
+
+def _plan(order: Order, root: Path, paths: Mapping[str, Path]) -> dict[str, bytes]:
+    if order.version != __version__:
+        raise InputError(
+            f"the worker has timvs {__version__}, and the batch {order.version}. Install the same."
+        )
+    dataset, output = Dataset(root, order.config, {}, Paths.read(order.config)), root / "output"
+    # The dataset's statistics are no input, and must not be found on a disk that is shared.
+    unshared = {"default_statistic_file": root / Path(dataset.paths.default_statistic_file).name}
+    places = {**paths, **unshared, "tim_vs_output_dir": output}
+    inputs = Inputs(dataset.changed(**{key: str(path) for key, path in places.items()}))
+    write_files(outcome_files(inputs, dispatch.solve(inputs, dataset.clock(), Observer())))
+    written = (path for path in output.rglob("*") if path.is_file())
+    return {path.relative_to(output).as_posix(): path.read_bytes() for path in written}
+
+
+@contextmanager
+def _warnings() -> Iterator[list[str]]:
+    """Collect the warnings of this thread; a Dask worker has other runs in its other threads."""
+    texts, thread = [], threading.get_ident()
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.thread == thread:
+                texts.append(record.getMessage())
+
+    logger, collector = logging.getLogger("timvs"), Collector(logging.WARNING)
+    logger.addHandler(collector)
+    try:
+        yield texts
+    finally:
+        logger.removeHandler(collector)

@@ -1,0 +1,59 @@
+"""tim-vs: a timetable and a vehicle schedule."""
+
+from timvs.algorithms.supervision import Observer
+from timvs.batch.results_file import recording
+from timvs.commands.console import Progress, say, say_written
+from timvs.commands.interruption import interruption
+from timvs.commands.summary import readable, say_comparison, show_step
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import outcome_files, output_paths
+from timvs.planning import dispatch
+from timvs.problem.goal import Goal
+from timvs.problem.outcome import Outcome
+from timvs.settings.goal import PlanningSettings
+from timvs.support.files import check_writable, write_files
+
+
+def run(dataset: Dataset) -> None:
+    inputs = Inputs(dataset)
+    with recording(dataset) as record:
+        outcome = _plan(inputs)
+        record(outcome)
+    instance = inputs.instance
+    say_comparison(
+        outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
+    )
+    say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
+    say_written(output_paths(dataset))
+
+
+def _plan(inputs: Inputs) -> Outcome:
+    dataset, clock = inputs.dataset, inputs.dataset.clock()
+    settings, instance = dataset.settings(PlanningSettings), inputs.instance
+    check_writable(output_paths(dataset))
+    with interruption() as interrupted:
+        model = "TTVS1" if instance.counts_vehicles else "TTVS2"
+        say(
+            f"Planning {len(instance.trips):,} trips with {len(instance.input_times):,} events: "
+            f"{settings.tim_vs_algorithm}, {model}"
+        )
+        with Progress() as progress:
+            observer = Observer(
+                lambda *news: show_step(progress, clock.elapsed, *news), interrupted
+            )
+            outcome = dispatch.solve(inputs, clock, observer)
+        write_files(outcome_files(inputs, outcome))
+    return outcome
+
+
+def _verdict(outcome: Outcome, settings: PlanningSettings, counts_vehicles: bool) -> str:
+    text = f"Status: {outcome.status}, after {outcome.runtime:.1f} s."
+    if outcome.was_interrupted:
+        text += " Interrupted; this is the best plan so far."
+    if outcome.bound is None:
+        return text
+    goal = Goal(counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight)
+    first = goal.objectives(outcome.figures)[0]
+    gap = 100 * (first - outcome.bound) / abs(first) if first else 0
+    return f"{text} Lower bound on {goal.first_name}: {readable(outcome.bound)} (gap {gap:.2f} %)."

@@ -1,0 +1,1 @@
+"""Where a dataset's files are: its inputs, outputs and originals."""

@@ -1,0 +1,82 @@
+"""The files that hold a run's outcome."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.lintim.config import render_config
+from timvs.lintim.schedule import render_schedule
+from timvs.lintim.statistics import render_objectives, render_statistics
+from timvs.lintim.timetable import render_timetable
+from timvs.problem.outcome import Outcome
+from timvs.problem.plan import Figures
+from timvs.settings.catalogue import PLAN_SECTIONS
+from timvs.settings.problem import VehicleSettings
+from timvs.support.files import Content
+from timvs.support.notation import format_value
+
+INPUT_KEYS = ("tim_vs_input_travel_time", "tim_vs_input_vehicles", "tim_vs_input_cost")
+RUN_KEYS = ("tim_vs_status", "tim_vs_runtime", "tim_vs_bound")
+
+
+def output_paths(dataset: Dataset) -> list[Path]:
+    paths = dataset.paths
+    names = (
+        paths.default_timetable_file,
+        paths.default_vehicle_schedule_file,
+        paths.tim_vs_objectives_file,
+        paths.default_statistic_file,
+        paths.tim_vs_settings_file,
+    )
+    return [dataset.target(name) for name in names]
+
+
+def outcome_files(
+    inputs: Inputs, outcome: Outcome, dataset: Dataset | None = None
+) -> dict[Path, Content]:
+    """The content of each file. Another `dataset` gives other places and saved settings."""
+    dataset, network, plan = dataset or inputs.dataset, inputs.network, outcome.plan
+    layout = dataset.settings(VehicleSettings).tim_vs_schedule_format
+    thesis_format = layout == "thesis" or (layout == "auto" and not network.has_upper_bounds)
+    routes = plan.schedule.routes()
+    previous = dataset.source(dataset.paths.default_statistic_file)
+    contents = (
+        render_timetable(network.events, plan.times),
+        render_schedule(network, inputs.trips, plan.times, routes, thesis_format=thesis_format),
+        render_objectives(outcome.steps),
+        render_statistics(previous, outcome_statistics(outcome), (*INPUT_KEYS, *RUN_KEYS)),
+        render_config(saved_settings(dataset)),
+    )
+    return dict(zip(output_paths(dataset), contents, strict=True))
+
+
+def outcome_statistics(outcome: Outcome) -> dict[str, object]:
+    values = plan_statistics(outcome.figures, outcome.input_figures, is_feasible=True)
+    run = outcome.status, round(outcome.runtime, 3), outcome.bound
+    return values | {key: v for key, v in zip(RUN_KEYS, run, strict=True) if v is not None}
+
+
+def plan_statistics(
+    figures: Figures, of_input: Figures | None, *, is_feasible: bool
+) -> dict[str, object]:
+    values: dict[str, object] = {
+        "tim_vs_feasible": is_feasible,
+        "tim_vs_travel_time": figures.travel_time,
+        "tim_vs_vehicles": figures.vehicles,
+        "tim_vs_cost": figures.cost,
+    }
+    if of_input is not None:
+        values |= zip(
+            INPUT_KEYS, (of_input.travel_time, of_input.vehicles, of_input.cost), strict=True
+        )
+    return values
+
+
+def saved_settings(dataset: Dataset) -> Mapping[str, str]:
+    """Every setting of a run as it was resolved, so that no other file is needed to repeat it."""
+    texts = {
+        k: v for section in PLAN_SECTIONS for k, v in dataset.settings(section).texts().items()
+    }
+    cost_factor = format_value(dataset.settings(VehicleSettings).cost_per_second)
+    return texts | {"tim_vs_preset": "", "vs_cost_factor": cost_factor}

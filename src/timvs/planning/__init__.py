@@ -1,0 +1,1 @@
+"""From a dataset's settings to a supervised run of an algorithm."""

@@ -1,0 +1,62 @@
+"""The periodic event scheduling problem, which the thesis calls (PTT1)."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from timvs.prepare.network import PeriodicNetwork
+from timvs.problem.trips import on_board
+from timvs.support.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Pesp:
+    """Find times modulo the period that keep each slack within its span, at least weighted slack.
+
+    The slack of an activity is (time of head - time of tail - lower) mod period. Travel time is
+    weighted slack plus a constant.
+    """
+
+    period: int
+    event_count: int
+    tail: Ints
+    head: Ints
+    lower: Ints
+    span: Ints
+    """Upper minus lower bound, at most period - 1, which every timetable meets."""
+    weight: Floats
+    in_vehicle: Mask
+    """Drives and waits. They tell the heuristics which events form a line."""
+
+    @classmethod
+    def of(cls, network: PeriodicNetwork) -> Self:
+        rows, period = network.activities, network.period
+        span = np.minimum(rows.upper - rows.lower, period - 1)
+        ends = rows.tail, rows.head
+        return cls(
+            period, len(network.events), *ends, rows.lower, span, rows.passengers, on_board(rows)
+        )
+
+    def only(self, rows: Ints) -> Self:
+        """The same events with some of the activities."""
+        columns = ("tail", "head", "lower", "span", "weight", "in_vehicle")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    @property
+    def binding(self) -> Mask:
+        """The activities that a timetable can break."""
+        return self.span < self.period - 1
+
+    def slack(self, times: Ints) -> Ints:
+        return (times[self.head] - times[self.tail] - self.lower) % self.period
+
+    def broken(self, times: Ints) -> Mask:
+        return self.slack(times) > self.span
+
+    def weighted_slack(self, times: Ints) -> float:
+        return float((self.weight * self.slack(times)).sum())
+
+    def score(self, times: Ints) -> tuple[int, float]:
+        """Less is better: first the number of broken activities, then the weighted slack."""
+        return int(self.broken(times).sum()), self.weighted_slack(times)

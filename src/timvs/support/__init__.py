@@ -1,0 +1,1 @@
+"""What every layer needs: arrays, errors, clocks, atomic files, locks and worker processes."""
