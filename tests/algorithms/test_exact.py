@@ -6,6 +6,7 @@ import pytest
 
 from support.running import statistics, succeed, timvs
 from support.shared import check_plan, copy_shared, needs_shared
+from support.solvers import SECOND
 from support.solving import best_and_bound
 from support.tiny import Tiny, tiny
 from timvs import NoPlanError
@@ -33,7 +34,7 @@ def test_the_models_alone_equal_brute_force(seed):
 def test_every_goal_equals_brute_force(seed):
     case = tiny(seed)
     for goal in case.goals():
-        job = case.job("glpk" if seed % 10 == 0 else "auto", **goal)
+        job = case.job(SECOND if seed % 10 == 0 and SECOND else "auto", **goal)
         if (expected := case.optimum(**goal)) is None:
             with pytest.raises(NoPlanError, match="no plan exists"):
                 list(exact(job))

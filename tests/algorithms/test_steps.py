@@ -1,6 +1,4 @@
-"""Each step against brute force: by the kernels, by HiGHS, and by GLPK as a second solver."""
-
-import shutil
+"""Each step against brute force: by the kernels, by HiGHS, and by a second solver."""
 
 import numpy as np
 import pytest
@@ -8,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.shared import LINTIM, needs_shared
+from support.solvers import second_solver
 from support.tiny import tiny
 from timvs import NoPlanError
 from timvs.algorithms.baseline import input_plan
@@ -18,10 +17,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.problem.plan import Schedule
 
-needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
-solvers = pytest.mark.parametrize(
-    "solver", ["auto", "highs", pytest.param("glpk", marks=needs_glpk)]
-)
+solvers = pytest.mark.parametrize("solver", ["auto", "highs", second_solver])
 seeds = st.integers(0, 10**6)
 
 

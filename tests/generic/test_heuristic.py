@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from support.solvers import second_solver
 from timvs.generic.heuristic import solve_generic
 from timvs.generic.problem import GenericProblem
 from timvs.support.errors import InputError, NoPlanError
@@ -29,7 +30,7 @@ EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize("solver", ["highs", "glpk"])
+@pytest.mark.parametrize("solver", ["highs", second_solver])
 @pytest.mark.parametrize(("problem", "start", "better"), EXAMPLES)
 def test_the_examples_of_the_thesis_end_at_a_dominated_solution(problem, start, better, solver):
     result = solve_generic(problem, pi=start, solver=solver)
@@ -120,7 +121,7 @@ def test_rounding_does_not_bar_an_entry():
     assert solve_generic(problem, pi=[3]).z.tolist() == [1]
 
 
-@pytest.mark.parametrize("solver", ["highs", "glpk"])
+@pytest.mark.parametrize("solver", ["highs", second_solver])
 @pytest.mark.parametrize("start", [{"pi": [0, 0]}, {"z": [0]}])
 def test_an_unbounded_step_names_the_entry(start, solver):
     problem = GenericProblem(c=[1, 3], C=[1], A=[[-1, 0], [-1, 1]], U=[0, 5])
@@ -128,7 +129,7 @@ def test_an_unbounded_step_names_the_entry(start, solver):
         solve_generic(problem, solver=solver, **start)
 
 
-@pytest.mark.parametrize("solver", ["highs", "glpk"])
+@pytest.mark.parametrize("solver", ["highs", second_solver])
 @pytest.mark.parametrize(
     ("start", "error", "message"),
     [

@@ -19,6 +19,10 @@ class NoPlanError(TimvsError):
     exit_status = 1
 
 
+class SolverError(NoPlanError):
+    """A solver failed, say at a licence's size limit. The plans found before still stand."""
+
+
 def place(path: Path, line: int | None = None) -> str:
     """Name a file, or a line of it, as briefly as the working directory allows."""
     here = Path.cwd()
