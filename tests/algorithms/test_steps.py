@@ -15,7 +15,7 @@ from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.problem.plan import Schedule
+from timvs.problem.plan import Plan, Schedule
 
 solvers = pytest.mark.parametrize("solver", ["auto", "highs", second_solver])
 seeds = st.integers(0, 10**6)
@@ -54,7 +54,10 @@ def test_the_best_schedule_for_a_timetable(solver, seed, pick):
     schedule = case.job(solver).steps.best_schedule(times)
     assert not schedule.has_cycle
     if options:
-        found = schedule.vehicles * case.counts_vehicles, case.instance.cost_of(schedule)
+        found = (
+            schedule.vehicles * case.counts_vehicles,
+            case.instance.cost_of(Plan(times, schedule)),
+        )
         assert found == min(options)
     else:
         assert schedule.vehicles > case.limit

@@ -14,7 +14,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.kernels import flow
 from timvs.problem.constraints import Arcs
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 
 ENGINES = Engine("auto"), Engine("highs")
 FERRIES = Inputs(Dataset.open(CHECKOUT, {})).instance

@@ -16,11 +16,13 @@ from timvs.algorithms.baseline import input_plan
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.job import Job
 from timvs.problem.distances import Distances
+from timvs.problem.fleets import Fleet
 from timvs.problem.goal import Goal
 from timvs.problem.guards import Guards
-from timvs.problem.instance import Fleet, Instance
-from timvs.problem.links import DistanceLinks, GivenLinks, Links
+from timvs.problem.instance import Instance
+from timvs.problem.links import GivenLinks, Links
 from timvs.problem.network import Activities, Events, Network
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Trips
 
 STOPS = 3

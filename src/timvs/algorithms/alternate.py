@@ -54,7 +54,7 @@ def better_schedule(steps: Steps, plan: Plan) -> Plan:
         return (
             schedule.vehicles
             if steps.instance.counts_vehicles
-            else steps.instance.cost_of(schedule)
+            else steps.instance.cost_of(Plan(plan.times, schedule))
         )
 
     schedule = steps.best_schedule(plan.times)

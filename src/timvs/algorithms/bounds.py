@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from timvs.algorithms.steps import Steps
+from timvs.problem.fleets import Fleet
 from timvs.problem.goal import Goal, proves
-from timvs.problem.instance import Fleet
 from timvs.problem.links import Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
@@ -96,7 +96,11 @@ class Bounds:
     @property
     def vehicle_objective(self) -> float:
         instance = self.steps.instance
-        return self.vehicles if instance.counts_vehicles else instance.cost_of(self.cheapest)
+        return (
+            self.vehicles
+            if instance.counts_vehicles
+            else instance.cost_of(Plan(self.times, self.cheapest))
+        )
 
     def first(self, goal: Goal) -> float:
         """The bound on a goal's first objective."""

@@ -14,7 +14,7 @@ from timvs.kernels.schedule import FlowMatcher
 from timvs.kernels.timetable import FlowTimetabler
 from timvs.problem.constraints import Constraints
 from timvs.problem.cycles import timetable_or_cycle
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.problem.plan import Schedule
 from timvs.problem.schedule_step import Matcher
 from timvs.problem.timetable_step import TimetableProblem, Timetabler

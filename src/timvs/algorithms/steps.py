@@ -7,9 +7,10 @@ import numpy as np
 from timvs.algorithms.engine import Engine
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
+from timvs.problem.fleets import Fleet
 from timvs.problem.goal import significant
-from timvs.problem.instance import Fleet, Instance
-from timvs.problem.plan import Schedule
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Plan, Schedule
 from timvs.problem.schedule_step import may_close_cycle
 from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints
@@ -76,7 +77,7 @@ class Steps:
 
         def value(schedule: Schedule) -> tuple[int, float]:
             return max(schedule.vehicles, self._fleet.limit), significant(
-                instance.cost_of(schedule)
+                instance.cost_of(Plan(times, schedule))
             )
 
         if value(ordered) == value(relaxed):

@@ -47,7 +47,7 @@ def findings(
 
 def checked(instance: Instance, plan: Plan) -> Figures:
     """The figures of a plan that passes the check in integers."""
-    evaluation = evaluate(instance, plan.times, plan.schedule.routes())
+    evaluation = evaluate(instance, plan.times, plan.schedule.routes(), plan.schedule.fleet_of)
     if evaluation.faults:
         raise NoPlanError(
             f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "

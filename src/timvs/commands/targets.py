@@ -10,7 +10,7 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "tim-vs": Target("plan", "plan a timetable and a vehicle schedule"),
+    "tim-vs": Target("tim_vs", "plan a timetable and a vehicle schedule"),
     "tim-vs-evaluate": Target("evaluate", "check a plan and give its figures, whoever made it"),
     "tim-vs-report": Target("report", "show the plan in pictures"),
     "tim-vs-pareto": Target("pareto", "trade travel time against vehicles or cost"),

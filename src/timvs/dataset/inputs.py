@@ -1,7 +1,7 @@
 """From a dataset's files and settings to an instance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -14,10 +14,12 @@ from timvs.lintim.network import read_network
 from timvs.lintim.table import Table
 from timvs.lintim.trips import read_trips, warn_of_zero_length
 from timvs.problem.distances import Distances
+from timvs.problem.fleets import Fleet
 from timvs.problem.guards import Guards
-from timvs.problem.instance import Fleet, Instance
-from timvs.problem.links import DistanceLinks, LinkRule
+from timvs.problem.instance import Instance
+from timvs.problem.links import LinkRule
 from timvs.problem.network import Network
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Trips
 from timvs.settings.basis import Basis
 from timvs.settings.problem import GuardSettings, VehicleSettings
@@ -43,7 +45,12 @@ class Inputs:
         else:
             links = self.distance_links(trips)
         fleet = Fleet(vehicles.vs_vehicle_costs, vehicles.vs_number_vehicles, *self._depot(trips))
-        return Instance(self.network, trips, links, fleet, self.guards, vehicles.counts_vehicles)
+        links = replace(links, line_change_cost=vehicles.tim_vs_line_change_cost)
+        return Instance(
+            *(self.network, trips, links, fleet.held_to(links.through), self.guards),
+            counts_vehicles=vehicles.counts_vehicles,
+            shift_cost=vehicles.tim_vs_shift_cost,
+        )
 
     @cached_property
     def network(self) -> Network:
@@ -80,6 +87,7 @@ class Inputs:
             guards.tim_vs_max_shift,
             guards.tim_vs_spacing_tolerance,
             guards.tim_vs_keep_headways,
+            shift_step=guards.tim_vs_shift_step or 1,
         )
 
     @cached_property

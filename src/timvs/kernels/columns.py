@@ -7,7 +7,7 @@ some for each trip until its duals show that no other would help.
 import numpy as np
 
 from timvs.kernels.schedule import FlowMatcher
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.support.arrays import Floats, Ints
 
 _NEW_PER_TRIP = 8

@@ -7,7 +7,7 @@ A second arc through the depot takes the vehicles beyond the limit, at a prohibi
 import numpy as np
 
 from timvs.kernels.flow import Flow
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.support.arrays import Floats, Ints
 
 _PROHIBITIVE = 2**52

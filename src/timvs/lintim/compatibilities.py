@@ -47,6 +47,7 @@ def render_compatibilities(network: Network, rule: LinkRule) -> Iterator[str]:
     def blocks() -> Iterator[list[ArrayLike]]:
         ids, written = rule.trips.ids, 0
         for links in rule.blocks():
+            links = rule.runs(links.tail, links.head)  # a reader adds the other prices itself
             numbers = written + 1 + np.arange(len(links))
             yield [numbers, ids[links.tail], ids[links.head], links.lower, links.upper, links.cost]
             written += len(links)

@@ -54,7 +54,7 @@ class _Grid:
     """A node for each stop and slot."""
 
     def __init__(self, slots: Slots) -> None:
-        self.turn = slots.links.least_wait // slots.length
+        self.turn = int(slots.links.layovers.min()) // slots.length
         self.first, self.stop_count = int(slots.first.min()), len(slots.direct_runs)
         self.slot_count = int(slots.last.max()) + self.turn - self.first + 1
         self.size = self.stop_count * self.slot_count

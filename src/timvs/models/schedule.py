@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from timvs.models.linear import dot, groups
 from timvs.models.solver import Model, Solver, rounded
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.support.arrays import Floats, Ints, Mask
 
 

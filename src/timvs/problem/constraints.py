@@ -24,6 +24,10 @@ class Reason(IntEnum):
     SPACING = 4
     HEADWAY = 5
     LINK = 6
+    FIXED_LINE = 7
+    FIXED_TIME = 8
+    CONNECTION = 9
+    THROUGH = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,16 @@ class Constraints(Rows):
         upper = np.where(self.upper < UNBOUNDED, self.upper - spans, UNBOUNDED)
         return replace(self, lower=self.lower - spans, upper=upper)
 
+    def on_grid(self, times: Ints, step: int) -> "Constraints":
+        """As tight as can be for the timetables that differ from one by multiples of a step.
+
+        The vertices of a linear program over such constraints are on that grid themselves.
+        """
+        if step == 1:
+            return self
+        lower, upper = bounds_on_grid(self.lower, self.upper, self.spans(times), step)
+        return replace(self, lower=lower, upper=upper)
+
     def merged(self) -> "Constraints":
         """One row for each pair of nodes, with its tightest bounds and any of its reasons."""
         ordered = self[np.lexsort((self.head, self.tail))]
@@ -79,6 +93,12 @@ class Constraints(Rows):
         rows, bounded = np.arange(len(self)), self.upper < UNBOUNDED
         forward = Arcs(self.tail, self.head, self.upper, rows)[bounded]
         return Arcs.join(forward, Arcs(self.head, self.tail, -self.lower, rows))
+
+
+def bounds_on_grid(lower: Ints, upper: Ints, spans: Ints, step: int) -> tuple[Ints, Ints]:
+    """Bounds rounded inwards to the values that differ from `spans` by multiples of a step."""
+    rounded = np.where(upper < UNBOUNDED, upper - (upper - spans) % step, UNBOUNDED)
+    return lower + (spans - lower) % step, rounded
 
 
 @dataclass(frozen=True, eq=False)

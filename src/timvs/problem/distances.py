@@ -12,10 +12,14 @@ _ROUNDING_NOISE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """Whole seconds between some stops, given in ascending order; infinite where no path leads."""
+    """Whole seconds between some stops, given in ascending order; infinite where no path leads.
+
+    The lengths of those paths are known only where they have a price.
+    """
 
     stops: Ints
     seconds: Floats
+    kilometres: Floats | None = None
 
     @classmethod
     def listed(cls, stops: Ints, sources: Ints, targets: Ints, seconds: Floats) -> Self:
@@ -36,11 +40,21 @@ class Distances:
         order = np.argsort(seconds, kind="stable")
         order = order[~repeats(sources[order], targets[order])]
         ends = positions(nodes, sources[order]), positions(nodes, targets[order])
-        graph = csr_array((seconds[order], ends), shape=(len(nodes), len(nodes)))
+        graph = csr_array(
+            (seconds[order], np.array(ends, dtype=np.int32)), shape=(len(nodes), len(nodes))
+        )
         wanted = positions(nodes, stops)
         parts = np.array_split(wanted, 1 + len(wanted) * len(nodes) // 2**24)
         paths = np.concatenate([dijkstra(graph, indices=part)[:, wanted] for part in parts])
         return cls(stops, np.ceil(paths - _ROUNDING_NOISE) + 0.0)
+
+    def priced(self, per_second: float, per_kilometre: float = 0.0) -> Floats:
+        """The cost of each empty run."""
+        exists = np.isfinite(self.seconds)
+        cost = np.where(exists, self.seconds, 0) * per_second
+        if per_kilometre and self.kilometres is not None:
+            cost += self.kilometres * per_kilometre
+        return np.where(exists, cost, np.inf)
 
     def between(self, sources: Ints, targets: Ints) -> Floats:
         return self.seconds[positions(self.stops, sources), positions(self.stops, targets)]

@@ -20,16 +20,23 @@ class Evaluation:
     faults: tuple[str, ...]
 
 
-def evaluate(instance: Instance, times: Ints, routes: Sequence[Ints]) -> Evaluation:
-    """The figures of a plan and all that it breaks. A trip of length zero may go unserved."""
+def evaluate(
+    instance: Instance, times: Ints, routes: Sequence[Ints], fleet_of: Ints | None = None
+) -> Evaluation:
+    """The figures of a plan and all that it breaks. A trip of length zero may go unserved.
+
+    With several fleets, `fleet_of` has the position of each trip's.
+    """
     links = _links_of(instance, routes)
     links = links[links.exists]
     first_trips = _chained([route[:1] for route in routes])
-    cost = instance.cost(links, first_trips, _chained([route[-1:] for route in routes]))
+    last_trips = _chained([route[-1:] for route in routes])
+    cost = instance.cost(times, links, first_trips, last_trips, fleet_of)
     faults = [
         *_timetable_faults(instance, times),
         *_link_faults(instance, times, links),
         *schedule_faults(instance, routes),
+        *fleet_faults(instance, routes, fleet_of),
     ]
     if len(routes) > (limit := instance.fleet.limit):
         faults.append(f"{len(routes)} vehicles are more than vs_number_vehicles = {limit}")
@@ -48,6 +55,37 @@ def schedule_faults(instance: Instance, routes: Sequence[Ints]) -> Iterator[str]
         how = f"served {served[trip]} times" if served[trip] else "not served"
         yield f"trip {trips.ids[trip]} is {how}"
 
+    through, count = instance.links.through, len(trips)
+    lost = through[~np.isin(through.tail * count + through.head, links.tail * count + links.head)]
+    for tail, head in zip(trips.ids[lost.tail], trips.ids[lost.head], strict=True):
+        yield f"trip {head} must follow trip {tail} on one vehicle, since passengers stay seated"
+
+
+def fleet_faults(
+    instance: Instance, routes: Sequence[Ints], fleet_of: Ints | None
+) -> Iterator[str]:
+    """What is wrong with giving routes to several fleets."""
+    fleets, trips = instance.fleets, instance.trips
+    if fleets is None:
+        return
+    if fleet_of is None:
+        yield "the vehicles are not given to fleets"
+        return
+    for route in routes:
+        fleet, first, last = fleet_of[route[0]], route[0], route[-1]
+        name = f"fleet {fleets.ids[fleet]}"
+        if (fleet_of[route] != fleet).any():
+            yield f"the vehicle of trip {trips.ids[first]} changes its fleet"
+        if len(barred := route[~fleets.may_serve[fleet, route]]):
+            yield f"{name} may not serve line {trips.line[barred[0]]}"
+        if np.isinf(fleets.pull_out[fleet, first]):
+            yield f"no vehicle of {name} can start its day with trip {trips.ids[first]}"
+        if np.isinf(fleets.pull_in[fleet, last]):
+            yield f"no vehicle of {name} can end its day with trip {trips.ids[last]}"
+    used = np.bincount(fleet_of[_chained([route[:1] for route in routes])], minlength=len(fleets))
+    for fleet in np.flatnonzero(used > fleets.limit):
+        yield f"fleet {fleets.ids[fleet]} has {fleets.limit[fleet]} vehicles, not {used[fleet]}"
+
 
 def _links_of(instance: Instance, routes: Sequence[Ints]) -> Links:
     tails = _chained([route[:-1] for route in routes])
@@ -59,9 +97,16 @@ def _chained(parts: Sequence[Ints]) -> Ints:
 
 
 def _timetable_faults(instance: Instance, times: Ints) -> Iterator[str]:
-    broken = np.flatnonzero(instance.constraints.broken_by(times))
+    shifts, step = times - instance.input_times, instance.guards.shift_step
+    for event in np.flatnonzero(shifts % step)[:_MOST_BREACHES]:
+        yield (
+            f"event {instance.network.events.ids[event]} moves by {shifts[event]} s, which is no "
+            f"multiple of tim_vs_shift_step = {step}"
+        )
+    constraints = instance.stated_constraints
+    broken = np.flatnonzero(constraints.broken_by(times))
     for row in broken[:_MOST_BREACHES]:
-        yield describe_breach(instance.network, instance.constraints, row, times)
+        yield describe_breach(instance.network, constraints, row, times)
     if len(broken) > _MOST_BREACHES:
         yield f"{len(broken) - _MOST_BREACHES} more bounds and guards are broken"
 

@@ -12,6 +12,10 @@ _NAMES = {
     Reason.SHIFT: "the time of event {head} (tim_vs_max_shift)",
     Reason.SPACING: "the spacing of events {tail} and {head} (tim_vs_spacing_tolerance)",
     Reason.HEADWAY: "headway {source} from event {tail} to event {head} (tim_vs_keep_headways)",
+    Reason.FIXED_LINE: "the time of event {head} (tim_vs_fixed_lines)",
+    Reason.FIXED_TIME: "the time of event {head} (tim_respect_fixed_times)",
+    Reason.CONNECTION: "the connection between the trips of events {tail} and {head}",
+    Reason.THROUGH: "the through-running from event {tail} to event {head}",
     Reason.LINK: "the link from event {tail} to event {head}",
 }
 

@@ -9,21 +9,39 @@ import numpy as np
 from timvs.problem.constraints import UNBOUNDED, Constraints, Reason
 from timvs.problem.network import Network
 from timvs.problem.trips import Trips, follow
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Ints, Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Margins(Rows):
+    """Pairs of events, with the seconds by which the head may move earlier against the tail."""
+
+    tail: Ints
+    head: Ints
+    seconds: Ints
 
 
 @dataclass(frozen=True)
 class Guards:
-    """In seconds. The defaults are off."""
+    """In seconds. The defaults are off.
+
+    Where trips move as a whole, `successions` may stand in for the rule on which of them are
+    spaced: a margin is then the least gap at any stop. `connections` only keep their margins.
+    """
 
     window: tuple[int, int] | None = None
     max_shift: int | None = None
     spacing_tolerance: int | None = None
     keep_headways: bool = False
+    shift_step: int = 1
+    fixed_lines: tuple[int, ...] = ()
+    fixed_periodic_events: tuple[int, ...] = ()
+    successions: Margins | None = None
+    connections: Margins | None = None
 
     @property
     def any(self) -> bool:
-        return self != Guards()
+        return self != Guards(successions=self.successions)
 
 
 def timetable_constraints(network: Network, trips: Trips, guards: Guards) -> Constraints:
@@ -43,16 +61,25 @@ def _families(network: Network, trips: Trips, guards: Guards) -> Iterator[Constr
     if (shift := guards.max_shift) is not None:
         yield Constraints.of(Reason.SHIFT, origin, events, given - shift, given + shift)
     if (tolerance := guards.spacing_tolerance) is not None:
-        earlier, later = _successive_events(network, trips)
-        gap = given[later] - given[earlier]
-        lower = np.where(gap >= 0, np.maximum(gap - tolerance, 0), gap - tolerance)
-        yield Constraints.of(Reason.SPACING, earlier, later, lower, gap + tolerance)
+        pairs = _successions(network, trips) if guards.successions is None else guards.successions
+        gap = given[pairs.head] - given[pairs.tail]
+        margin = np.where(pairs.seconds >= 0, np.minimum(pairs.seconds, tolerance), tolerance)
+        yield Constraints.of(Reason.SPACING, pairs.tail, pairs.head, gap - margin, gap + tolerance)
+    if (waits := guards.connections) is not None:
+        lower = given[waits.head] - given[waits.tail] - waits.seconds
+        yield Constraints.of(Reason.CONNECTION, waits.tail, waits.head, lower)
+    if len(fixed := trips[np.isin(trips.line, guards.fixed_lines)]):
+        held = np.concatenate(follow(network, fixed.first_event, fixed.last_event))
+        yield Constraints.of(Reason.FIXED_LINE, origin, held, given[held], given[held])
+    if guards.fixed_periodic_events:
+        held = np.flatnonzero(np.isin(network.events.periodic_ids, guards.fixed_periodic_events))
+        yield Constraints.of(Reason.FIXED_TIME, origin, held, given[held], given[held])
     if guards.keep_headways:
         met = network.headways[network.headways.durations(given) >= network.headways.lower]
         yield Constraints.of(Reason.HEADWAY, met.tail, met.head, met.lower, UNBOUNDED, met.ids)
 
 
-def _successive_events(network: Network, trips: Trips) -> tuple[Ints, Ints]:
+def _successions(network: Network, trips: Trips) -> Margins:
     """The matching events of successive trips that have the same line and stops."""
     trips = trips[trips.has_length]
     trips = trips[np.argsort(network.events.times[trips.first_event], kind="stable")]
@@ -63,4 +90,4 @@ def _successive_events(network: Network, trips: Trips) -> tuple[Ints, Ints]:
     none = np.empty(0, dtype=np.int64)
     earlier = np.concatenate([none, *(run for runs in groups.values() for run in runs[:-1])])
     later = np.concatenate([none, *(run for runs in groups.values() for run in runs[1:])])
-    return earlier, later
+    return Margins(earlier, later, network.events.times[later] - network.events.times[earlier])

@@ -1,48 +1,29 @@
 """An instance of (TTVS1) or (TTVS2)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from timvs.problem.constraints import Constraints, Reason
+from timvs.problem.constraints import Constraints, Reason, bounds_on_grid
+from timvs.problem.fleets import Fleet, Fleets
 from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
 from timvs.problem.trips import Legs, Trips, follow, on_board
-from timvs.support.arrays import Floats, Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Fleet:
-    """The cost of a vehicle, the most vehicles, and each trip's cost from and to the depot.
-
-    Only the search asks for a least number of vehicles.
-    """
-
-    vehicle_cost: float
-    limit: int
-    pull_out: Floats
-    pull_in: Floats
-    least: int = 0
-
-    def of_at_most(self, limit: int) -> "Fleet":
-        return replace(self, limit=limit)
-
-    def valued(self, worth: float, vehicles: int | None) -> "Fleet":
-        """A fleet whose costs count `worth` times, and whose size may be fixed."""
-        depot = worth * self.pull_out, worth * self.pull_in
-        if vehicles is None:
-            return Fleet(worth * self.vehicle_cost, self.limit, *depot)
-        return Fleet(0, vehicles, *depot, least=vehicles)
+from timvs.support.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """`counts_vehicles` makes it (TTVS1), whose vehicle objective is vehicles and not cost."""
+    """`counts_vehicles` makes it (TTVS1), whose vehicle objective is vehicles and not cost.
+
+    Where there are several `fleets`, `fleet` is all of them pooled, and so a relaxation.
+    `shift_cost` is the price of a second by which a trip's departure moves.
+    """
 
     network: Network
     trips: Trips
@@ -50,14 +31,44 @@ class Instance:
     fleet: Fleet
     guards: Guards
     counts_vehicles: bool
+    shift_cost: float = 0.0
+    fleets: Fleets | None = None
+
+    @cached_property
+    def stated_constraints(self) -> Constraints:
+        """As the files and guards give them, which is how a plan is checked."""
+        through = self._as_constraints(self.links.through, Reason.THROUGH)
+        guarded = timetable_constraints(self.network, self.trips, self.guards)
+        return Constraints.join(guarded, through)
 
     @cached_property
     def constraints(self) -> Constraints:
-        return timetable_constraints(self.network, self.trips, self.guards)
+        """On the grid of the shifts, which is how the algorithms see them."""
+        return self.stated_constraints.on_grid(self.input_times, self.guards.shift_step)
 
     @cached_property
     def legs(self) -> Legs:
-        return Legs.of(self.network, self.trips)
+        legs, given = Legs.of(self.network, self.trips), self.input_times
+        spans, step = given[legs.head] - given[legs.tail], self.guards.shift_step
+        return Legs(legs.tail, legs.head, *bounds_on_grid(legs.lower, legs.upper, spans, step))
+
+    @property
+    def prices_times(self) -> bool:
+        """Whether a schedule's cost depends on the timetable."""
+        return bool(self.shift_cost or self.links.waiting_cost)
+
+    def snapped(self, times: Ints) -> Ints:
+        """Rounded down to the grid of the shifts, which breaks no constraint that is on it."""
+        return times - (times - self.input_times) % self.guards.shift_step
+
+    def on_grid(self, links: Links) -> Links:
+        """Links with their bounds on the grid of the shifts."""
+        if (step := self.guards.shift_step) == 1:
+            return links
+        gaps = links.gaps(self.trips, self.input_times)
+        lower, upper = bounds_on_grid(links.lower, links.upper, gaps, step)
+        cost = links.cost + self.links.waiting_cost * (lower - links.lower)
+        return Links(links.tail, links.head, lower, upper, np.where(lower <= upper, cost, np.inf))
 
     @cached_property
     def least_durations(self) -> Ints:
@@ -84,21 +95,43 @@ class Instance:
 
     def link_constraints(self, links: Links) -> Constraints:
         """Links as vehicle activities (§3.2)."""
-        arrivals, departures = self.trips.last_event[links.tail], self.trips.first_event[links.head]
-        return Constraints.of(Reason.LINK, arrivals, departures, links.lower, links.upper)
+        return self._as_constraints(self.on_grid(links), Reason.LINK)
 
-    def cost(self, links: Links, first_trips: Ints, last_trips: Ints) -> float:
-        fleet = self.fleet
-        vehicles = [len(first_trips) * fleet.vehicle_cost]
-        parts = vehicles, links.cost, fleet.pull_out[first_trips], fleet.pull_in[last_trips]
-        return math.fsum(np.concatenate(parts).tolist())
+    def shifts(self, times: Ints) -> Ints:
+        """The seconds by which each trip leaves later than in the input."""
+        return times[self.trips.first_event] - self.input_times[self.trips.first_event]
 
-    def cost_of(self, schedule: Schedule) -> float:
-        return self.cost(self.links_of(schedule), schedule.first_trips, schedule.last_trips)
+    def cost(
+        self, times: Ints, links: Links, firsts: Ints, lasts: Ints, fleet_of: Ints | None = None
+    ) -> float:
+        """Of vehicles with these links, first trips and last trips. Without each trip's fleet,
+        several fleets count as pooled. A depot run that does not exist is a fault, and free.
+        """
+        if (fleets := self.fleets) is None or fleet_of is None:
+            fleet = self.fleet
+            vehicles = np.array([len(firsts) * fleet.vehicle_cost])
+            runs = np.append(fleet.pull_out[firsts], fleet.pull_in[lasts])
+        else:
+            vehicles = fleets.vehicle_cost[fleet_of[firsts]]
+            runs = np.append(
+                fleets.pull_out[fleet_of[firsts], firsts], fleets.pull_in[fleet_of[lasts], lasts]
+            )
+        moves = [self.shift_cost * np.abs(self.shifts(times)).sum()]
+        parts = np.concatenate([vehicles, self.links.costs(links, times), runs, moves])
+        return math.fsum(parts[np.isfinite(parts) & (parts != 0)].tolist())
+
+    def cost_of(self, plan: Plan) -> float:
+        schedule = plan.schedule
+        ends = schedule.first_trips, schedule.last_trips
+        return self.cost(plan.times, self.links_of(schedule), *ends, schedule.fleet_of)
 
     def figures(self, plan: Plan) -> Figures:
         travel_time = self.network.travel_time(plan.times)
-        return Figures(travel_time, plan.schedule.vehicles, self.cost_of(plan.schedule))
+        return Figures(travel_time, plan.schedule.vehicles, self.cost_of(plan))
+
+    def _as_constraints(self, links: Links, reason: Reason) -> Constraints:
+        arrivals, departures = self.trips.last_event[links.tail], self.trips.first_event[links.head]
+        return Constraints.of(reason, arrivals, departures, links.lower, links.upper)
 
     @cached_property
     def _runs(self) -> list[Ints]:

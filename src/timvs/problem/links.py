@@ -5,7 +5,7 @@ The number of links is quadratic in the trips, so an instance holds a rule and n
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +21,7 @@ _BLOCK_PAIRS = 2**18
 class Links(Rows):
     """Trips by position. The bounds are on the head's departure minus the tail's arrival.
 
-    A pair of trips that is no link has an infinite cost.
+    The cost is that at the lower bound. A pair of trips that is no link has an infinite one.
     """
 
     tail: Ints
@@ -29,6 +29,11 @@ class Links(Rows):
     lower: Ints
     upper: Ints
     cost: Floats
+
+    @classmethod
+    def none(cls) -> "Links":
+        empty = np.empty(0, dtype=np.int64)
+        return cls(empty, empty, empty, empty, np.empty(0))
 
     @property
     def exists(self) -> Mask:
@@ -49,11 +54,40 @@ class Links(Rows):
 
 @dataclass(frozen=True, eq=False)
 class LinkRule(ABC):
+    """`waiting_cost` is the price of a second between two trips, less the empty run."""
+
     trips: Trips
+    line_change_cost: float = field(default=0.0, kw_only=True)
+    waiting_cost: float = field(default=0.0, kw_only=True)
 
     @abstractmethod
+    def runs(self, tails: Ints, heads: Ints) -> Links:
+        """Links at the cost of their empty runs alone."""
+
+    @abstractmethod
+    def drives(self, tails: Ints, heads: Ints) -> Ints:
+        """The seconds of each link's empty run."""
+
+    @property
+    def through(self) -> Links:
+        """The links that every schedule must use, since passengers stay seated."""
+        return Links.none()
+
     def between(self, tails: Ints, heads: Ints) -> Links:
         """The links of some pairs of trips; the two arrays are broadcast against each other."""
+        links = self.runs(tails, heads)
+        cost = links.cost
+        if self.line_change_cost:
+            cost = cost + self.line_change_cost * (self.trips.line[tails] != self.trips.line[heads])
+        if self.waiting_cost:
+            cost = cost + self.waiting_cost * (links.lower - self.drives(tails, heads))
+        return replace(links, cost=cost)
+
+    def costs(self, links: Links, times: Ints) -> Floats:
+        """What links cost in a timetable."""
+        if not self.waiting_cost:
+            return links.cost
+        return links.cost + self.waiting_cost * (links.gaps(self.trips, times) - links.lower)
 
     @property
     def least_cost(self) -> float:
@@ -72,7 +106,9 @@ class LinkRule(ABC):
 
     def costs_at(self, times: Ints) -> Floats:
         """A matrix with a row for each tail: the cost where a timetable allows the link."""
-        return self.matrix(lambda grid: np.where(grid.fit(self.trips, times), grid.cost, np.inf))
+        return self.matrix(
+            lambda grid: np.where(grid.fit(self.trips, times), self.costs(grid, times), np.inf)
+        )
 
     def matrix(self, entries: Callable[[Links], Floats]) -> Floats:
         matrix, done = np.empty((len(self.trips), len(self.trips))), 0
@@ -87,56 +123,26 @@ class LinkRule(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class DistanceLinks(LinkRule):
-    """A vehicle drives empty to the next trip's first stop, and then waits within bounds."""
-
-    distances: Distances
-    least_wait: int
-    most_wait: int
-    cost_per_second: float
-    same_stop_only: bool = False
-
-    def between(self, tails: Ints, heads: Ints) -> Links:
-        sources, targets = self._ends[0][tails], self._ends[1][heads]
-        seconds = self.distances.seconds[sources, targets]
-        exists = np.isfinite(seconds) & (tails != heads) & (self.least_wait <= self.most_wait)
-        if self.same_stop_only:
-            exists &= sources == targets
-        drive = np.where(exists, seconds, 0).astype(np.int64)
-        cost = np.where(exists, drive * self.cost_per_second, np.inf)
-        return Links(tails, heads, drive + self.least_wait, drive + self.most_wait, cost)
-
-    def count(self) -> int:
-        """The number of links, without listing them."""
-        if self.least_wait > self.most_wait:
-            return 0
-        size = len(self.distances.stops)
-        joined = (
-            np.eye(size, dtype=bool) if self.same_stop_only else np.isfinite(self.distances.seconds)
-        )
-        ending, starting = (np.bincount(stops, minlength=size) for stops in self._ends)
-        return int(ending @ joined @ starting - joined[self._ends].sum())
-
-    @cached_property
-    def _ends(self) -> tuple[Ints, Ints]:
-        stops = self.distances.stops
-        return positions(stops, self.trips.last_stop), positions(stops, self.trips.first_stop)
-
-
-@dataclass(frozen=True, eq=False)
 class GivenLinks(LinkRule):
-    """Links from a list, which is ordered by tail and head."""
+    """Links from a list, which is ordered by tail and head. Distances tell driving from waiting."""
 
     listed: Links
+    distances: Distances | None = None
 
-    def between(self, tails: Ints, heads: Ints) -> Links:
+    def drives(self, tails: Ints, heads: Ints) -> Ints:
+        if self.distances is None:
+            return np.zeros_like(tails + heads)
+        seconds = self.distances.between(self.trips.last_stop[tails], self.trips.first_stop[heads])
+        return np.where(np.isfinite(seconds), seconds, 0).astype(np.int64)
+
+    def runs(self, tails: Ints, heads: Ints) -> Links:
         rows = positions(self._keys, tails * len(self.trips) + heads)
         found = self._padded[np.where(tails == heads, -1, rows)]
         return Links(tails, heads, found.lower, found.upper, found.cost)
 
     @property
     def least_cost(self) -> float:
-        return float(self.listed.cost.min(initial=0))
+        return float(self.between(self.listed.tail, self.listed.head).cost.min(initial=0))
 
     @cached_property
     def _keys(self) -> Ints:

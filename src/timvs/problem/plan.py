@@ -12,9 +12,12 @@ from timvs.support.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """For each trip, the one that its vehicle serves next, or NONE."""
+    """For each trip, the one that its vehicle serves next, or NONE; and, where there are
+    several fleets, the position of the one that serves it.
+    """
 
     successor: Ints
+    fleet_of: Ints | None = None
 
     @classmethod
     def of_links(cls, trip_count: int, tails: Ints, heads: Ints) -> "Schedule":
@@ -73,7 +76,8 @@ class Plan:
     @property
     def key(self) -> bytes:
         """Equal for equal plans."""
-        return self.times.tobytes() + self.schedule.successor.tobytes()
+        parts = self.times, self.schedule.successor, self.schedule.fleet_of
+        return b"".join(part.tobytes() for part in parts if part is not None)
 
 
 @dataclass(frozen=True)

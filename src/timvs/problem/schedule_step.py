@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints, Mask
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.instance import Instance
-from timvs.problem.links import DistanceLinks
 from timvs.problem.reach import Reach
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import on_board
 from timvs.support.arrays import Ints, Mask, positions
 
@@ -45,6 +45,8 @@ class Slots:
         links, trips, activities = instance.links, instance.trips, instance.network.activities
         if not isinstance(links, DistanceLinks) or len(links.distances.stops) > _MOST_STOPS:
             return None
+        if links.kinds is not None or links.own is not None:
+            return None
         changes = activities[~on_board(activities) & (activities.passengers > 0) & with_changes]
         events = np.unique(
             np.concatenate([trips.first_event, trips.last_event, changes.tail, changes.head])
@@ -53,7 +55,7 @@ class Slots:
         rides = instance.rides_between(events)
         arcs = reach.binding(Constraints.join(instance.constraints, rides).arcs())
         drives = links.distances.seconds[np.isfinite(links.distances.seconds)].astype(np.int64)
-        grain = int(np.gcd.reduce([*arcs.length, *drives, links.least_wait])) or 1
+        grain = int(np.gcd.reduce([*arcs.length, *drives, *np.unique(links.layovers)])) or 1
         lengths = [n for n in _COARSE_LENGTHS if width <= n * _MOST_COARSE_SLOTS]
         if width <= grain * _MOST_EXACT_SLOTS:
             length = grain

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from timvs.problem.instance import Instance
-from timvs.problem.links import DistanceLinks
 from timvs.problem.plan import Figures
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Trips
 from timvs.support.arrays import Ints, Rows
 

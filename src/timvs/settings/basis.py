@@ -19,6 +19,9 @@ class Basis(Section):
         28800, integer(0, limits.SECONDS), "the window's start, in seconds after midnight"
     )
     DM_latest_time: int = setting(43200, integer(0, limits.SECONDS), "the window's end")
+    tim_respect_fixed_times: bool = setting(
+        False, FLAG, "the periodic events of filename_tim_fixed_times keep their times"
+    )
     tim_vs_default_upper_bound: int = setting(
         10000, integer(0, limits.SECONDS), "seconds, for activities without an upper bound"
     )

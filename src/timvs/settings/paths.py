@@ -38,6 +38,9 @@ class Paths(Section):
     default_timetable_periodic_file: str = setting(
         "timetabling/Timetable-periodic.tim", FILE, "periodic timetable"
     )
+    filename_tim_fixed_times: str = setting(
+        "timetabling/Fixed-Timetable-periodic.tim", FILE, "the times of fixed periodic events"
+    )
     default_events_expanded_file: str = setting(
         "delay-management/Events-expanded.giv", FILE, "events, with the input timetable"
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from timvs.settings.kinds import FLAG, choice, integer, number, optional, or_off
+from timvs.settings.kinds import FLAG, TEXT, choice, integer, number, optional, or_off
 from timvs.settings.section import Section, setting
 from timvs.support import limits
 
@@ -32,6 +32,12 @@ class VehicleSettings(Section):
     )
     vs_eval_cost_factor_empty_trips_duration: float | None = setting(
         None, optional(number(0, 10**9)), "the cost of an hour of empty running"
+    )
+    tim_vs_shift_cost: float = setting(
+        0.0, number(0, 10**6), "the cost of a second by which a trip's departure moves"
+    )
+    tim_vs_line_change_cost: float = setting(
+        0.0, _COST, "the cost of a link between trips of different lines"
     )
     vs_min_distance: int = setting(0, _SECONDS, "the least seconds between trips, driving aside")
     vs_max_distance: int = setting(86400, _SECONDS, "the most seconds between trips, driving aside")
@@ -79,3 +85,9 @@ class GuardSettings(Section):
         120, or_off(_SECONDS), "seconds that the gap between a line's successive trips may change"
     )
     tim_vs_keep_headways: bool = setting(True, FLAG, "headways that the input meets stay met")
+    tim_vs_shift_step: int | None = setting(
+        1, or_off(_SECONDS), "events move by multiples of so many seconds"
+    )
+    tim_vs_fixed_lines: str | None = setting(
+        None, optional(TEXT), "the lines, separated by commas, whose trips do not move"
+    )

@@ -12,7 +12,7 @@ import numpy as np
 
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.steps import Steps
-from timvs.problem.instance import Fleet
+from timvs.problem.fleets import Fleet
 from timvs.problem.plan import Plan
 from timvs.support.arrays import Floats, Ints
 
