@@ -1,4 +1,4 @@
-"""The tables that only the steps from lines to trips read and write."""
+"""The tables of the steps from lines to trips."""
 
 from timvs.lintim.columns import Column, Layout
 from timvs.lintim.layouts import PASSENGERS
@@ -31,6 +31,19 @@ HEADWAYS = Layout(
     "It lists the least time between two vehicles on each edge. Write it, or build the network "
     "with ean_construction_target_model_headway=NO_HEADWAYS.",
 )
+STATION_LIMITS = Layout(
+    (
+        Column("stop-id"),
+        *(_time_units(name, -1) for name in ("least-wait", "most-wait")),
+        *(_time_units(name, -1) for name in ("least-change", "most-change")),
+    ),
+    "It lists the stops with waiting and change times of their own. Write it, or set "
+    "ean_individual_station_limits=false.",
+    may_be_empty=True,
+)
+CHANGE_STATIONS = Layout(
+    (Column("stop-id"),), "It lists the stops where passengers may change.", may_be_empty=True
+)
 ACTIVITIES = Layout(
     (
         Column("activity-id"),
@@ -48,5 +61,11 @@ TIMETABLE = Layout(
     (Column("event-id"), _time_units("time")),
     "Make it with tim-vs-timetable (or LinTim's tim-timetable).",
     limits.EVENTS,
+)
+FIXED_TIMES = Layout(
+    (Column("event-id"), _time_units("earliest"), _time_units("latest")),
+    "It lists the periodic events whose times are given.",
+    limits.EVENTS,
+    may_be_empty=True,
 )
 END_EVENTS = Layout((Column("event-id"),), "Make it with tim-vs-rollout.")
