@@ -1,10 +1,11 @@
 """The solvers besides HiGHS that this machine has."""
 
 import shutil
+from importlib.util import find_spec
 
 import pytest
 
-SECOND = "glpk" if shutil.which("glpsol") else None
+SECOND = "scip_direct" if find_spec("pyscipopt") else "glpk" if shutil.which("glpsol") else None
 second_solver = pytest.param(
-    SECOND, marks=pytest.mark.skipif(not SECOND, reason="no second solver is installed")
+    SECOND, marks=pytest.mark.skipif(not SECOND, reason="neither SCIP nor GLPK is installed")
 )

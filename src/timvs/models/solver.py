@@ -1,136 +1,114 @@
 """The one place that calls a solver."""
 
-import logging
 import math
-from dataclasses import dataclass, field
-from enum import Enum
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.appsi.solvers import Highs
 
+from timvs.models import factory, highs
+from timvs.models.answer import Answer, Stop
+from timvs.models.dialects import HIGHS, Dialect, Options, dialect_of
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
-from timvs.support.errors import InputError, NoPlanError
+from timvs.support.errors import InputError, SolverError
+
+__all__ = ["Answer", "Model", "Solver", "Stop", "rounded"]
 
 Model = Any
 """A Pyomo `ConcreteModel`."""
 
-_TIME_LIMIT_OPTIONS = {"glpk": "tmlim", "gurobi": "TimeLimit", "xpress": "maxtime", "cbc": "sec"}
-_GAP_OPTIONS = {"glpk": "mipgap", "gurobi": "MIPGap", "xpress": "miprelstop", "cbc": "ratio"}
-
-
-class Stop(Enum):
-    """Why a solver stopped. Whether it has a solution is another matter."""
-
-    OPTIMAL = "optimal"
-    INFEASIBLE = "infeasible"
-    UNBOUNDED = "unbounded"
-    LIMIT = "limit"
-
-
-@dataclass(frozen=True)
-class Answer:
-    """If there is a solution, it is in the model's variables. Models minimise."""
-
-    stop: Stop
-    has_solution: bool
-    bound: float = -math.inf
-
-    @property
-    def is_optimal(self) -> bool:
-        return self.stop is Stop.OPTIMAL and self.has_solution
+_SECONDS_FOR_NODES = 60.0  # what stands in for a limit on nodes, where a solver takes none
 
 
 @dataclass(frozen=True)
 class Solver:
-    """`auto` and `highs` are HiGHS; any other name is handed to Pyomo."""
+    """`auto` and `highs` are HiGHS, on one thread; any other name is handed to Pyomo."""
 
     name: str = "highs"
     seed: int = 0
     clock: Clock = field(default_factory=Clock)
+    threads: int = 1
 
     @property
     def is_highs(self) -> bool:
-        return self.name in ("auto", "highs", "appsi_highs")
+        return self._dialect is HIGHS
 
     def check_installed(self) -> None:
-        if not self.is_highs and not _is_available(self.name):
+        if not self.is_highs and not factory.is_available(self.name):
+            usable = filter(factory.is_available, self._dialect.interfaces)
             raise InputError(
                 f"tim_vs_solver = {self.name}: this solver is not installed, or Pyomo does not "
-                "know it. Install it, or use auto or highs."
+                f"know it. Install it, or use {next(usable, 'auto or highs')}."
             )
 
     def solve(self, model: Model, *, warm_start: bool = False, **highs_options: object) -> Answer:
-        """Solve to a gap of zero, or until the clock runs out.
+        """Solve to a gap of zero, or until the clock runs out. A failure is a `SolverError`.
 
-        With `warm_start`, every variable must hold its value in a feasible solution.
+        With `warm_start`, every variable must hold its value in a feasible solution. Of the
+        options, other solvers get only `mip_max_nodes`.
         """
-        if self.clock.expired:
-            return Answer(Stop.LIMIT, has_solution=False)
-        if not self.is_highs:
-            return self._solve_by_name(model, warm_start)
-        answer = self._solve_by_highs(model, warm_start, highs_options)
-        if answer.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):  # presolve is known to err here
-            return self._solve_by_highs(model, warm_start, highs_options | {"presolve": "off"})
+        self.check_installed()
+        answer = self._attempt(model, warm_start, highs_options, {})
+        if answer.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED) and self._dialect.no_presolve:
+            return self._attempt(model, warm_start, highs_options, {**self._dialect.no_presolve})
         return answer
 
     def solve_to_optimality(self, model: Model) -> None:
-        """Solve a model that is known to have an optimum."""
+        """Solve a model that is known to have an optimum.
+
+        Bounds rest on that optimum, so HiGHS has the last word if the solver can prove nothing.
+        """
         answer = self.solve(model)
+        if answer.has_solution and not answer.is_optimal and not self._dialect.no_gap:
+            answer = replace(self, name="highs").solve(model)
         if not answer.is_optimal:
-            raise NoPlanError(
+            raise SolverError(
                 f"the solver {self.name} failed on a subproblem that has an optimum (it said: "
                 f"{answer.stop.value}). Try another tim_vs_solver."
             )
 
-    def _solve_by_highs(self, model: Model, warm_start: bool, options: dict[str, object]) -> Answer:
-        highs = Highs(only_child_vars=True)
-        highs.config.load_solution = False
-        highs.config.warmstart = warm_start
-        highs.config.log_level = logging.DEBUG
-        highs.set_instance(model)
-        for check in list(highs.update_config):  # nothing changes between here and the solve
-            if check.startswith(("check_", "update_")):
-                highs.update_config[check] = False
-        if self.clock.limit is not None:
-            highs.config.time_limit = self.clock.left
-        # One thread gives one result, and HiGHS fixes the count at a process's first solve.
-        fixed = {"threads": 1, "mip_rel_gap": 0.0, "random_seed": self.seed % 2**31}
-        highs.highs_options = fixed | options
-        results = highs.solve(model)
-        stop = _stop(results.termination_condition.name)
-        found = results.best_feasible_objective
-        has_solution = stop in (Stop.OPTIMAL, Stop.LIMIT) and found is not None
-        if has_solution and stop is Stop.LIMIT and not math.isfinite(found):
-            has_solution = False
-        if has_solution:
-            results.solution_loader.load_vars()
-        bound = results.best_objective_bound
-        return Answer(stop, has_solution, -math.inf if bound is None else bound)
+    @property
+    def _dialect(self) -> Dialect:
+        return dialect_of(self.name)
 
-    def _solve_by_name(self, model: Model, warm_start: bool) -> Answer:
-        self.check_installed()
-        solver, family = pyo.SolverFactory(self.name), self.name.split("_")[0]
-        if family in _GAP_OPTIONS or family == "cplex":
-            solver.options[_GAP_OPTIONS.get(family, "mip_tolerances_mipgap")] = 0
-        if self.clock.limit is not None:
-            solver.options[_TIME_LIMIT_OPTIONS.get(family, "timelimit")] = math.ceil(
-                self.clock.left
-            )
-        takes_start = warm_start and getattr(solver, "warm_start_capable", bool)()
-        results = solver.solve(
-            model, load_solutions=False, **({"warmstart": True} if takes_start else {})
+    def _attempt(self, model: Model, warm_start: bool, wishes: Options, more: Options) -> Answer:
+        if self.clock.expired:
+            return Answer(Stop.LIMIT, has_solution=False)
+        try:
+            if not self.is_highs:
+                return self._by_name(model, warm_start, wishes.get("mip_max_nodes"), more)
+            loaded = highs.load(model, warm_start=warm_start)  # which takes time off the clock
+            return highs.solve(loaded, model, self._options(self.clock.left) | wishes | more)
+        except MemoryError:
+            raise
+        except Exception as error:  # each solver has classes of its own
+            cause = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+            raise SolverError(
+                f"the solver {self.name} failed ({cause}). Try another tim_vs_solver."
+            ) from error
+
+    def _by_name(self, model: Model, warm_start: bool, nodes: object, more: Options) -> Answer:
+        seconds = self.clock.left
+        if nodes is not None and self._dialect.nodes is None:
+            seconds = min(seconds, _SECONDS_FOR_NODES)
+        answer = factory.solve(
+            self.name,
+            model,
+            self._options(seconds, nodes) | more,
+            warm_start=warm_start,
+            clock=Clock(None if seconds == math.inf else seconds),
+            limits_nodes=nodes is not None,
         )
-        stop = _stop(str(results.solver.termination_condition))
-        has_solution = stop in (Stop.OPTIMAL, Stop.LIMIT) and len(results.solution) > 0
-        if has_solution:
-            model.solutions.load_from(results)
-        if stop is Stop.OPTIMAL and has_solution:
-            objective = next(model.component_data_objects(pyo.Objective, active=True))
-            return Answer(stop, has_solution, pyo.value(objective))
-        return Answer(stop, has_solution)
+        if self._dialect.no_gap or answer.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):
+            return answer
+        # Its "optimal" may be within a gap, which is a limit like any other.
+        return Answer(Stop.LIMIT, answer.has_solution) if factory.has_integers(model) else answer
+
+    def _options(self, seconds: float, nodes: object = None) -> Options:
+        return self._dialect.options(
+            seconds=seconds, nodes=nodes, threads=self.threads, seed=self.seed
+        )
 
 
 def rounded(variables: Any) -> Ints:
@@ -142,21 +120,3 @@ def rounded(variables: Any) -> Ints:
         for v in variables.values()
     )
     return np.rint(np.fromiter(values, dtype=np.float64)).astype(np.int64)
-
-
-def _stop(condition: str) -> Stop:
-    stops = {
-        "optimal": Stop.OPTIMAL,
-        "infeasible": Stop.INFEASIBLE,
-        "infeasibleOrUnbounded": Stop.INFEASIBLE,
-        "unbounded": Stop.UNBOUNDED,
-    }
-    return stops.get(condition, Stop.LIMIT)
-
-
-def _is_available(name: str) -> bool:
-    logging.disable(logging.WARNING)  # Pyomo logs a traceback for a name that it does not know
-    try:
-        return bool(pyo.SolverFactory(name).available(exception_flag=False))
-    finally:
-        logging.disable(logging.NOTSET)
