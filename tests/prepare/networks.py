@@ -92,3 +92,7 @@ def periodic_network(folder, events_file=EVENTS, activities_file=ACTIVITIES):
     }
     activities = [(r[1], *map(int, r[2:6]), float(r[6])) for r in rows(folder / activities_file)]
     return events, activities
+
+
+def periodic_times(folder):
+    return {int(event): int(time) for event, time in rows(folder / TIMETABLE)}

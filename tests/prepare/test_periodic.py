@@ -31,7 +31,9 @@ def random_pesp(seed):
     span = np.minimum(rng.integers(0, period + 2, count), period - 1)
     weight = rng.integers(0, 8, count) * 0.5
     lower = rng.integers(0, 2 * period, count)
-    return Pesp(period, events, tail, head, lower, span, weight, rng.random(count) < 0.5)
+    return Pesp(
+        period, events, tail, head, lower, span, weight, np.where(rng.random(count) < 0.5, 0, -1)
+    )
 
 
 def all_timetables(pesp):
@@ -44,6 +46,17 @@ def all_timetables(pesp):
 def optimum(pesp):
     _, slack, feasible = all_timetables(pesp)
     return (slack @ pesp.weight)[feasible].min() if feasible.any() else None
+
+
+@given(seeds)
+def test_the_heuristics_keep_a_start_that_they_cannot_beat(seed):
+    pesp = random_pesp(seed)
+    times, slack, feasible = all_timetables(pesp)
+    best = times[np.where(feasible, slack @ pesp.weight, np.inf).argmin()]
+    heuristic = Heuristic(pesp, seed)
+    heuristic.offer(best)
+    heuristic.anneal(0.1, Deadline())
+    assert pesp.score(heuristic.best) <= pesp.score(best)
 
 
 @settings(max_examples=120)
@@ -73,7 +86,7 @@ def test_contraction_keeps_the_optimum_and_conflicts_are_true(seed):
 def test_counting_shows_that_an_edge_is_overfull(headway, is_overfull):
     tail, head = np.triu_indices(12, 1)
     same = np.ones_like(tail)
-    pesp = Pesp(60, 12, tail, head, headway * same, (60 - 2 * headway) * same, 0.0 * same, same < 0)
+    pesp = Pesp(60, 12, tail, head, headway * same, (60 - 2 * headway) * same, 0.0 * same, -same)
     assert (evident_conflict(pesp, contract_fixed(pesp)) is not None) == is_overfull
 
 

@@ -31,7 +31,14 @@ def test_the_checker_accepts_a_plan_on_prepared_files(tmp_path):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"DM_latest_time": 0}, {"rollout_whole_trips": "maybe"}, {"default_trips_file": f"{STOPS}/x"}],
+    [
+        {"DM_latest_time": 0},
+        {"rollout_whole_trips": "maybe"},
+        {"default_trips_file": f"{STOPS}/x"},
+        {"rollout_passenger_paths": True},
+        {"rollout_for_nonperiodic_timetabling": True},
+        {"tim_concept": "aperiodic"},
+    ],
 )
 def test_what_a_later_step_would_refuse_stops_the_first(tmp_path, settings):
     run = timvs("tim-vs-prepare", write_fork(tmp_path), **settings)

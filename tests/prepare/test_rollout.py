@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from itertools import product
 
@@ -19,8 +20,8 @@ from prepare.networks import (
     write_network,
     write_table,
 )
-from support.running import rows, succeed, timvs
-from support.shared import LINTIM, needs_shared
+from support.running import rows, snapshot, succeed, timvs
+from support.shared import LINTIM, copy_shared, needs_shared
 from support.shuttle import change_cell
 
 
@@ -152,13 +153,137 @@ def test_headways_join_all_copies_in_both_orders(tmp_path):
     }
 
 
+def write_two_lines(folder, frequency=1, **settings):
+    """Both drive one edge with a headway of 3 minutes, at 7 and 14 minutes past the hour."""
+    lines = [(frequency, [1]), (1, [1])]
+    write_network(folder, [(1, 2, 5, 5)], lines, [(1, 2, 1)], 3, ptn_is_undirected=False)
+    succeed("tim-vs-ean", folder, **WITH_HEADWAYS, **settings)
+    write_timetable(folder)
+    return folder
+
+
+def headway_bounds(folder):
+    return Counter(row[4:] for row in expanded_in(folder)[1].elements() if row[0] == "headway")
+
+
+def shift_headways(folder, *offsets):
+    """Put a headway for each offset in the place of each."""
+    shifted = [
+        (kind, tail, head, int(lower) + offset, int(upper) + offset, passengers)
+        for _, kind, tail, head, lower, upper, passengers in rows(folder / networks.ACTIVITIES)
+        for offset in (offsets if kind == "headway" else [0])
+    ]
+    write_table(folder / networks.ACTIVITIES, [(i, *row) for i, row in enumerate(shifted, 1)])
+
+
+@pytest.mark.parametrize("offsets", [[60], [180], [-60], [0, 30], [90, 60]])
+def test_offsets_in_headways_count_modulo_the_period(tmp_path, offsets):
+    # A line that runs twice an hour gets a second headway from LinTim, half an hour later.
+    succeed("tim-vs-rollout", write_two_lines(tmp_path, 2, **AS_ATTRIBUTE))
+    expected = expanded_in(tmp_path)
+    shift_headways(tmp_path, *offsets)
+    succeed("tim-vs-rollout", tmp_path)
+    assert expanded_in(tmp_path) == expected
+    assert set(headway_bounds(tmp_path)) == {(180, 3420)}
+
+
+@needs_shared
+def test_lintims_headways_may_be_a_period_longer(tmp_path):
+    toy = copy_shared("toy-headways", tmp_path)
+    shift_headways(toy, 60)
+    succeed("tim-vs-rollout", toy)
+    assert headway_bounds(toy) == {(120, 3480): 4084}
+
+
+def test_without_a_record_the_target_model_says_whether_there_are_headways(fork):
+    (fork / networks.STATE).unlink()
+    succeed("tim-vs-rollout", fork)
+    assert not headway_bounds(fork)
+    succeed("tim-vs-rollout", fork, **WITH_HEADWAYS)
+    assert set(headway_bounds(fork)) == {(120, 3480)}
+    succeed("tim-vs-ean", fork)
+    succeed("tim-vs-rollout", fork, **WITH_HEADWAYS)
+    assert not headway_bounds(fork)
+
+
+@needs_shared
+def test_a_headway_file_alone_makes_no_headways(tmp_path):
+    toy = copy_shared("toy", tmp_path)
+    (toy / networks.STATE).unlink()
+    write_table(toy / networks.HEADWAYS, [(edge[0], 2) for edge in rows(toy / networks.EDGES)])
+    succeed("tim-vs-rollout", toy)
+    assert expanded_in(toy) == expanded_in(LINTIM / "toy")
+
+
+def cut_to_five_columns(folder):
+    write_table(folder / networks.EVENTS, [row[:5] for row in rows(folder / networks.EVENTS)])
+    (folder / networks.STATE).unlink()
+
+
+@pytest.mark.parametrize("keeps_syncs", [True, False])
+def test_copies_of_lines_are_noticed_without_their_numbers(fork, keeps_syncs):
+    succeed("tim-vs-rollout", fork)
+    expected = expanded_in(fork)
+    cut_to_five_columns(fork)
+    activities = [
+        row for row in rows(fork / networks.ACTIVITIES) if keeps_syncs or row[1] != "sync"
+    ]
+    write_table(fork / networks.ACTIVITIES, activities)
+    run = succeed("tim-vs-rollout", fork, ean_model_frequency="FREQUENCY_AS_ATTRIBUTE")
+    assert "has copies of its lines" in run.err
+    assert expanded_in(fork) == expected
+
+
+@needs_shared
+def test_lintims_network_in_five_columns_has_as_many_trips(tmp_path):
+    toy = copy_shared("toy", tmp_path)
+    cut_to_five_columns(toy)
+    assert "has copies of its lines" in succeed("tim-vs-rollout", toy).err
+    succeed("tim-vs-trips", toy)
+    assert len(rows(toy / networks.TRIPS)) == 109
+
+
+def test_each_line_without_a_trip_is_named(tmp_path):
+    edges = [(1, 2, 5, 5), (2, 3, 250, 250)]
+    write_network(tmp_path, edges, [(1, [1, 2]), (1, [1]), (1, [2]), (0, [1])], [(1, 2, 1)])
+    succeed("tim-vs-ean", tmp_path)
+    write_timetable(tmp_path)
+    assert "no trip of line 1, line 3, so" in succeed("tim-vs-rollout", tmp_path).err
+    assert not succeed("tim-vs-rollout", tmp_path, DM_latest_time=50400).err
+
+
+@needs_shared
+def test_a_line_of_lintims_that_is_longer_than_the_window_is_named(tmp_path):
+    toy = copy_shared("toy", tmp_path)
+    run = succeed("tim-vs-rollout", toy, DM_latest_time=30600)
+    succeed("tim-vs-trips", toy)
+    running = {row[0] for row in rows(toy / networks.LINES) if int(row[3])}
+    lost = running - {trip[8] for trip in rows(toy / networks.TRIPS)}
+    assert lost
+    assert set(re.findall(r"line (\d+)", run.err)) == lost
+
+
+def test_for_aperiodic_timetabling_other_files_get_the_headways_that_are_met(tmp_path):
+    succeed("tim-vs-rollout", write_two_lines(tmp_path))
+    (events, activities), before = expanded_in(tmp_path), snapshot(tmp_path / "delay-management")
+    succeed("tim-vs-rollout", tmp_path, rollout_for_nonperiodic_timetabling=True)
+    forward = Counter(row for row in activities.elements() if row[1][1] < row[2][1])
+    files = (tmp_path / f"timetabling/{name}-nonperiodic.giv" for name in ("Events", "Activities"))
+    assert expanded(*files) == (events, forward)
+    succeed(
+        "tim-vs-rollout", tmp_path, rollout_for_nonperiodic_timetabling=True, DM_latest_time=36000
+    )
+    assert snapshot(tmp_path / "delay-management") == before
+
+
 def test_the_recorded_model_holds_over_the_configuration(tmp_path):
     write_fork(tmp_path, ean_model_frequency="FREQUENCY_AS_MULTIPLICITY")
     succeed("tim-vs-ean", tmp_path, **AS_ATTRIBUTE)
     write_timetable(tmp_path)
     succeed("tim-vs-rollout", tmp_path)
     twice_an_hour = sum(event[0] == 1 for event in expanded_in(tmp_path)[0])
-    succeed("tim-vs-rollout", tmp_path, ean_model_frequency="FREQUENCY_AS_MULTIPLICITY")
+    run = succeed("tim-vs-rollout", tmp_path, ean_model_frequency="FREQUENCY_AS_MULTIPLICITY")
+    assert "has each line once" in run.err
     assert (twice_an_hour, sum(event[0] == 1 for event in expanded_in(tmp_path)[0])) == (8, 4)
 
 

@@ -85,9 +85,47 @@ def test_an_edge_that_is_exactly_full_gets_a_timetable_if_there_is_time(tmp_path
 
 
 def test_without_time_the_construction_is_written_and_not_called_optimal(tmp_path):
-    run = succeed("tim-vs-timetable", TOWN, tim_vs_time_limit=0, tim_vs_output_dir=tmp_path)
+    run = succeed(
+        "tim-vs-timetable",
+        TOWN,
+        tim_vs_time_limit=0,
+        default_timetable_periodic_file=tmp_path / NAME,
+    )
     assert "Status: feasible; the time limit ran out" in run.out
     assert travel_time(TOWN, tmp_path / NAME) > travel_time(TOWN, TOWN / TIMETABLE)
+
+
+def test_a_feasible_timetable_that_is_there_is_never_replaced_by_a_worse_one(tmp_path):
+    run = succeed("tim-vs-timetable", TOWN, tim_vs_time_limit=0, tim_vs_output_dir=tmp_path)
+    assert "Starting from" in run.out
+    assert travel_time(TOWN, tmp_path / NAME) <= travel_time(TOWN, TOWN / TIMETABLE)
+
+
+@pytest.mark.parametrize(
+    "stale", [[(1, 0), (2, 1), (3, 2)], [(1, 0), (2, 10)], [(7, 0)], [(1, "noon", 3)]]
+)
+def test_a_timetable_of_another_network_changes_nothing(tmp_path, stale):
+    rides = ("drive", 1, 2, 10, 20, 1), ("wait", 2, 3, 1, 3, 2)
+    clean, used = (write_triangle(tmp_path / name, *rides) for name in ("clean", "used"))
+    write_table(used / TIMETABLE, stale)
+    succeed("tim-vs-timetable", clean)
+    assert "Not starting from" in succeed("tim-vs-timetable", used).out
+    assert rows(used / TIMETABLE) == rows(clean / TIMETABLE)
+
+
+def test_a_turnaround_binds_the_periodic_timetable_and_joins_no_trips(tmp_path):
+    write_network(tmp_path, [(1, 2, 20, 30)], [(1, [1])], [(1, 2, 1), (2, 1, 2)])
+    succeed("tim-vs-ean", tmp_path)
+    with (tmp_path / ACTIVITIES).open("a") as file:
+        file.write('3; "turnaround"; 2; 3; 5; 7; 0\n4; "turnaround"; 4; 1; 5; 7; 0\n')
+    for target in ("tim-vs-timetable", "tim-vs-rollout", "tim-vs-trips"):
+        assert not succeed(target, tmp_path).err
+    # The round takes an hour and the turns 14 minutes at most, so the emptier drive gets 6 more.
+    assert travel_time(tmp_path, tmp_path / TIMETABLE) == 26 + 2 * 20
+    assert {(trip[2], trip[6]) for trip in rows(tmp_path / networks.TRIPS)} == {
+        ("1", "2"),
+        ("2", "1"),
+    }
 
 
 def test_one_seed_gives_one_timetable():
@@ -121,10 +159,17 @@ def test_faults_are_found_before_solving(tmp_path, settings, words):
 
 
 @needs_shared
+def test_lintims_timetable_is_kept_where_there_is_no_time_for_a_better_one(tmp_path):
+    toy = LINTIM / "toy"
+    succeed("tim-vs-timetable", toy, tim_vs_time_limit=0, tim_vs_output_dir=tmp_path)
+    assert travel_time(toy, tmp_path / NAME) <= travel_time(toy, toy / TIMETABLE)
+
+
+@needs_shared
 @pytest.mark.parametrize("name", ["toy", "toy-headways", "grid", "goevb"])
 def test_even_the_first_run_does_as_well_as_lintim(tmp_path, name):
     dataset = Dataset.open(LINTIM / name, {"tim_vs_output_dir": str(tmp_path)})
-    timetable.solve(dataset, Clock(), is_quick=True)
+    timetable.solve(PeriodicInputs(dataset), Clock(), is_quick=True, afresh=True)
     ours, theirs = (
         travel_time(LINTIM / name, path, PeriodicInputs(dataset).period)
         for path in (tmp_path / NAME, LINTIM / name / TIMETABLE)

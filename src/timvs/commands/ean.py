@@ -1,6 +1,7 @@
 """tim-vs-ean: the periodic network of the line concept, with the demand routed through it."""
 
 import logging
+import os
 from collections import Counter
 from pathlib import Path
 
@@ -8,15 +9,20 @@ import numpy as np
 
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import Dataset
-from timvs.dataset.periodic_inputs import STATE_FILE, PeriodicInputs
+from timvs.dataset.network_rules import network_rules
+from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.dataset.state import render_state
 from timvs.lintim.lines import read_demand
-from timvs.lintim.periodic import render_periodic_activities, render_periodic_events
-from timvs.lintim.statistics import render_statistics
+from timvs.lintim.periodic import (
+    has_other_events,
+    render_periodic_activities,
+    render_periodic_events,
+)
 from timvs.prepare.demand import Demand
 from timvs.prepare.ean import build_network
-from timvs.prepare.rules import Bounds, Rules
-from timvs.settings.periodic import AS_MULTIPLICITY, NO_HEADWAYS, EanSettings
-from timvs.support.errors import InputError, place
+from timvs.prepare.network import PeriodicEvents
+from timvs.settings.periodic import NO_HEADWAYS, EanSettings
+from timvs.support.errors import place
 from timvs.support.files import Content, write_files
 
 log = logging.getLogger(__name__)
@@ -25,19 +31,26 @@ _PAIRS_SHOWN = 5
 
 
 def run(dataset: Dataset) -> None:
-    inputs, settings, paths = PeriodicInputs(dataset), dataset.settings(EanSettings), dataset.paths
-    rules, legs = _rules(inputs, settings), inputs.legs
+    build(PeriodicInputs(dataset))
+
+
+def build(inputs: PeriodicInputs) -> None:
+    dataset = inputs.dataset
+    settings, paths = dataset.settings(EanSettings), dataset.paths
+    rules, legs = network_rules(inputs, settings), inputs.legs
     has_headways = settings.ean_construction_target_model_headway != NO_HEADWAYS
     headways = inputs.headways if has_headways else np.zeros_like(legs.edge)
     demand_file = dataset.source(paths.default_od_file)
-    demand = read_demand(demand_file, inputs.stops)
+    skips_demand = settings.ean_construction_skip_passenger_distribution
+    demand = Demand.none() if skips_demand else read_demand(demand_file, inputs.stops)
 
     network, without_route = build_network(legs, headways, demand, rules)
 
+    _warn_of_stale_files(inputs, network.events)
     files: dict[Path, Content] = {
         dataset.target(paths.default_events_periodic_file): render_periodic_events(network.events),
         dataset.target(paths.default_activities_periodic_file): render_periodic_activities(network),
-        dataset.target(STATE_FILE): _state(dataset, settings),
+        dataset.target(inputs.paths.filename_state_config): render_state(dataset, settings),
     }
     write_files(files)
     _warn_of_lost_demand(demand_file, without_route)
@@ -49,53 +62,23 @@ def run(dataset: Dataset) -> None:
     say_written(files)
 
 
-def _rules(inputs: PeriodicInputs, settings: EanSettings) -> Rules:
-    minute, period = inputs.basis.time_units_per_minute, inputs.period
-
-    def given(value: int | None, default: int) -> int:
-        return default if value is None else value
-
-    least_change = given(settings.ean_default_minimal_change_time, 3 * minute)
-    change = Bounds(
-        least_change, given(settings.ean_default_maximal_change_time, least_change + period - 1)
-    )
-    wait = Bounds(
-        given(settings.ean_default_minimal_waiting_time, minute),
-        given(settings.ean_default_maximal_waiting_time, 3 * minute),
-    )
-    _check_order(inputs.dataset, "waiting", wait)
-    _check_order(inputs.dataset, "change", change)
-    return Rules(
-        period,
-        wait,
-        change,
-        copies_lines=settings.ean_construction_target_model_frequency == AS_MULTIPLICITY,
-        drive_estimate=settings.ean_model_weight_drive,
-        wait_estimate=settings.ean_model_weight_wait,
-        change_estimate=settings.ean_model_weight_change,
-        change_penalty=settings.ean_change_penalty,
-    )
-
-
-def _check_order(dataset: Dataset, kind: str, bounds: Bounds) -> None:
-    if bounds.lower > bounds.upper:
-        least, most = (f"ean_default_{end}_{kind}_time" for end in ("minimal", "maximal"))
-        entry = dataset.config.get(most) or dataset.config[least]
-        raise InputError(
-            f"{entry.origin}: {least} = {bounds.lower} is above {most} = {bounds.upper}. "
-            "Correct one of them."
+def _warn_of_stale_files(inputs: PeriodicInputs, events: PeriodicEvents) -> None:
+    """Later steps read files that were made for the network which is about to be replaced."""
+    source, paths = inputs.dataset.source, inputs.dataset.paths
+    if inputs.is_buffered:
+        log.warning(
+            "use_buffered_activities is true, so the next steps read %s and %s in place of the "
+            "new activities. Make the two anew with LinTim if the network has changed.",
+            place(source(inputs.paths.default_activity_buffer_file)),
+            place(source(inputs.paths.default_activity_relax_file)),
         )
-
-
-def _state(dataset: Dataset, settings: EanSettings) -> str:
-    """The state file is shared with LinTim, just as the statistics are."""
-    models = {
-        "ean_model_frequency": settings.ean_construction_target_model_frequency,
-        "ean_model_change": "SIMPLE",
-        "ean_model_headway": settings.ean_construction_target_model_headway,
-    }
-    texts = {key: f'"{name}"' for key, name in models.items()}
-    return render_statistics(dataset.source(STATE_FILE), texts)
+    fixed_file = source(paths.filename_tim_fixed_times)
+    is_fixed = inputs.basis.tim_respect_fixed_times and os.path.exists(fixed_file)  # noqa: PTH110
+    if is_fixed and has_other_events(source(paths.default_events_periodic_file), events):
+        log.warning(
+            "%s names events by their ids, which now stand for other events. Check it.",
+            place(fixed_file),
+        )
 
 
 def _warn_of_lost_demand(path: Path, lost: Demand) -> None:

@@ -9,4 +9,4 @@ from timvs.examples.railway import DEFAULT_TRIPS, write_railway
 
 def make_railway(folder: Path, *, seed: int = 0, trips: int = DEFAULT_TRIPS) -> None:
     write_railway(folder, seed=seed, trips=trips)
-    prepare(Dataset.open(folder, {"tim_vs_seed": str(seed)}), is_quick=True)
+    prepare(Dataset.open(folder, {"tim_vs_seed": str(seed)}), is_quick=True, afresh=True)

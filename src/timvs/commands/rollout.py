@@ -2,63 +2,65 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import Dataset
-from timvs.dataset.periodic_inputs import STATE_FILE, PeriodicInputs
+from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.dataset.state import with_record
 from timvs.lintim import expanded
-from timvs.lintim.config import read_config
 from timvs.lintim.line_events import frequencies_of_events, headways_of_events
-from timvs.lintim.periodic import read_periodic_timetable
 from timvs.prepare.copies import Window
+from timvs.prepare.frequencies import has_copies
 from timvs.prepare.network import PeriodicNetwork
-from timvs.prepare.rollout import Options, roll_out
+from timvs.prepare.rollout import Options, Rollout, roll_out
 from timvs.settings.basis import Basis
-from timvs.settings.catalogue import by_key
 from timvs.settings.periodic import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAYS, RolloutSettings
 from timvs.support.arrays import Ints
-from timvs.support.errors import InputError
-from timvs.support.files import write_files
+from timvs.support.errors import InputError, place
+from timvs.support.files import Content, write_files
 from timvs.support.notation import format_clock
 
 log = logging.getLogger(__name__)
 
-_RECORDED = {"ean_model_frequency", "ean_model_headway"}
-_RENDERERS = (
-    expanded.render_events,
-    expanded.render_activities,
-    expanded.render_times,
-    expanded.render_end_events,
-)
-
 
 def run(dataset: Dataset) -> None:
-    inputs, settings, window = PeriodicInputs(dataset), _settings(dataset), window_of(dataset)
-    network = inputs.network
-    timetable_file = dataset.source(dataset.paths.default_timetable_periodic_file)
-    times = read_periodic_timetable(timetable_file, network)
+    expand(PeriodicInputs(dataset))
+
+
+def expand(inputs: PeriodicInputs) -> None:
+    dataset = inputs.dataset
+    settings, window = with_record(dataset, RolloutSettings), window_of(dataset)
+    network = inputs.network_to_roll_out
+    times = inputs.timetable(network)
     frequencies = frequencies_of_events(network, inputs.lines)
     options = Options(
-        _copies_lines(network, settings),
+        _copies_lines(network, frequencies, settings),
         settings.rollout_whole_trips,
         settings.rollout_discard_unused_change_edges,
     )
+    headways = _headways(inputs, network, settings)
 
-    rollout = roll_out(network, times, frequencies, _headways(inputs, settings), window, options)
+    rollout = roll_out(network, times, frequencies, headways, window, options)
 
     if "drive" not in rollout.activities.kinds:
         raise _window_error(dataset, window, "is too short for any trip")
+    _warn_of_lost_lines(np.setdiff1d(inputs.lines["line-id"], rollout.lines), window)
     if rollout.widened:
         log.warning(
             "%d activities last longer than their upper bounds between the later runs of their "
             "lines, and get their duration as upper bound. %s avoids this.",
             *(rollout.widened, AS_MULTIPLICITY),
         )
-    files = outputs(dataset)
-    write_files({path: render(rollout) for path, render in zip(files, _RENDERERS, strict=True)})
+    if settings.rollout_for_nonperiodic_timetabling:
+        rollout = rollout.in_its_order()
+        files = _for_timetabling(inputs, rollout)
+    else:
+        files = dict(zip(outputs(dataset), _expanded(rollout), strict=True))
+    write_files(files)
     say(
         f"{len(rollout.events):,} events and {len(rollout.activities):,} activities {_span(window)}"
     )
@@ -84,37 +86,61 @@ def window_of(dataset: Dataset) -> Window:
     return window
 
 
-def _settings(dataset: Dataset) -> RolloutSettings:
-    """What the state file records holds over Config.cnf, but not over the command line."""
-    path = dataset.source(STATE_FILE)
-    state = by_key(read_config(path)) if os.path.exists(path) else {}  # noqa: PTH110
-    wanted = _RECORDED - {key.lower() for key in dataset.overrides}
-    return RolloutSettings.read({**dataset.config, **{k: state[k] for k in wanted & state.keys()}})
+def _expanded(rollout: Rollout) -> Iterable[Content]:
+    yield expanded.render_events(rollout)
+    yield expanded.render_activities(rollout)
+    yield expanded.render_times(rollout)
+    yield expanded.render_end_events(rollout)
 
 
-def _copies_lines(network: PeriodicNetwork, settings: RolloutSettings) -> bool:
-    has_copies = bool((network.events.repetition > 1).any())
-    if has_copies and settings.ean_model_frequency == AS_ATTRIBUTE:
+def _for_timetabling(inputs: PeriodicInputs, rollout: Rollout) -> dict[Path, Content]:
+    events = inputs.dataset.target(inputs.paths.default_events_for_nonperiodic_timetabling_file)
+    activities = inputs.dataset.target(
+        inputs.paths.default_activities_for_nonperiodic_timetabling_file
+    )
+    return {
+        events: expanded.render_events(rollout),
+        activities: expanded.render_activities(rollout),
+    }
+
+
+def _copies_lines(network: PeriodicNetwork, frequencies: Ints, settings: RolloutSettings) -> bool:
+    model, is_copied = settings.ean_model_frequency, has_copies(network, frequencies)
+    if model is None:
+        return is_copied or "sync" in network.activities.kinds
+    if is_copied and model == AS_ATTRIBUTE:
         log.warning(
             "ean_model_frequency is %s, but the periodic network has copies of its lines. "
             "It is rolled out with %s.",
             *(AS_ATTRIBUTE, AS_MULTIPLICITY),
         )
-    if settings.ean_model_frequency is None:
-        return has_copies or "sync" in network.activities.kinds
-    return has_copies or settings.ean_model_frequency == AS_MULTIPLICITY
+    if not is_copied and model == AS_MULTIPLICITY and (frequencies > 1).any():
+        log.warning(
+            "ean_model_frequency is %s, but the periodic network has each line once, so each runs "
+            "once a period. With %s they run at their frequencies.",
+            *(AS_MULTIPLICITY, AS_ATTRIBUTE),
+        )
+    return is_copied or model == AS_MULTIPLICITY
 
 
-def _headways(inputs: PeriodicInputs, settings: RolloutSettings) -> Ints:
+def _headways(inputs: PeriodicInputs, network: PeriodicNetwork, settings: RolloutSettings) -> Ints:
     """For each periodic event, what its copies keep among themselves."""
-    dataset, network, model = inputs.dataset, inputs.network, settings.ean_model_headway
-    wanted = "headway" in network.activities.kinds
-    if model is not None:  # LinTim's global default names a model even where there are no headways
-        has_file = dataset.source(dataset.paths.default_headways_file).exists()
-        wanted = model.upper() != NO_HEADWAYS and (wanted or has_file)
-    if not wanted:
-        return np.zeros_like(network.events.ids)
-    return headways_of_events(network, inputs.lines, inputs.legs, inputs.headways)
+    model = (settings.ean_model_headway or NO_HEADWAYS).upper()
+    if model != NO_HEADWAYS:
+        path = inputs.dataset.source(inputs.dataset.paths.default_headways_file)
+        if "headway" in network.activities.kinds or os.path.exists(path):  # noqa: PTH110
+            return headways_of_events(network, inputs.lines, inputs.legs, inputs.headways)
+        log.warning("%s is missing, so there are no headways of the model %s.", place(path), model)
+    return np.zeros_like(network.events.ids)
+
+
+def _warn_of_lost_lines(lines: Ints, window: Window) -> None:
+    if len(lines):
+        log.warning(
+            "The window %s has no trip of %s, so no plan will have one. Widen it with "
+            "DM_earliest_time and DM_latest_time.",
+            *(_span(window), ", ".join(f"line {line}" for line in lines)),
+        )
 
 
 def _window_error(dataset: Dataset, window: Window, cause: str) -> InputError:

@@ -1,5 +1,6 @@
 """tim-vs-timetable: a periodic timetable with little travel time."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,19 @@ from timvs.commands.console import say, say_written
 from timvs.commands.interruption import interruption
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.dataset.state import with_record
 from timvs.lintim.periodic import render_periodic_timetable
+from timvs.prepare.fixed_times import FIXING, anchored
 from timvs.prepare.network import PeriodicNetwork
 from timvs.prepare.periodic.deadline import Deadline
 from timvs.prepare.periodic.pesp import Pesp
 from timvs.prepare.periodic.search import Options, find_timetable
 from timvs.prepare.periodic.verdict import Ending, Result
+from timvs.settings.periodic import TimetableSettings
 from timvs.settings.run import RunSettings
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
-from timvs.support.errors import NoPlanError, place
+from timvs.support.errors import InputError, NoPlanError, place
 from timvs.support.files import check_writable, write_files
 
 _MOST_SHOWN = 6
@@ -25,27 +29,35 @@ _RELAX = "Widen their bounds, or lower the headways or frequencies."
 
 
 def run(dataset: Dataset) -> None:
-    solve(dataset, dataset.clock())
+    solve(PeriodicInputs(dataset), dataset.clock())
 
 
-def solve(dataset: Dataset, clock: Clock, *, is_quick: bool = False) -> None:
-    settings, network = dataset.settings(RunSettings), PeriodicInputs(dataset).network
+def solve(
+    inputs: PeriodicInputs, clock: Clock, *, is_quick: bool = False, afresh: bool = False
+) -> None:
+    """Start from the timetable that is there, unless `afresh`."""
+    dataset = inputs.dataset
+    _check_models(with_record(dataset, TimetableSettings))
+    settings, network = dataset.settings(RunSettings), inputs.network
     path = dataset.target(dataset.paths.default_timetable_periodic_file)
     check_writable([path])
     _check_solver(settings.tim_vs_solver)
     options = Options(settings.tim_vs_solver, settings.tim_vs_seed, is_quick)
+    problem, count = anchored(network, inputs.fixed_times(network)), len(network.events)
 
     with interruption() as interrupted:
-        say(f"Timetabling {len(network.events):,} events in a period of {network.period}")
-        result = find_timetable(Pesp.of(network), options, Deadline(clock, interrupted))
+        say(f"Timetabling {count:,} events in a period of {network.period}")
+        start = None if afresh else _start(inputs, len(problem.events))
+        result = find_timetable(Pesp.of(problem), options, Deadline(clock, interrupted), start)
         reason = _reason(result, interrupted())
-        if result.ending is Ending.INFEASIBLE or network.broken(result.times).any():
-            source = dataset.source(dataset.paths.default_activities_periodic_file)
-            raise _failure(source, network, result, reason)
-        write_files({path: render_periodic_timetable(network.events, result.times)})
+        if result.ending is Ending.INFEASIBLE or problem.broken(result.times).any():
+            raise _failure(inputs.activities_file, problem, result, reason)
+        zero = result.times[count:].sum()  # the anchor's time, if there is one
+        times = (result.times[:count] - zero) % network.period
+        write_files({path: render_periodic_timetable(network.events, times)})
 
     least = float(network.activities.passengers @ network.activities.lower)
-    travel_time = network.travel_time(result.times)
+    travel_time = network.travel_time(times)
     say(f"Travel time: {travel_time:,.0f} passenger time units ({travel_time - least:,.0f} slack)")
     if result.ending is Ending.OPTIMAL:
         say(f"Status: optimal, proved after {clock.elapsed:.1f} s.")
@@ -55,6 +67,35 @@ def solve(dataset: Dataset, clock: Clock, *, is_quick: bool = False) -> None:
             f"Lower bound on the travel time: {least + result.bound:,.0f}."
         )
     say_written([path])
+
+
+def _start(inputs: PeriodicInputs, event_count: int) -> Ints | None:
+    """The timetable that is there if it is feasible, with 0 for the anchor."""
+    network, dataset = inputs.network, inputs.dataset
+    path = dataset.source(dataset.paths.default_timetable_periodic_file)
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
+        return None
+    try:
+        times = inputs.timetable(network)
+    except InputError:
+        say(f"Not starting from {place(path)}, which is no feasible timetable of this network")
+        return None
+    say(f"Starting from {place(path)}, with a travel time of {network.travel_time(times):,.0f}")
+    return np.pad(times % network.period, (0, event_count - len(times)))
+
+
+def _check_models(settings: TimetableSettings) -> None:
+    """In these two, one activity stands for many, and counts modulo a part of the period."""
+    for kind, model, refused in (
+        ("change", settings.ean_model_change, "LCM_SIMPLIFICATION"),
+        ("headway", settings.ean_model_headway, "LCM_REPRESENTATION"),
+    ):
+        if model and model.upper() == refused:
+            raise InputError(
+                f"The periodic network was built with {refused} (ean_model_{kind}), which "
+                "tim-vs-timetable cannot solve. Build it anew with "
+                f"ean_construction_target_model_{kind}=SIMPLE."
+            )
 
 
 def _check_solver(name: str) -> None:
@@ -88,7 +129,7 @@ def _failure(path: Path, network: PeriodicNetwork, result: Result, reason: str) 
 def _named(network: PeriodicNetwork, activities: Ints) -> str:
     rows = network.activities[activities]
     names = [f"{rows.kinds[i]} {rows.ids[i]}" for i in np.argsort(rows.kinds, kind="stable")]
-    stops = np.unique(network.events.stop[np.append(rows.tail, rows.head)])
+    stops = np.unique(network.events.stop[np.append(rows.tail[rows.kinds != FIXING], rows.head)])
     return f"{_some(names)} (at {_some([f'stop {stop}' for stop in stops])})"
 
 

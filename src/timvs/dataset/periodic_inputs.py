@@ -1,20 +1,25 @@
 """From a dataset's files and settings to what the steps from lines to trips work on."""
 
+import logging
+import os
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
+from timvs.dataset.fixed_times import fixed_times
 from timvs.dataset.folder import Dataset
 from timvs.lintim import lines, ptn
-from timvs.lintim.periodic import read_periodic_network
+from timvs.lintim.periodic import read_periodic_network, read_periodic_timetable
 from timvs.lintim.table import Table
+from timvs.prepare.fixed_times import FixedTimes, give_way
 from timvs.prepare.lines import Legs
 from timvs.prepare.network import PeriodicNetwork
 from timvs.settings.basis import Basis
-from timvs.settings.periodic import PeriodSettings
+from timvs.settings.periodic import BufferSettings, PeriodicPaths, PeriodSettings
 from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, place
 
-STATE_FILE = "basis/State-Config.cnf"
-"""Where LinTim's steps leave settings for later ones."""
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,10 @@ class PeriodicInputs:
     @cached_property
     def basis(self) -> Basis:
         return self.dataset.settings(Basis)
+
+    @cached_property
+    def paths(self) -> PeriodicPaths:
+        return self.dataset.settings(PeriodicPaths)
 
     @cached_property
     def period(self) -> int:
@@ -50,13 +59,66 @@ class PeriodicInputs:
         return lines.read_headways(path, self._edges, self.legs, self.period)
 
     @cached_property
+    def is_buffered(self) -> bool:
+        return self.dataset.settings(BufferSettings).use_buffered_activities
+
+    @cached_property
+    def activities_file(self) -> Path:
+        """That of `network`."""
+        if self.is_buffered:
+            return self._buffer_file(self.paths.default_activity_buffer_file)
+        return self.dataset.source(self.dataset.paths.default_activities_periodic_file)
+
+    @cached_property
     def network(self) -> PeriodicNetwork:
-        source, paths = self.dataset.source, self.dataset.paths
-        return read_periodic_network(
-            source(paths.default_events_periodic_file),
-            source(paths.default_activities_periodic_file),
-            self.period,
-        )
+        """The one that a timetable is made for."""
+        return self._read_network(self.activities_file)
+
+    @cached_property
+    def network_to_roll_out(self) -> PeriodicNetwork:
+        """Without the buffers in its lower bounds, so that delays can use them up."""
+        if self.is_buffered:
+            return self._read_network(self._buffer_file(self.paths.default_activity_relax_file))
+        return self.network
+
+    def fixed_times(self, network: PeriodicNetwork) -> FixedTimes:
+        if (table := self._fixed_times) is None:
+            return FixedTimes.none()
+        remedy = "The fixed times must be made for this network."
+        events = table.look_up("event-id", network.events.ids, "the periodic events", remedy)
+        return FixedTimes(events, table["earliest"], table["latest"])
+
+    def timetable(self, network: PeriodicNetwork) -> Ints:
+        """The periodic timetable that is there. One that is not feasible is bad input."""
+        path = self.dataset.source(self.dataset.paths.default_timetable_periodic_file)
+        return read_periodic_timetable(path, network, self.fixed_times(network))
+
+    def _read_network(self, activities_file: Path) -> PeriodicNetwork:
+        events_file = self.dataset.source(self.dataset.paths.default_events_periodic_file)
+        given = read_periodic_network(events_file, activities_file, self.period)
+        network, widened = give_way(given, self.fixed_times(given))
+        if len(widened):
+            rows, first = network.activities, widened[0]
+            log.warning(
+                "%s: the bounds of %d activities give way to fixed times. The first is the %s %d, "
+                "which gets [%d, %d].",
+                *(place(activities_file), len(widened), rows.kinds[first], rows.ids[first]),
+                *(rows.lower[first], rows.upper[first]),
+            )
+        return network
+
+    def _buffer_file(self, name: str) -> Path:
+        path = self.dataset.source(name)
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
+            raise InputError(
+                f"{place(path)} is missing. Make it with LinTim's buffering of activities, or set "
+                "use_buffered_activities=false."
+            )
+        return path
+
+    @cached_property
+    def _fixed_times(self) -> Table | None:
+        return fixed_times(self.dataset)
 
     @cached_property
     def _edges(self) -> Table:

@@ -11,6 +11,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from timvs.examples.names import place_names
 from timvs.prepare.demand import Demand
+from timvs.prepare.indexing import sparse_index
 from timvs.support.arrays import Floats, Ints
 
 _KM_BETWEEN_TOWNS = 18
@@ -78,7 +79,7 @@ def _tracks(places: Floats, rng: np.random.Generator) -> Ints:
     sides = Delaunay(places).simplices[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2)
     candidates = np.unique(np.sort(sides, axis=1), axis=0).astype(np.int64)
     lengths, count = _lengths(places, candidates), len(places)
-    graph = csr_array((lengths, (candidates[:, 0], candidates[:, 1])), shape=(count, count))
+    graph = csr_array((lengths, sparse_index(*candidates.T)), shape=(count, count))
     tree = np.sort(np.column_stack(minimum_spanning_tree(graph).nonzero()), axis=1)
     in_tree = np.isin(candidates @ [count, 1], tree @ [count, 1])
     rank = np.argsort(np.where(in_tree, 0, lengths * rng.uniform(1, 2, len(lengths))))

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from timvs.examples.country import Country
+from timvs.prepare.indexing import sparse_index
 
 _MINUTES = 45, 110
 """The shortest and the longest run of a line, where the country is large enough."""
@@ -25,7 +26,7 @@ class Service(NamedTuple):
 
 def services(country: Country, rng: np.random.Generator) -> Iterator[Service]:
     """Ever more lines: from a town that has none while there is one, and towards large towns."""
-    count, ends = len(country.names), (country.tracks[:, 0], country.tracks[:, 1])
+    count, ends = len(country.names), sparse_index(*country.tracks.T)
     lines_on, is_served = np.zeros(len(country.tracks)), np.zeros(count, dtype=bool)
     while True:
         odds = country.population * (1 if is_served.all() else ~is_served)

@@ -12,9 +12,10 @@ from timvs.lintim.network import check_event_types, check_no_forks
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import quoted, render_table
+from timvs.prepare.fixed_times import FixedTimes
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
 from timvs.problem.network import Activities
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
@@ -58,6 +59,17 @@ def read_periodic_network(events_file: Path, activities_file: Path, period: int)
     return PeriodicNetwork(period, periodic_events, activities)
 
 
+def has_other_events(path: Path, events: PeriodicEvents) -> bool:
+    """Whether a readable file gives one of these events' ids to another line or stop."""
+    try:
+        table = read_table(path, layouts.PERIODIC_EVENTS)
+    except InputError:
+        return False
+    rows = positions(events.ids, table["event-id"])
+    old, new = table.take(rows >= 0), events[rows[rows >= 0]]
+    return bool(((old["line-id"] != new.line) | (old["stop-id"] != new.stop)).any())
+
+
 def _warn_of_unknown_kinds(activities: Table) -> None:
     """They may be meant, but a misspelt drive would cost its line all trips."""
     if len(rows := np.flatnonzero(~np.isin(activities["type"], _KINDS))):
@@ -67,14 +79,21 @@ def _warn_of_unknown_kinds(activities: Table) -> None:
         )
 
 
-def read_periodic_timetable(path: Path, network: PeriodicNetwork) -> Ints:
-    """A time for each event, with which every activity keeps its bounds."""
+def read_periodic_timetable(path: Path, network: PeriodicNetwork, fixed: FixedTimes) -> Ints:
+    """A time for each event, which keeps the fixed times and every activity's bounds."""
     table, ids = read_table(path, periodic_layouts.TIMETABLE), network.events.ids
     table = table.sorted_by("event-id")
     table.look_up("event-id", ids, "the periodic events", _REMAKE)
     if len(lacking := np.setdiff1d(ids, table["event-id"])):
         raise InputError(f"{place(path)}: event {lacking[0]} has no time. {_REMAKE}")
     times = table["time"]
+    if len(missed := fixed[fixed.missed(times, network.period)]):
+        event = missed.event[0]
+        raise InputError(
+            f"{table.place(event)}: event {ids[event]} is at {times[event]}, but "
+            f"tim_respect_fixed_times fixes it to [{missed.earliest[0]}, {missed.latest[0]}]. "
+            f"{_REMAKE}"
+        )
     if len(broken := np.flatnonzero(network.broken(times))):
         rows, row = network.activities, broken[0]
         raise InputError(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from timvs.support.arrays import Floats, Ints, Rows
 
 
@@ -12,3 +14,8 @@ class Demand(Rows):
     origin: Ints
     destination: Ints
     passengers: Floats
+
+    @classmethod
+    def none(cls) -> "Demand":
+        nobody = np.empty(0, dtype=np.int64)
+        return cls(nobody, nobody, np.empty(0))

@@ -13,7 +13,7 @@ from timvs.prepare.lines import Legs, connect
 from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.prepare.rides import Rides, copy_legs
 from timvs.prepare.routing import route
-from timvs.prepare.rules import Bounds, Rules
+from timvs.prepare.rules import Rules
 from timvs.problem.network import Activities
 from timvs.support.arrays import Ints
 
@@ -25,16 +25,18 @@ def build_network(
 
     `headways` has one for each leg, 0 where there is none.
     """
-    connections = connect(legs)
+    connections = rules.allowed(legs, connect(legs))
     loads = route(demand, legs, connections, rules)
     copies = legs.frequency if rules.copies_lines else np.ones_like(legs.frequency)
     rides = copy_legs(legs, copies, connections, loads)
-    on_board = Activities.join(_drives(legs, rides), _connections("wait", rides, rules.wait))
+    ridden = legs[rides.leg]
+    changes = _connections("change", ridden, rides, rules)
+    on_board = Activities.join(_drives(ridden, rides), _connections("wait", ridden, rides, rules))
     activities = Activities.join(
         on_board[np.argsort(on_board.tail)],
         _syncs(legs, rides, rules.period),
-        _connections("change", rides, rules.change),
-        _headways(legs[rides.leg], headways[rides.leg], rules.period),
+        changes[changes.passengers > 0] if rules.discard_unused_changes else changes,
+        _headways(ridden, headways[rides.leg], rules.period),
     )
     numbered = replace(activities, ids=np.arange(1, len(activities) + 1))
     return PeriodicNetwork(rules.period, _events(legs, rides), numbered), loads.without_route
@@ -55,18 +57,22 @@ def _events(legs: Legs, rides: Rides) -> PeriodicEvents:
     )
 
 
-def _drives(legs: Legs, rides: Rides) -> Activities:
-    departure, ridden = 2 * np.arange(len(rides.leg)), legs[rides.leg]
+def _drives(ridden: Legs, rides: Rides) -> Activities:
+    departure = 2 * np.arange(len(ridden))
     return activities_of_kind(
         "drive", departure, departure + 1, ridden.lower, ridden.upper, rides.passengers
     )
 
 
-def _connections(kind: str, rides: Rides, bounds: Bounds) -> Activities:
+def _connections(kind: str, ridden: Legs, rides: Rides, rules: Rules) -> Activities:
     wanted = rides.connections.is_change == (kind == "change")
     ends = rides.connections[wanted]
     return activities_of_kind(
-        kind, 2 * ends.before + 1, 2 * ends.after, *bounds, rides.connecting[wanted]
+        kind,
+        2 * ends.before + 1,
+        2 * ends.after,
+        *rules.bounds(ridden, ends),
+        rides.connecting[wanted],
     )
 
 

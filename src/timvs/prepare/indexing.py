@@ -1,6 +1,7 @@
 """Index arrays that stand in for nested loops. Each checks its size before it takes memory."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timvs.support import limits
 from timvs.support.arrays import Ints
@@ -31,6 +32,11 @@ def matches(left: Ints, right: Ints, what: str) -> tuple[Ints, Ints]:
 def starts(counts: Ints) -> Ints:
     """Where each of some consecutive groups begins."""
     return np.cumsum(counts) - counts
+
+
+def sparse_index(rows: Ints, columns: Ints) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """In 32 bits: SciPy up to 1.17.0 has graph algorithms that reject 64."""
+    return rows.astype(np.int32), columns.astype(np.int32)
 
 
 def check_size(size: float, what: str, limit: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import spsolve
 
-from timvs.prepare.indexing import products, ranges, starts
+from timvs.prepare.indexing import products, ranges, sparse_index, starts
 from timvs.prepare.lines import Connections, Legs
 from timvs.prepare.routing import Loads
 from timvs.support import limits
@@ -59,7 +59,7 @@ def copy_legs(legs: Legs, copies: Ints, connections: Connections, loads: Loads) 
 def _propagate(boarding: Floats, connections: Connections, share: Floats) -> Floats:
     """Solve x = boarding + Px, where P passes a share of a ride's load to each connection."""
     used, size = share > 0, len(boarding)
-    ends = connections.after[used], connections.before[used]
+    ends = sparse_index(connections.after[used], connections.before[used])
     passing = csc_array((share[used], ends), shape=(size, size))
     return np.asarray(spsolve(eye_array(size, format="csc") - passing, boarding), dtype=np.float64)
 

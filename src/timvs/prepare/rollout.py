@@ -31,6 +31,18 @@ class Rollout:
     widened: int
     """The number of activities whose upper bound had to give way to their duration."""
 
+    @property
+    def lines(self) -> Ints:
+        """Those that have a trip."""
+        drives = np.equal(self.activities.kinds, "drive")
+        return np.unique(self.events.line[self.activities.tail[drives]])
+
+    def in_its_order(self) -> "Rollout":
+        """Of each pair of headways, only the one that the times meet."""
+        rows = self.activities
+        unmet = np.equal(rows.kinds, "headway") & (rows.durations(self.times) < rows.lower)
+        return replace(self, activities=rows[~unmet])
+
 
 def roll_out(
     network: PeriodicNetwork,
@@ -110,13 +122,20 @@ def _between_all_copies(
     tail, head = copies.first[periodic.tail][which] + i, copies.first[periodic.head][which] + j
     pairs = (periodic.tail != periodic.head)[which] | (i < j)
     which, tail, head = which[pairs], tail[pairs], head[pairs]
-    rows = Activities.join(periodic, turned)[np.c_[which, which + len(periodic)].ravel()]
+    both_ways = _within_period(Activities.join(periodic, turned), period)
+    rows = both_ways[np.c_[which, which + len(periodic)].ravel()]
     tail, head = np.c_[tail, head].ravel(), np.c_[head, tail].ravel()
 
     by_bound = np.argsort(rows.lower, kind="stable")
     least = np.sort(by_bound[~repeats(tail[by_bound], head[by_bound])])
     lower, upper = window.floor(rows.lower), window.ceil(rows.upper)
     return replace(rows, tail=tail, head=head, lower=lower, upper=upper)[least]
+
+
+def _within_period(headways: Activities, period: int) -> Activities:
+    """LinTim's frequency models add offsets to the bounds, which count only modulo the period."""
+    periods = headways.lower // period * period
+    return replace(headways, lower=headways.lower - periods, upper=headways.upper - periods)
 
 
 def _on_whole_trip(legs: Activities, starts_line: Mask, ends_line: Mask) -> Mask:

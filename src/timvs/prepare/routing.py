@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from timvs.prepare.demand import Demand
+from timvs.prepare.indexing import sparse_index
 from timvs.prepare.lines import Connections, Legs
 from timvs.prepare.rules import Rules
 from timvs.support.arrays import Floats, Ints, Mask, positions
@@ -47,7 +48,7 @@ class _ShortestPaths:
 
     def __init__(self, nodes: int, tail: Ints, head: Ints, costs: Floats) -> None:
         self._nodes = nodes
-        self._graph = csr_array((costs, (tail, head)), shape=(nodes, nodes))
+        self._graph = csr_array((costs, sparse_index(tail, head)), shape=(nodes, nodes))
         keys = head * nodes + tail
         self._order = np.argsort(keys)
         self._keys = keys[self._order]

@@ -1,17 +1,26 @@
 """The rules by which lines become a periodic network, in time units."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from timvs.prepare.lines import Connections, Legs
-from timvs.support.arrays import Floats
+from timvs.support.arrays import Floats, Ints, Mask, Rows, positions
 
 
-class Bounds(NamedTuple):
-    lower: int
-    upper: int
+@dataclass(frozen=True, eq=False)
+class StopRules(Rows):
+    """A row for each stop, in the order of their ids."""
+
+    ids: Ints
+    least_wait: Ints
+    most_wait: Ints
+    least_change: Ints
+    most_change: Ints
+    allows_change: Mask
+
+    def at(self, stops: Ints) -> "StopRules":
+        return self[positions(self.ids, stops)]
 
 
 @dataclass(frozen=True)
@@ -20,13 +29,26 @@ class Rules:
     LinTim's names."""
 
     period: int
-    wait: Bounds
-    change: Bounds
+    stops: StopRules
     copies_lines: bool
+    discard_unused_changes: bool
     drive_estimate: str
     wait_estimate: str
     change_estimate: str
     change_penalty: float
+
+    def allowed(self, legs: Legs, connections: Connections) -> Connections:
+        allows_change = self.stops.at(legs.to_stop).allows_change
+        return connections[~connections.is_change | allows_change[connections.before]]
+
+    def bounds(self, legs: Legs, connections: Connections) -> tuple[Ints, Ints]:
+        """The least and the most time that each connection takes."""
+        stops = self.stops.at(legs.to_stop)
+        leg, is_change = connections.before, connections.is_change
+        return (
+            np.where(is_change, stops.least_change[leg], stops.least_wait[leg]),
+            np.where(is_change, stops.most_change[leg], stops.most_wait[leg]),
+        )
 
     def leg_costs(self, legs: Legs) -> Floats:
         estimates = {
@@ -38,18 +60,19 @@ class Rules:
         return np.asarray(estimates[self.drive_estimate], dtype=np.float64)
 
     def connection_costs(self, legs: Legs, connections: Connections) -> Floats:
+        lower, upper = self.bounds(legs, connections)
         waits = {
-            "AVERAGE_WAITING_TIME": sum(self.wait) / 2,
-            "MINIMAL_WAITING_TIME": self.wait.lower,
-            "MAXIMAL_WAITING_TIME": self.wait.upper,
-            "ZERO_COST": 0,
+            "AVERAGE_WAITING_TIME": (lower + upper) / 2,
+            "MINIMAL_WAITING_TIME": lower,
+            "MAXIMAL_WAITING_TIME": upper,
+            "ZERO_COST": 0 * lower,
         }
         first, second = legs.frequency[connections.before], legs.frequency[connections.after]
         changes = {
             "FORMULA_1": self.period / first + self.period / second,
             "FORMULA_2": self.period / (2 * first * second),
             "FORMULA_3": self.period / (2 * second),
-            "MINIMAL_CHANGING_TIME": np.full(len(connections), float(self.change.lower)),
+            "MINIMAL_CHANGING_TIME": lower.astype(np.float64),
         }
         change = changes[self.change_estimate] + self.change_penalty
         return np.where(connections.is_change, change, waits[self.wait_estimate])

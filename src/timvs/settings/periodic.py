@@ -4,10 +4,13 @@ Each step reads a section of its own, so a value that one step refuses does not 
 """
 
 from dataclasses import dataclass
+from typing import TypeVar
 
-from timvs.settings.kinds import FLAG, TEXT, choice, integer, number, optional
+from timvs.settings.kinds import FILE, FLAG, TEXT, Kind, choice, integer, number, optional
 from timvs.settings.section import Section, setting
 from timvs.support.errors import InputError
+
+T = TypeVar("T")
 
 AS_MULTIPLICITY, AS_ATTRIBUTE = "FREQUENCY_AS_MULTIPLICITY", "FREQUENCY_AS_ATTRIBUTE"
 NO_HEADWAYS = "NO_HEADWAYS"
@@ -15,6 +18,45 @@ NO_HEADWAYS = "NO_HEADWAYS"
 _LONGEST_PERIOD = 100_000
 _FREQUENCY = choice(AS_MULTIPLICITY, AS_ATTRIBUTE)
 _TIME_UNITS = optional(integer(0, 10**8))
+
+
+def _only(value: T, kind: Kind[T], reason: str) -> T:
+    """A setting of LinTim's whose other values are refused. An empty one is unset."""
+
+    def parse(text: str) -> T:
+        if text and kind.parse(text) != value:
+            raise ValueError
+        return value
+
+    expects = f"{kind.format(value)}, since {reason}"
+    return setting(value, Kind(parse, expects), f"only {expects}")
+
+
+@dataclass(frozen=True)
+class PeriodicPaths(Section):
+    """Files that only the steps from lines to trips use."""
+
+    filename_state_config: str = setting(
+        "basis/State-Config.cnf", FILE, "the record of how the periodic network was built"
+    )
+    filename_station_limit_file: str = setting(
+        "basis/Station-Limits.giv", FILE, "the waiting and change times of single stops"
+    )
+    filename_change_station_file: str = setting(
+        "basis/Change-Stations.giv", FILE, "the stops where passengers may change"
+    )
+    default_activity_buffer_file: str = setting(
+        "timetabling/Activities-periodic-buffered.giv", FILE, "periodic activities with buffers"
+    )
+    default_activity_relax_file: str = setting(
+        "timetabling/Activities-periodic-relaxed.giv", FILE, "the same, with room for the buffers"
+    )
+    default_events_for_nonperiodic_timetabling_file: str = setting(
+        "timetabling/Events-nonperiodic.giv", FILE, "events for LinTim's aperiodic timetabling"
+    )
+    default_activities_for_nonperiodic_timetabling_file: str = setting(
+        "timetabling/Activities-nonperiodic.giv", FILE, "activities for the same"
+    )
 
 
 @dataclass(frozen=True)
@@ -60,6 +102,23 @@ class EanSettings(PeriodSettings):
     ean_construction_target_model_headway: str = setting(
         NO_HEADWAYS, choice(NO_HEADWAYS, "SIMPLE"), "SIMPLE keeps lines apart on each edge"
     )
+    ean_construction_target_model_change: str = _only(
+        "SIMPLE", choice("SIMPLE"), "timvs has no other model of changes"
+    )
+    ean_individual_station_limits: bool = setting(
+        False, FLAG, "some stops have waiting and change times of their own"
+    )
+    ean_respect_change_stations: bool = setting(False, FLAG, "only some stops have changes")
+    ean_use_walking: bool = _only(False, FLAG, "timvs builds no changes between different stops")
+    ean_discard_unused_change_activities: bool = setting(
+        False, FLAG, "leave out the changes without passengers"
+    )
+    ean_construction_skip_passenger_distribution: bool = setting(
+        False, FLAG, "build the network without passengers"
+    )
+    ean_initial_duration_assumption_model: str = _only(
+        "AUTOMATIC", choice("AUTOMATIC"), "timvs routes by the ean_model_weight_* estimates alone"
+    )
     ean_model_weight_drive: str = setting(
         "AVERAGE_DRIVING_TIME",
         choice(
@@ -80,21 +139,59 @@ class EanSettings(PeriodSettings):
 
 
 @dataclass(frozen=True)
-class RolloutSettings(PeriodSettings):
-    """The rollout."""
+class BufferSettings(Section):
+    """LinTim's buffers against delays."""
 
-    ean_model_frequency: str | None = setting(
-        None, optional(_FREQUENCY), "how the periodic network was built; tim-vs-ean records it"
-    )
-    ean_model_headway: str | None = setting(
-        None, optional(TEXT), "whether it was built with headways; tim-vs-ean records it"
-    )
-    rollout_whole_trips: bool = setting(True, FLAG, "drop the trips that the window cuts")
-    rollout_discard_unused_change_edges: bool = setting(
-        True, FLAG, "drop the changes without passengers"
+    use_buffered_activities: bool = setting(
+        False, FLAG, "time the buffered activities, and roll out the relaxed ones"
     )
 
 
 @dataclass(frozen=True)
-class PreparationSettings(RolloutSettings, EanSettings):
+class RecordedModels(PeriodSettings):
+    """How the periodic network was built."""
+
+    ean_model_frequency: str | None = setting(
+        None, optional(_FREQUENCY), "how the periodic network was built; tim-vs-ean records it"
+    )
+    ean_model_change: str | None = setting(
+        None, optional(TEXT), "its model of changes; tim-vs-ean records it"
+    )
+    ean_model_headway: str | None = setting(
+        None, optional(TEXT), "whether it was built with headways; tim-vs-ean records it"
+    )
+
+
+@dataclass(frozen=True)
+class TimetableSettings(RecordedModels):
+    """The periodic timetable."""
+
+    tim_concept: str = _only(
+        "periodic", choice("periodic"), "tim-vs-timetable is periodic, and tim-vs is not"
+    )
+    tim_fix_old_modulo: bool = _only(
+        False, FLAG, "timvs is free to change an old timetable's modulo parameters"
+    )
+
+
+@dataclass(frozen=True)
+class RolloutSettings(RecordedModels):
+    """The rollout."""
+
+    rollout_whole_trips: bool = setting(True, FLAG, "drop the trips that the window cuts")
+    rollout_discard_unused_change_edges: bool = setting(
+        True, FLAG, "drop the changes without passengers"
+    )
+    rollout_for_nonperiodic_timetabling: bool = setting(
+        False, FLAG, "write the files of LinTim's aperiodic timetabling, not the expanded ones"
+    )
+    rollout_passenger_paths: bool = _only(
+        False, FLAG, "only LinTim's ro-rollout routes the passengers anew"
+    )
+
+
+@dataclass(frozen=True)
+class PreparationSettings(
+    PeriodicPaths, RolloutSettings, TimetableSettings, BufferSettings, EanSettings
+):
     """From lines to trips."""

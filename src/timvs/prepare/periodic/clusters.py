@@ -21,7 +21,8 @@ class Clusters:
         for number, block in enumerate(blocks):
             self._block_of[block.events] = number
         ends = np.sort([self._block_of[pesp.tail], self._block_of[pesp.head]], axis=0)
-        self._pairs, self._pair_of = np.unique(ends.T, axis=0, return_inverse=True)
+        self._pairs, pair_of = np.unique(ends.T, axis=0, return_inverse=True)
+        self._pair_of = pair_of.ravel()
 
     def shift_all(
         self, state: State, temperature: float, rng: np.random.Generator, deadline: Deadline

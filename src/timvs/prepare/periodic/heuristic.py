@@ -42,6 +42,12 @@ class Heuristic:
         """Whether no slack is left that any timetable could avoid."""
         return self._pesp.score(self.best) == (0, 0)
 
+    def offer(self, times: Ints) -> None:
+        """Go on from a timetable that was found elsewhere, if it is better."""
+        tied = self._tied.pesp
+        self._tied_best = min(self._tied_best, self._tied.restrict(times), key=tied.score)
+        self.best = min(times, self.best, key=self._pesp.score)
+
     def anneal(self, effort: float, deadline: Deadline) -> None:
         """Heat and cool, again and again. The usual effort is 1; with a deadline it may be ∞.
 

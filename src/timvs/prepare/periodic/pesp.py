@@ -26,22 +26,29 @@ class Pesp:
     span: Ints
     """Upper minus lower bound, at most period - 1, which every timetable meets."""
     weight: Floats
-    in_vehicle: Mask
-    """Drives and waits. They tell the heuristics which events form a line."""
+    leg: Ints
+    """A number that the copies of one drive or wait share; -1 for the other activities."""
 
     @classmethod
     def of(cls, network: PeriodicNetwork) -> Self:
         rows, period = network.activities, network.period
         span = np.minimum(rows.upper - rows.lower, period - 1)
+        start, end = network.events[rows.tail], network.events[rows.head]
+        ways = np.column_stack([start.line, start.backward, start.stop, end.stop])
+        leg, rides = np.full(len(rows), -1), on_board(rows)
+        leg[rides] = np.unique(ways[rides], axis=0, return_inverse=True)[1].ravel()
         ends = rows.tail, rows.head
-        return cls(
-            period, len(network.events), *ends, rows.lower, span, rows.passengers, on_board(rows)
-        )
+        return cls(period, len(network.events), *ends, rows.lower, span, rows.passengers, leg)
 
     def only(self, rows: Ints) -> Self:
         """The same events with some of the activities."""
-        columns = ("tail", "head", "lower", "span", "weight", "in_vehicle")
+        columns = ("tail", "head", "lower", "span", "weight", "leg")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    @property
+    def in_vehicle(self) -> Mask:
+        """Drives and waits. They tell the heuristics which events form a line."""
+        return self.leg >= 0
 
     @property
     def binding(self) -> Mask:

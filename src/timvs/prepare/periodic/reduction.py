@@ -39,16 +39,15 @@ def contract_fixed(pesp: Pesp) -> Reduction:
 
 
 def tie_twins(pesp: Pesp) -> Reduction:
-    """Give equal slack to the drives or waits that leave one event with the same span.
+    """Give equal slack to the copies of a drive or wait that leave one event with the same span.
 
-    These are the copies of one drive. Tied, they turn each line into a path, which a dynamic
-    program can solve. This may lose timetables, so it is for heuristics only.
+    Tied, they turn each line into a path, which a dynamic program can solve. This may lose
+    timetables, so it is for heuristics only.
     """
     rides = np.flatnonzero(pesp.in_vehicle & pesp.binding)
-    _, first, kind = np.unique(
-        pesp.tail[rides] * pesp.period + pesp.span[rides], return_index=True, return_inverse=True
-    )
-    twins = rides[first[kind]]
+    keys = np.column_stack([pesp.tail, pesp.span, pesp.leg])[rides]
+    _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    twins = rides[first[kind.ravel()]]
     return _merge(pesp, pesp.head[twins], pesp.head[rides], pesp.lower[rides] - pesp.lower[twins])
 
 
@@ -68,7 +67,8 @@ def _merge(pesp: Pesp, earlier: Ints, later: Ints, gap: Ints) -> Reduction:
         np.column_stack((tail, head, lower, pesp.span))[matters], axis=0, return_inverse=True
     )
     tail, head, lower, span = np.ascontiguousarray(rows.T)
+    row, leg = row.ravel(), np.full(len(rows), -1)
     weight = np.bincount(row, pesp.weight[matters], len(rows)).astype(np.float64)
-    in_vehicle = np.bincount(row, pesp.in_vehicle[matters], len(rows)) > 0
-    reduced = Pesp(pesp.period, forest.tree_count, tail, head, lower, span, weight, in_vehicle)
+    np.maximum.at(leg, row, pesp.leg[matters])
+    reduced = Pesp(pesp.period, forest.tree_count, tail, head, lower, span, weight, leg)
     return Reduction(reduced, event, offset, fixed_slack)

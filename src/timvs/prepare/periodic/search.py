@@ -11,6 +11,7 @@ from timvs.prepare.periodic.deadline import Deadline
 from timvs.prepare.periodic.heuristic import Heuristic
 from timvs.prepare.periodic.pesp import Pesp
 from timvs.prepare.periodic.reduction import contract_fixed
+from timvs.prepare.periodic.tighten import tighten
 from timvs.prepare.periodic.verdict import Ending, Result
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
@@ -33,13 +34,20 @@ class Options:
     """Be content with the first run of the heuristics, if its timetable is feasible."""
 
 
-def find_timetable(pesp: Pesp, options: Options, deadline: Deadline) -> Result:
-    """Without a time limit the effort is fixed, so one seed gives one timetable."""
+def find_timetable(
+    pesp: Pesp, options: Options, deadline: Deadline, start: Ints | None = None
+) -> Result:
+    """Never worse than the start, which must be feasible.
+
+    Without a time limit the effort is fixed, so one start and seed give one timetable.
+    """
     reduction = contract_fixed(pesp)
     if (conflict := evident_conflict(pesp, reduction)) is not None:
         return Result(Ending.INFEASIBLE, np.zeros_like(reduction.event), conflict=conflict)
 
     heuristic = Heuristic(reduction.pesp, options.seed)
+    if start is not None:
+        heuristic.offer(reduction.restrict(tighten(pesp, start)))
     is_provable = len(reduction.pesp.tail) - reduction.pesp.event_count < _PROVABLE_CYCLES
     always_solves = not options.is_quick and (is_provable or options.solver != "auto")
     heuristic.anneal(_FIRST_EFFORT, deadline.share(_HEURISTICS_SHARE))
