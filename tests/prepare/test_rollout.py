@@ -255,7 +255,7 @@ def test_each_line_without_a_trip_is_named(tmp_path):
 @needs_shared
 def test_a_line_of_lintims_that_is_longer_than_the_window_is_named(tmp_path):
     toy = copy_shared("toy", tmp_path)
-    run = succeed("tim-vs-rollout", toy, DM_latest_time=30600)
+    run = succeed("tim-vs-rollout", toy, DM_latest_time=29700)
     succeed("tim-vs-trips", toy)
     running = {row[0] for row in rows(toy / networks.LINES) if int(row[3])}
     lost = running - {trip[8] for trip in rows(toy / networks.TRIPS)}
