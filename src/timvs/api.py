@@ -78,7 +78,7 @@ class Result:
     @property
     def history(self) -> pd.DataFrame:
         """The rows of obj.res."""
-        rows = [(*astuple(step.figures), step.seconds) for step in self._outcome.steps]
+        rows = [(*astuple(step.figures)[:3], step.seconds) for step in self._outcome.steps]
         return pd.DataFrame(rows, columns=["travel_time", "vehicles", "cost", "seconds"])
 
     def __repr__(self) -> str:

@@ -18,21 +18,19 @@ def input_plan(instance: Instance) -> Plan | None:
     return Plan(instance.input_times, Steps(instance, Engine()).best_schedule(instance.input_times))
 
 
-def check_input(
-    instance: Instance, engine: Engine, source: str, *, needs_travel_time: bool
-) -> None:
+def check_input(instance: Instance, engine: Engine, source: str, *, has_slack: bool) -> None:
     """Raise if no timetable is feasible, or if the input is not and something measures from it."""
     if instance.input_is_feasible:
         return
     free = replace(instance, guards=Guards())
     Steps(free, engine).problem(None)
-    if instance.guards.any or needs_travel_time:
+    if instance.guards.any or has_slack:
         times = instance.input_times
         first = int(free.constraints.broken_by(times).argmax())
         raise InputError(
             f"{source}: the input timetable is infeasible: "
             f"{describe_breach(instance.network, free.constraints, first, times)}. The guards and "
-            "tim_vs_travel_slack measure from it. Mend the times, or plan without them: "
+            "the slacks measure from it. Mend the times, or plan without them: "
             "tim_vs_keep_window=false tim_vs_keep_headways=false tim_vs_max_shift=-1 "
-            "tim_vs_spacing_tolerance=-1 tim_vs_travel_slack=-1."
+            "tim_vs_spacing_tolerance=-1 tim_vs_travel_slack=-1 tim_vs_journey_slack=-1."
         )

@@ -1,9 +1,10 @@
 """What an algorithm is given."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from timvs.algorithms.engine import Engine
+from timvs.algorithms.journey_meter import JourneyMeter
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -16,7 +17,8 @@ from timvs.support.clock import Clock
 class Job:
     """`input_plan` is the input timetable with its best schedule, if that timetable is feasible.
 
-    It may have more vehicles than the fleet's limit.
+    It may have more vehicles than the fleet's limit. `meter` states the journey time of the
+    result; only under a limit on it does the instance measure that of every plan.
     """
 
     instance: Instance
@@ -29,6 +31,7 @@ class Job:
     start: str = "INPUT"
     start_schedule: Schedule | None = None
     max_rounds: int = 100
+    meter: JourneyMeter | None = None
 
     @property
     def steps(self) -> Steps:
@@ -41,16 +44,21 @@ class Job:
 
     def outcome(self, plan: Plan, steps: Sequence[Step], bound: float | None) -> Outcome:
         """The result of a run whose last step is the plan."""
-        figures = steps[-1].figures
+        figures, meter = steps[-1].figures, self.meter
+        of_input = self.instance.figures(self.input_plan) if self.input_plan else None
+        if meter is not None:
+            figures = meter.stated(figures, plan.times)
+            of_input = of_input and replace(of_input, journey_time=meter.input_time)
         is_optimal = bound is not None and self.goal.meets(figures, bound)
         return Outcome(
             plan,
             figures,
-            input_figures=self.instance.figures(self.input_plan) if self.input_plan else None,
+            input_figures=of_input,
             bound=self.goal.objectives(figures)[0] if is_optimal else bound,
             is_optimal=is_optimal,
             steps=tuple(steps),
             runtime=self.clock.elapsed,
+            input_journey_time=meter.input_time if meter else None,
         )
 
 

@@ -10,7 +10,7 @@ from timvs.problem.evaluation import evaluate
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound, Outcome, Step
 from timvs.problem.plan import Figures, Plan
-from timvs.support.errors import NoPlanError
+from timvs.support.errors import NoPlanError, SolverError
 from timvs.support.worker import Signal, Worker, WorkerLostError
 
 log = logging.getLogger(__name__)
@@ -33,15 +33,22 @@ def findings(
 
     While it has nothing new, None comes a few times a second.
     """
-    with Worker(algorithm, job) as worker:
+    has_found = False
+    with Worker(algorithm, replace(job, meter=None)) as worker:
         while not job.clock.expired and not observer.wants_to_stop():
             try:
                 item = worker.receive(min(_POLL_SECONDS, job.clock.left))
             except WorkerLostError as error:
                 log.warning("%s The run ends early.", error)
                 return
+            except SolverError as error:
+                if not has_found:
+                    raise
+                log.warning("%s The run ends early.", error)
+                return
             if item is Signal.FINISHED:
                 return
+            has_found |= item is not Signal.NOTHING_YET
             yield None if item is Signal.NOTHING_YET else item
 
 

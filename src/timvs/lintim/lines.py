@@ -55,11 +55,13 @@ def legs_of(lines: Table, edges: Table, *, undirected: bool) -> Legs:
     return both_ways[np.concatenate(order)]
 
 
-def read_demand(path: Path, stops: Table) -> Demand:
-    """The pairs of different stops that have passengers."""
+def read_demand(path: Path, stops: Table | None) -> Demand:
+    """The pairs of different stops that have passengers. They must be among any `stops`."""
     table = read_table(path, periodic_layouts.DEMAND).sorted_by("origin", "destination")
-    for end in ("origin", "destination"):
-        table.look_up(end, stops["stop-id"], stops.path.name, "Add the stop, or correct the row.")
+    if stops is not None:
+        remedy = "Add the stop, or correct the row."
+        for end in ("origin", "destination"):
+            table.look_up(end, stops["stop-id"], stops.path.name, remedy)
     demand = Demand(table["origin"], table["destination"], table["passengers"])
     return demand[(demand.passengers > 0) & (demand.origin != demand.destination)]
 

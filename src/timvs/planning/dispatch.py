@@ -1,15 +1,18 @@
 """From a dataset's settings to a run of the algorithm that they name."""
 
-import math
+import logging
+from dataclasses import replace
 
 from timvs.algorithms.alternate import alternate, sequential
 from timvs.algorithms.baseline import check_input, input_plan
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.exact.main import exact
 from timvs.algorithms.job import Algorithm, Job
+from timvs.algorithms.journey_meter import JourneyMeter, routing_seconds
 from timvs.algorithms.search.main import search
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.inputs import Inputs
+from timvs.dataset.journeys import read_meter, require_meter
 from timvs.dataset.stored_plan import read_start_schedule
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Outcome
@@ -18,13 +21,20 @@ from timvs.settings.run import RunSettings
 from timvs.support.clock import Clock
 from timvs.support.errors import place
 
+log = logging.getLogger(__name__)
+
 _FOLLOW_THE_GOAL = ("search", "exact")
 
 
 def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
-    name = inputs.dataset.settings(PlanningSettings).tim_vs_algorithm
-    job = make_job(inputs, clock, follows_goal=name in _FOLLOW_THE_GOAL)
-    return supervise(_algorithm(name, inputs), job, observer, follows_goal=name in _FOLLOW_THE_GOAL)
+    planning = inputs.dataset.settings(PlanningSettings)
+    name = planning.tim_vs_algorithm
+    job = make_job(inputs, clock, follows_goal=(follows_goal := name in _FOLLOW_THE_GOAL))
+    if not follows_goal:
+        if planning.tim_vs_journey_slack is not None:
+            log.warning("%s ignores tim_vs_journey_slack; search and exact keep it.", name)
+        job = _measured(job, read_meter(inputs))
+    return supervise(_algorithm(name, inputs), job, observer, follows_goal=follows_goal)
 
 
 def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
@@ -34,26 +44,32 @@ def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
     engine.check_installed()
     instance = inputs.instance
 
-    budget, weight, slack = (
-        planning.tim_vs_budget,
-        planning.tim_vs_weight,
-        planning.tim_vs_travel_slack,
+    goal = Goal(
+        instance.counts_vehicles, budget=planning.tim_vs_budget, weight=planning.tim_vs_weight
     )
-    has_slack = follows_goal and slack is not None and budget is None and weight is None
+    travel_slack = planning.tim_vs_travel_slack if follows_goal and goal.vehicles_first else None
+    journey_slack = planning.tim_vs_journey_slack if follows_goal else None
     events_file = place(dataset.source(dataset.paths.default_events_expanded_file))
-    check_input(instance, engine, events_file, needs_travel_time=has_slack)
-    limit = math.inf
-    if has_slack and slack is not None:
-        limit = instance.network.travel_time(instance.input_times)
-        limit += abs(limit) * slack / 100
+    has_slack = travel_slack is not None or journey_slack is not None
+    check_input(instance, engine, events_file, has_slack=has_slack)
+    if travel_slack is not None:
+        travel_time = instance.network.travel_time(instance.input_times)
+        goal = replace(goal, travel_limit=_with_slack(travel_time, travel_slack))
+
+    meter = None
+    if journey_slack is not None and (meter := require_meter(inputs)):
+        instance = replace(instance, journeys=meter)
+        goal = replace(goal, journey_limit=_with_slack(meter.input_time, journey_slack))
+    elif journey_slack is None and follows_goal:
+        meter = read_meter(inputs)
 
     from_schedule = planning.tim_vs_start == "SCHEDULE" and planning.tim_vs_algorithm in (
         "alternate",
         "generic",
     )
-    return Job(
+    job = Job(
         instance,
-        Goal(instance.counts_vehicles, limit, budget, weight),
+        goal,
         input_plan(instance),
         engine,
         clock,
@@ -63,6 +79,19 @@ def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
         start_schedule=read_start_schedule(inputs) if from_schedule else None,
         max_rounds=planning.tim_vs_max_iterations,
     )
+    return _measured(job, meter)
+
+
+def _with_slack(value: float, percent: float) -> float:
+    return value + abs(value) * percent / 100
+
+
+def _measured(job: Job, meter: JourneyMeter | None) -> Job:
+    """The job with a meter for its result, and with less time by what that will take."""
+    if meter is None or job.clock.limit is None:
+        return replace(job, meter=meter)
+    limit = max(job.clock.limit - routing_seconds(meter.router.journeys), 0)
+    return replace(job, meter=meter, clock=replace(job.clock, limit=limit))
 
 
 def _algorithm(name: str, inputs: Inputs) -> Algorithm:

@@ -40,8 +40,8 @@ def evaluate(
     ]
     if len(routes) > (limit := instance.fleet.limit):
         faults.append(f"{len(routes)} vehicles are more than vs_number_vehicles = {limit}")
-    travel_time = instance.network.travel_time(times)
-    return Evaluation(Figures(travel_time, len(routes), cost), tuple(faults))
+    travel_time, journey_time = instance.network.travel_time(times), instance.journey_time(times)
+    return Evaluation(Figures(travel_time, len(routes), cost, journey_time), tuple(faults))
 
 
 def schedule_faults(instance: Instance, routes: Sequence[Ints]) -> Iterator[str]:

@@ -19,12 +19,15 @@ _COUNT_TOLERANCE = 1e-3
 class Goal:
     """The least vehicle objective within `travel_limit`; or the least travel time with a vehicle
     objective within `budget`; or the least travel time + `weight` × vehicle objective.
+
+    Beside each of them, journey time may be at most `journey_limit`.
     """
 
     counts_vehicles: bool
     travel_limit: float = math.inf
     budget: float | None = None
     weight: float | None = None
+    journey_limit: float = math.inf
 
     @property
     def vehicles_first(self) -> bool:
@@ -46,6 +49,13 @@ class Goal:
         return figures.vehicles if self.counts_vehicles else figures.cost
 
     def admits(self, figures: Figures) -> bool:
+        return self.admits_objectives(figures) and self.admits_journeys(figures)
+
+    def admits_journeys(self, figures: Figures) -> bool:
+        time = math.inf if figures.journey_time is None else figures.journey_time
+        return _at_most(time, self.journey_limit)
+
+    def admits_objectives(self, figures: Figures) -> bool:
         budget = math.inf if self.budget is None else self.budget
         within_budget = _at_most(self.vehicle_objective(figures), budget)
         return within_budget and _at_most(figures.travel_time, self.travel_limit)
@@ -82,6 +92,8 @@ class Goal:
             demands.append(f"tim_vs_budget = {format_value(self.budget)}")
         if self.travel_limit < math.inf:
             demands.append("the travel time that tim_vs_travel_slack allows")
+        if self.journey_limit < math.inf:
+            demands.append("the journey time that tim_vs_journey_slack allows")
         return " and ".join(demands)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from timvs.problem.constraints import Constraints, Reason, bounds_on_grid
 from timvs.problem.fleets import Fleet, Fleets
 from timvs.problem.guards import Guards, timetable_constraints
+from timvs.problem.journeys import Gauge
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
@@ -22,7 +23,8 @@ class Instance:
     """`counts_vehicles` makes it (TTVS1), whose vehicle objective is vehicles and not cost.
 
     Where there are several `fleets`, `fleet` is all of them pooled, and so a relaxation.
-    `shift_cost` is the price of a second by which a trip's departure moves.
+    `shift_cost` is the price of a second by which a trip's departure moves. With `journeys`,
+    the figures of every plan include its journey time.
     """
 
     network: Network
@@ -33,6 +35,7 @@ class Instance:
     counts_vehicles: bool
     shift_cost: float = 0.0
     fleets: Fleets | None = None
+    journeys: Gauge | None = None
 
     @cached_property
     def stated_constraints(self) -> Constraints:
@@ -125,9 +128,12 @@ class Instance:
         ends = schedule.first_trips, schedule.last_trips
         return self.cost(plan.times, self.links_of(schedule), *ends, schedule.fleet_of)
 
+    def journey_time(self, times: Ints) -> float | None:
+        return None if self.journeys is None else self.journeys.time(times)
+
     def figures(self, plan: Plan) -> Figures:
-        travel_time = self.network.travel_time(plan.times)
-        return Figures(travel_time, plan.schedule.vehicles, self.cost_of(plan))
+        travel_time, vehicles = self.network.travel_time(plan.times), plan.schedule.vehicles
+        return Figures(travel_time, vehicles, self.cost_of(plan), self.journey_time(plan.times))
 
     def _as_constraints(self, links: Links, reason: Reason) -> Constraints:
         arrivals, departures = self.trips.last_event[links.tail], self.trips.first_event[links.head]

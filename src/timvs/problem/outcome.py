@@ -40,6 +40,7 @@ class Outcome:
     steps: tuple[Step, ...]
     runtime: float
     was_interrupted: bool = False
+    input_journey_time: float | None = None
 
     @property
     def status(self) -> str:

@@ -82,11 +82,14 @@ class Plan:
 
 @dataclass(frozen=True)
 class Figures:
-    """What a plan is judged by. Travel time is in passenger-seconds."""
+    """What a plan is judged by. Travel time is in passenger-seconds. Journey time is in
+    seconds, and None where it has not been measured.
+    """
 
     travel_time: float
     vehicles: int
     cost: float
+    journey_time: float | None = None
 
 
 class Found(NamedTuple):

@@ -19,6 +19,9 @@ class PlanningSettings(Section):
     tim_vs_travel_slack: float | None = setting(
         0.0, or_off(number(0, 1e9)), "percent by which travel time may exceed the input's"
     )
+    tim_vs_journey_slack: float | None = setting(
+        None, or_off(number(0, 1e9)), "percent by which journey time may exceed the input's"
+    )
     tim_vs_budget: float | None = setting(
         None, optional(or_off(number())), "least travel time within so many vehicles or such a cost"
     )

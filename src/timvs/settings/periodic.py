@@ -78,7 +78,19 @@ class PeriodSettings(Section):
 
 
 @dataclass(frozen=True)
-class EanSettings(PeriodSettings):
+class ChangeSettings(PeriodSettings):
+    """Changes between lines, for the periodic network and for journey time."""
+
+    ean_default_minimal_change_time: int | None = setting(
+        None, _TIME_UNITS, "the shortest change between lines; else 3 minutes"
+    )
+    ean_change_penalty: float = setting(
+        20.0, number(0, 10**9), "time units that passengers would give to avoid a change"
+    )
+
+
+@dataclass(frozen=True)
+class EanSettings(ChangeSettings):
     """The periodic network."""
 
     ean_default_minimal_waiting_time: int | None = setting(
@@ -87,14 +99,8 @@ class EanSettings(PeriodSettings):
     ean_default_maximal_waiting_time: int | None = setting(
         None, _TIME_UNITS, "the longest halt; else 3 minutes"
     )
-    ean_default_minimal_change_time: int | None = setting(
-        None, _TIME_UNITS, "the shortest change between lines; else 3 minutes"
-    )
     ean_default_maximal_change_time: int | None = setting(
         None, _TIME_UNITS, "the longest change; else T - 1 more than the shortest"
-    )
-    ean_change_penalty: float = setting(
-        20.0, number(0, 10**9), "time units that passengers would give to avoid a change"
     )
     ean_construction_target_model_frequency: str = setting(
         AS_MULTIPLICITY, _FREQUENCY, "a line is in the network f times, or once"

@@ -1,0 +1,78 @@
+"""Journey time: from the moment of the wish to the arrival, on the best way in a timetable."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from timvs.kernels.journeys.router import Router
+from timvs.problem.journeys import Comparison, Journeys
+from timvs.problem.plan import Figures
+from timvs.support.arrays import Floats, Ints
+
+# On a slow machine, and with tables that do not fit into its caches.
+_SECONDS_PER_ENTRY = 2e-9
+_SECONDS_PER_DRIVE = 3e-7
+
+
+@dataclass(frozen=True, eq=False)
+class JourneyMeter:
+    """It counts the pairs of stops that the input timetable serves, whose `wishes` it keeps."""
+
+    router: Router
+    wishes: Floats
+    _before: Floats
+
+    @classmethod
+    def of(cls, journeys: Journeys) -> Self | None:
+        """None if nobody is served."""
+        if not len(journeys.pairs):
+            return None
+        router = Router.of(journeys, journeys.pairs)
+        wishes = router.wishes()
+        if not (is_served := ~np.isnan(wishes[:, 0])).any():
+            return None
+        router, wishes = router.only(is_served), wishes[is_served]
+        return cls(router, wishes, router.means(journeys.input_times, wishes))
+
+    @cached_property
+    def input_time(self) -> float:
+        return self._mean(self._before)
+
+    @property
+    def share_served(self) -> float:
+        return self.passengers / self.router.journeys.all_passengers
+
+    @cached_property
+    def passengers(self) -> float:
+        return math.fsum(self.router.pairs.passengers.tolist())
+
+    def time(self, times: Ints) -> float:
+        return self._mean(self._by_pair(times))
+
+    def stated(self, figures: Figures, times: Ints) -> Figures:
+        """The figures of a plan with its journey time."""
+        if figures.journey_time is not None:
+            return figures
+        return replace(figures, journey_time=self.time(times))
+
+    def compare(self, times: Ints) -> Comparison:
+        pairs, ids = self.router.pairs, self.router.journeys.stop_ids
+        ends = ids[pairs.origin], ids[pairs.destination]
+        return Comparison(*ends, pairs.passengers, self._before, self._by_pair(times))
+
+    def _by_pair(self, times: Ints) -> Floats:
+        if np.array_equal(times, self.router.journeys.input_times):
+            return self._before
+        return self.router.means(times, self.wishes)
+
+    def _mean(self, by_pair: Floats) -> float:
+        # Not a dot product: its rounding depends on the threads of the process.
+        return float((self.router.pairs.passengers * by_pair).sum()) / self.passengers
+
+
+def routing_seconds(journeys: Journeys) -> float:
+    """An estimate for one timetable. It reads no clock, so that results do not depend on one."""
+    return _SECONDS_PER_ENTRY * journeys.size + _SECONDS_PER_DRIVE * len(journeys.drives)

@@ -1,0 +1,1 @@
+"""Routing all passengers through a timetable, by the profile connection scan."""

@@ -1,0 +1,113 @@
+"""The scan for block after block of destinations, so that its tables stay small."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from timvs.kernels.journeys import loops
+from timvs.problem.journeys import Journeys, Pairs
+from timvs.support.arrays import Floats, Ints, Mask
+
+LEAST_ROUTINGS = 3
+"""One for the wishes, one for the input and one for a plan."""
+
+_TABLE_ENTRIES = 2**22
+_WIDTHS = (8, 64)
+# Uncompiled, this much work takes about as long as importing Numba.
+_MOST_PLAIN_WORK = 150_000
+
+
+class Routes(NamedTuple):
+    """The scan of a timetable for one block of destinations, and the pairs that end there."""
+
+    loops: ModuleType
+    pairs: slice
+    order: Ints
+    moves: Ints
+    departures: Floats
+    on_board: Floats
+    best: Floats
+
+
+@dataclass(eq=False)
+class Router:
+    """`pairs` are in the order of block and origin, each with its destination's column."""
+
+    journeys: Journeys
+    pairs: Pairs
+    columns: Ints
+    _blocks: list[Ints]
+    _first_pairs: list[int]
+    _routings: int = 0
+
+    def __post_init__(self) -> None:
+        here, stop_count = self.journeys.drives.here, len(self.journeys.stop_ids)
+        self.starts = np.append(0, np.cumsum(np.bincount(here, minlength=stop_count) + 1))
+
+    @classmethod
+    def of(cls, journeys: Journeys, pairs: Pairs) -> Self:
+        destinations, number = np.unique(pairs.destination, return_inverse=True)
+        widest = np.clip(_TABLE_ENTRIES // len(journeys.drives), *_WIDTHS)
+        width = -(-len(destinations) // -(-len(destinations) // widest))
+        block, columns = np.divmod(number, width)
+        order = np.lexsort((pairs.origin, block))
+        blocks = np.split(destinations, np.arange(width, len(destinations), width))
+        firsts = np.searchsorted(block[order], np.arange(len(blocks) + 1)).tolist()
+        return cls(journeys, pairs[order], columns[order], blocks, firsts)
+
+    def only(self, is_kept: Mask) -> Self:
+        firsts = np.append(0, np.cumsum(is_kept))[self._first_pairs].tolist()
+        pairs, columns = self.pairs[is_kept], self.columns[is_kept]
+        return replace(self, pairs=pairs, columns=columns, _first_pairs=firsts)
+
+    def wishes(self) -> Floats:
+        """A row for each pair, which is NaN if the input does not serve it."""
+        wishes, period = np.full((len(self.pairs), 3), np.nan), self.journeys.habits.period
+        for routes in self.routes(self.journeys.input_times):
+            part, tables = routes.pairs, (self.starts, routes.departures, routes.best)
+            routes.loops.spread_wishes(
+                self.pairs.origin[part], self.columns[part], *tables, period, wishes[part]
+            )
+        return wishes
+
+    def means(self, times: Ints, wishes: Floats) -> Floats:
+        means = np.empty(len(self.pairs))
+        for routes in self.routes(times):
+            part, tables = routes.pairs, (self.starts, routes.departures, routes.best)
+            routes.loops.average(
+                self.pairs.origin[part], self.columns[part], wishes[part], *tables, means[part]
+            )
+        return means
+
+    def routes(self, times: Ints) -> Iterator[Routes]:
+        """Each block overwrites the tables of the last."""
+        drives, habits, run = self.journeys.drives, self.journeys.habits, self._loops()
+        leaves, arrives = times[drives.tail].astype(float), times[drives.head].astype(float)
+        order = np.lexsort((arrives, leaves))[::-1].copy()
+        departures = np.full(self.starts[-1], np.inf)
+        moves = np.empty((len(drives), 3), dtype=np.int64)
+        run.connect(
+            *(order, drives.here, drives.there, drives.staying, leaves, arrives),
+            *(habits.change_time, self.starts, departures, moves),
+        )
+        on_board, best = np.empty((2, len(departures), len(self._blocks[0])))
+        on_board[0] = best[self.starts[:-1]] = np.inf
+        ends, arrives = drives.there[order], arrives[order]
+        for number, destinations in enumerate(self._blocks):
+            column_at = np.full(len(self.starts), -1)
+            column_at[destinations] = np.arange(len(destinations))
+            run.scan(moves, column_at[ends], arrives, habits.change_penalty, on_board, best)
+            part = slice(*self._first_pairs[number : number + 2])
+            yield Routes(run, part, order, moves, departures, on_board, best)
+
+    def _loops(self) -> ModuleType:
+        """Uncompiled, until that would have cost as much as loading the compiler."""
+        self._routings += 1
+        work = len(self.journeys.drives) * (len(self._blocks) * len(self._blocks[0]) + 2)
+        if work * max(self._routings, LEAST_ROUTINGS) <= _MOST_PLAIN_WORK:
+            return loops
+        return import_module("timvs.kernels.journeys.native")

@@ -1,0 +1,70 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from support.journeys import Travels, travels
+from support.shared import LINTIM, SHARED, needs_shared
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.journeys import read_meter
+
+
+def test_even_gaps_make_the_shortest_wait():
+    """Three departures 10 s apart, and a drive of 4 s. Wishes come from 0 to 40 s, and wait 5 s
+    on average. Gaps of 13 and 7 s add (13² + 7² − 2 × 10²) / 2 / 40 s to that.
+    """
+    case = Travels([[0, 1], [2, 3], [4, 5]], [1, 2] * 3, [10, 14, 20, 24, 30, 34], {(1, 2): 3})
+    assert case.meter.input_time == 9
+    assert case.meter.time(np.array([10, 14, 23, 27, 30, 34])) == pytest.approx(9 + 9 / 40)
+
+
+@pytest.mark.parametrize("most_plain_work", [np.inf, 0], ids=["plain", "compiled"])
+@pytest.mark.parametrize("widths", [(1, 1), (3, 3), (8, 64)])
+def test_every_pair_has_the_time_of_brute_force(monkeypatch, most_plain_work, widths):
+    monkeypatch.setattr("timvs.kernels.journeys.router._MOST_PLAIN_WORK", most_plain_work)
+    monkeypatch.setattr("timvs.kernels.journeys.router._WIDTHS", widths)
+    served = 0
+    for case, times in map(travels, range(100)):
+        if not (before := case.by_pair(case.times)):
+            assert case.meter is None
+            continue
+        served += 1
+        rows = case.meter.compare(times)
+        pairs = list(zip(rows.origin.tolist(), rows.destination.tolist(), strict=True))
+        assert dict(zip(pairs, rows.before, strict=True)) == pytest.approx(before)
+        assert dict(zip(pairs, rows.after, strict=True)) == pytest.approx(case.by_pair(times))
+        assert case.meter.time(times) == pytest.approx(case.journey_time(times))
+        share = sum(case.demand[pair] for pair in before) / sum(case.demand.values())
+        assert case.meter.share_served == pytest.approx(share)
+    assert served > 70
+
+
+def test_compiling_changes_no_digit(monkeypatch):
+    cases = [(case.meter, times) for case, times in map(travels, range(30)) if case.meter]
+    figures = []
+    for most_plain_work in (np.inf, 0):
+        monkeypatch.setattr("timvs.kernels.journeys.router._MOST_PLAIN_WORK", most_plain_work)
+        figures.append([meter.time(times) for meter, times in cases])
+    assert figures[0] == figures[1]
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "jitter"), [("toy", 2000), ("grid", 0), ("athens", 0)])
+def test_it_agrees_with_the_checker(tmp_path, name, jitter):
+    """With jitter, drives run backwards, as they may in a plan that is evaluated."""
+    inputs, rng = Inputs(Dataset.open(LINTIM / name, {})), np.random.default_rng(0)
+    events, trips = inputs.network.events, inputs.trips
+    times = events.times + rng.integers(jitter + 1, size=len(events))
+    times += np.sin(events.times / 900).round().astype(int) * 20
+    times[trips.first_event] -= rng.integers(200, size=len(trips))
+    rows = (f"{event}; {time}\n" for event, time in zip(events.ids, times, strict=True))
+    (tmp_path / "Timetable.tim").write_text("".join(rows))
+    words = [SHARED / "check_journeys.py", LINTIM / name, f"tim_vs_output_dir={tmp_path}"]
+    expected = json.loads(subprocess.check_output([sys.executable, *words]))
+    meter = read_meter(inputs)
+    assert meter.input_time == pytest.approx(expected["input_journey_time"], rel=1e-12)
+    assert meter.time(times) == pytest.approx(expected["journey_time"], rel=1e-12)
+    assert meter.share_served == pytest.approx(expected["share_served"])
