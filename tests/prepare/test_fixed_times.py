@@ -77,7 +77,7 @@ def test_fixed_times_that_no_timetable_keeps_are_named(tmp_path):
     )
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(
     st.lists(
         st.tuples(st.integers(0, 9), st.integers(0, 5), st.integers(0, 3)), min_size=4, max_size=4

@@ -23,6 +23,7 @@ from timvs.prepare.periodic.pesp import Pesp
 from timvs.prepare.periodic.search import Options, find_timetable
 from timvs.prepare.periodic.verdict import Ending
 from timvs.support.clock import Clock
+from timvs.support.errors import SolverError
 
 TOWN = CHECKOUT / "datasets" / "town"
 NAME = "Timetable-periodic.tim"
@@ -52,6 +53,18 @@ def test_slack_goes_where_it_costs_least_and_that_is_proved(tmp_path):
     assert travel_time(tmp_path, tmp_path / TIMETABLE) == 80 + 10 + 40
     assert "Travel time: 130 " in run.out
     assert "Status: optimal" in run.out
+
+
+def test_a_solver_that_fails_loses_no_timetable(tmp_path, monkeypatch):
+    def fail(worker, timeout):
+        raise SolverError("the solver failed (its licence has expired).")
+
+    monkeypatch.setattr("timvs.support.worker.Worker.receive", fail)
+    rides = ("change", 1, 2, 10, 20, 1), ("change", 2, 3, 10, 69, 2), ("change", 3, 1, 10, 69, 5)
+    run = succeed("tim-vs-timetable", write_triangle(tmp_path, *rides))
+    assert "licence" in run.err
+    assert "Status: feasible; the solver failed" in run.out
+    assert travel_time(tmp_path, tmp_path / TIMETABLE) == 130
 
 
 def test_an_impossible_cycle_is_named(tmp_path):

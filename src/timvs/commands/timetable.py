@@ -42,7 +42,7 @@ def solve(
     path = dataset.target(dataset.paths.default_timetable_periodic_file)
     check_writable([path])
     _check_solver(settings.tim_vs_solver)
-    options = Options(settings.tim_vs_solver, settings.tim_vs_seed, is_quick)
+    options = Options(settings.tim_vs_solver, settings.tim_vs_seed, is_quick, settings.cores)
     problem, count = anchored(network, inputs.fixed_times(network)), len(network.events)
 
     with interruption() as interrupted:
@@ -106,6 +106,8 @@ def _check_solver(name: str) -> None:
 
 
 def _reason(result: Result, was_interrupted: bool) -> str:
+    if result.ending is Ending.SOLVER_FAILED:
+        return "the solver failed"
     if result.ending is not Ending.STOPPED:
         return "the search ended by itself"
     return "the search was interrupted" if was_interrupted else "the time limit ran out"

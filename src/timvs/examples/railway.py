@@ -20,6 +20,7 @@ from timvs.support.files import Content, write_files
 DEFAULT_TRIPS = 1000
 """These need about 600 vehicles, the size of the thesis's experiments."""
 FEWEST_TRIPS, MOST_TRIPS = 50, 18_000
+"""The time to route the demand grows with the square of the size."""
 
 _TRIPS_A_TOWN = 5.5
 _RUNNING_MARGIN = 1.15

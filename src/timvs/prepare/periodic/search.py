@@ -1,5 +1,6 @@
 """The search for a periodic timetable, from the construction to the proof."""
 
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +16,10 @@ from timvs.prepare.periodic.tighten import tighten
 from timvs.prepare.periodic.verdict import Ending, Result
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
-from timvs.support.worker import Signal, Worker
+from timvs.support.errors import SolverError
+from timvs.support.worker import Signal, Worker, WorkerLostError
+
+log = logging.getLogger(__name__)
 
 _FIRST_EFFORT = 0.1
 _HEURISTICS_SHARE = 0.5
@@ -32,6 +36,8 @@ class Options:
     seed: int = 0
     is_quick: bool = False
     """Be content with the first run of the heuristics, if its timetable is feasible."""
+    threads: int = 1
+    """For a solver that uses several."""
 
 
 def find_timetable(
@@ -73,7 +79,13 @@ def _with_solver(pesp: Pesp, result: Result, options: Options, deadline: Deadlin
     clock = deadline.clock.share(_SOLVERS_SHARE)
     with Worker(_improve, pesp, result.times, options, clock) as worker:
         while not deadline.has_come:
-            news = worker.receive(_POLL_SECONDS)
+            try:
+                news = worker.receive(_POLL_SECONDS)
+            except (SolverError, WorkerLostError) as error:
+                if pesp.broken(result.times).any():
+                    raise
+                log.warning("The best timetable so far is kept, but %s", error)
+                return replace(result, ending=Ending.SOLVER_FAILED)
             if news is Signal.FINISHED:
                 return result
             if isinstance(news, Result):
@@ -85,4 +97,4 @@ def _improve(pesp: Pesp, best: Ints, options: Options, clock: Clock) -> Iterator
     from timvs.models.solver import Solver  # only the worker pays for importing Pyomo
     from timvs.prepare.periodic.proof import improve
 
-    return improve(pesp, best, Solver(options.solver, options.seed, clock))
+    return improve(pesp, best, Solver(options.solver, options.seed, clock, options.threads))

@@ -14,6 +14,7 @@ class Ending(Enum):
     STOPPED = auto()
     """By the time limit, or by the user."""
     EFFORT_SPENT = auto()
+    SOLVER_FAILED = auto()
 
     @property
     def is_proof(self) -> bool:
