@@ -113,8 +113,9 @@ def test_a_timetable_that_misses_a_fixed_time_is_neither_rolled_out_nor_kept(tmp
     assert periodic_times(tmp_path)[1] == 20
 
 
-def test_a_missing_file_draws_one_warning(tmp_path):
-    (write_line(tmp_path) / FIXED).unlink()
+def test_a_file_that_is_empty_or_missing_draws_one_warning(tmp_path):
+    assert succeed("tim-vs-prepare", write_line(tmp_path)).err.count("no event is fixed") == 1
+    (tmp_path / FIXED).unlink()
     assert succeed("tim-vs-prepare", tmp_path).err.count("no event is fixed") == 1
 
 

@@ -23,4 +23,6 @@ def fixed_times(dataset: Dataset) -> Table | None:
             place(path),
         )
         return None
-    return read_fixed_times(path)
+    if not len(table := read_fixed_times(path)):
+        log.warning("%s has no rows, so no event is fixed.", place(path))
+    return table

@@ -42,7 +42,8 @@ STATION_LIMITS = Layout(
     may_be_empty=True,
 )
 CHANGE_STATIONS = Layout(
-    (Column("stop-id"),), "It lists the stops where passengers may change.", may_be_empty=True
+    (Column("stop-id"),),
+    "List the stops where passengers may change, or set ean_respect_change_stations=false.",
 )
 ACTIVITIES = Layout(
     (
