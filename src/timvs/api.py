@@ -11,12 +11,11 @@ import pandas as pd
 from timvs.algorithms.supervision import Observer
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import outcome_files
+from timvs.dataset.outputs import write_outcome
 from timvs.planning import dispatch
 from timvs.problem.outcome import Outcome
 from timvs.settings.run import RunSettings
 from timvs.support.clock import Clock
-from timvs.support.files import write_files
 from timvs.support.notation import format_value
 
 
@@ -106,9 +105,7 @@ def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None
     dataset = result._inputs.dataset
     if folder is not None:
         dataset = dataset.changed(tim_vs_output_dir=str(Path(folder).absolute()))
-    files = outcome_files(result._inputs, result._outcome, dataset)
-    write_files(files)
-    return list(files)
+    return write_outcome(result._inputs, result._outcome, dataset)
 
 
 def _texts(settings: Mapping[str, object]) -> dict[str, str]:

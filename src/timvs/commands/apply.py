@@ -10,6 +10,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.originals import Originals
 from timvs.dataset.stored_plan import StoredPlan, read_plan
+from timvs.dataset.ways import Ways
 from timvs.lintim import layouts, retiming
 from timvs.lintim.ptn import render_distances
 from timvs.lintim.reader import read_table
@@ -94,14 +95,14 @@ def _plan_files(dataset: Dataset) -> dict[Path, bytes]:
 
 
 def _distances_file(dataset: Dataset) -> dict[Path, bytes]:
-    name, inputs = dataset.paths.default_vs_station_distances_file, Inputs(dataset)
+    name, ways = dataset.paths.default_vs_station_distances_file, Ways(dataset)
     path, planned_with = dataset.root / name, dataset.source(name)
     if path.exists():
         return {}
     if planned_with.exists():
         return {path: planned_with.read_bytes()}
     try:
-        distances = inputs.shortest_distances(inputs.stops["stop-id"])
+        distances = ways.over_edges(ways.stops["stop-id"])
     except InputError as error:  # given compatibilities need no stops or edges
         log.warning("No distances file is written for vs-add-circulations-to-ean: %s", error)
         return {}

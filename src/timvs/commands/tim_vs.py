@@ -1,5 +1,7 @@
 """tim-vs: a timetable and a vehicle schedule."""
 
+from pathlib import Path
+
 from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_written
@@ -7,28 +9,28 @@ from timvs.commands.interruption import interruption
 from timvs.commands.summary import readable, say_comparison, show_step
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import outcome_files, output_paths
+from timvs.dataset.outputs import output_paths, write_outcome
 from timvs.planning import dispatch
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Outcome
 from timvs.settings.goal import PlanningSettings
-from timvs.support.files import check_writable, write_files
+from timvs.support.files import check_writable
 
 
 def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
     with recording(dataset) as record:
-        outcome = _plan(inputs)
+        outcome, written = _plan(inputs)
         record(outcome)
     instance = inputs.instance
     say_comparison(
         outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
     )
     say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
-    say_written(output_paths(dataset))
+    say_written(written)
 
 
-def _plan(inputs: Inputs) -> Outcome:
+def _plan(inputs: Inputs) -> tuple[Outcome, list[Path]]:
     dataset, clock = inputs.dataset, inputs.dataset.clock()
     settings, instance = dataset.settings(PlanningSettings), inputs.instance
     check_writable(output_paths(dataset))
@@ -43,8 +45,7 @@ def _plan(inputs: Inputs) -> Outcome:
                 lambda *news: show_step(progress, clock.elapsed, *news), interrupted
             )
             outcome = dispatch.solve(inputs, clock, observer)
-        write_files(outcome_files(inputs, outcome))
-    return outcome
+        return outcome, write_outcome(inputs, outcome)
 
 
 def _verdict(outcome: Outcome, settings: PlanningSettings, counts_vehicles: bool) -> str:

@@ -1,19 +1,22 @@
 """The files that hold a run's outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
+
+import numpy as np
 
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.lintim.config import render_config
-from timvs.lintim.schedule import render_schedule
+from timvs.lintim.schedule import Homes, numbered, render_schedule
 from timvs.lintim.statistics import render_objectives, render_statistics
 from timvs.lintim.timetable import render_timetable
+from timvs.lintim.vehicle_fleets import render_vehicle_fleets
 from timvs.problem.outcome import Outcome
-from timvs.problem.plan import Figures
+from timvs.problem.plan import Figures, Schedule
 from timvs.settings.catalogue import PLAN_SECTIONS
 from timvs.settings.problem import VehicleSettings
-from timvs.support.files import Content
+from timvs.support.files import Content, write_files, writing
 from timvs.support.notation import format_value
 
 INPUT_KEYS = ("tim_vs_input_travel_time", "tim_vs_input_vehicles", "tim_vs_input_cost")
@@ -21,6 +24,7 @@ RUN_KEYS = ("tim_vs_status", "tim_vs_runtime", "tim_vs_bound")
 
 
 def output_paths(dataset: Dataset) -> list[Path]:
+    """The files that every run writes."""
     paths = dataset.paths
     names = (
         paths.default_timetable_file,
@@ -37,18 +41,49 @@ def outcome_files(
 ) -> dict[Path, Content]:
     """The content of each file. Another `dataset` gives other places and saved settings."""
     dataset, network, plan = dataset or inputs.dataset, inputs.network, outcome.plan
+    trips, times, homes = inputs.trips, plan.times, _homes(inputs, plan.schedule)
     layout = dataset.settings(VehicleSettings).tim_vs_schedule_format
     thesis_format = layout == "thesis" or (layout == "auto" and not network.has_upper_bounds)
     routes = plan.schedule.routes()
     previous = dataset.source(dataset.paths.default_statistic_file)
     contents = (
-        render_timetable(network.events, plan.times),
-        render_schedule(network, inputs.trips, plan.times, routes, thesis_format=thesis_format),
+        render_timetable(network.events, times),
+        render_schedule(network, trips, times, routes, thesis_format=thesis_format, homes=homes),
         render_objectives(outcome.steps),
         render_statistics(previous, outcome_statistics(outcome), (*INPUT_KEYS, *RUN_KEYS)),
         render_config(saved_settings(dataset)),
     )
-    return dict(zip(output_paths(dataset), contents, strict=True))
+    files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
+    if homes is not None:
+        fleets = homes.fleet[[route[0] for route in numbered(trips, times, routes)]]
+        files[vehicle_fleets_path(dataset)] = render_vehicle_fleets(fleets)
+    return files
+
+
+def vehicle_fleets_path(dataset: Dataset) -> Path:
+    return dataset.target(dataset.paths.tim_vs_vehicle_fleets_file)
+
+
+def write_outcome(inputs: Inputs, outcome: Outcome, dataset: Dataset | None = None) -> list[Path]:
+    """Write the files of a run, and return their paths."""
+    files = outcome_files(inputs, outcome, dataset)
+    write_files(files)
+    remove_stale_fleets(dataset or inputs.dataset, files)
+    return list(files)
+
+
+def remove_stale_fleets(dataset: Dataset, written: Collection[Path]) -> None:
+    """The vehicles' fleets of an earlier plan would pass for those of the one just written."""
+    if (path := vehicle_fleets_path(dataset)) not in written:
+        with writing(path):
+            path.unlink(missing_ok=True)
+
+
+def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
+    if (fleet_of := schedule.fleet_of) is None or inputs.instance.fleets is None:
+        return None
+    seconds = inputs.depot_runs.seconds[:, fleet_of, np.arange(len(fleet_of))]
+    return Homes(inputs.roster.ids[fleet_of], *np.nan_to_num(seconds, posinf=0).astype(np.int64))
 
 
 def outcome_statistics(outcome: Outcome) -> dict[str, object]:

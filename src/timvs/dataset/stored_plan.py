@@ -1,23 +1,31 @@
 """The plan that is in a dataset's files, whoever wrote it."""
 
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
+from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.lintim.schedule import ScheduleFile
 from timvs.lintim.timetable import read_timetable
-from timvs.problem.evaluation import Evaluation, evaluate, schedule_faults
+from timvs.lintim.vehicle_fleets import read_vehicle_fleets
+from timvs.problem.evaluation import Evaluation, evaluate, fleet_faults, schedule_faults
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Schedule
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, place
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class StoredPlan:
     """`routes` index the trips of `instance`, which include those of length zero.
 
-    Without a timetable file, the times are the input's.
+    Without a timetable file, the times are the input's. `fleet_of` is as in a schedule, and None
+    also where the files do not give each vehicle a fleet.
     """
 
     instance: Instance
@@ -25,6 +33,7 @@ class StoredPlan:
     routes: list[Ints]
     evaluation: Evaluation
     timetable_file: Path | None
+    fleet_of: Ints | None = None
 
 
 def read_plan(inputs: Inputs) -> StoredPlan:
@@ -36,13 +45,17 @@ def read_plan(inputs: Inputs) -> StoredPlan:
         read_timetable(path, network.events) if path.exists() else (instance.input_times, [])
     )
     routes = schedule.routes()
-    evaluation = evaluate(instance, times, routes)
-    evaluation = replace(evaluation, faults=(*faults, *schedule.faults(times), *evaluation.faults))
-    return StoredPlan(instance, times, routes, evaluation, path if path.exists() else None)
+    fleet_of, strays = _fleet_of(inputs, schedule)
+    evaluation = evaluate(instance, times, routes, fleet_of)
+    faults += [*schedule.faults(times), *strays, *evaluation.faults]
+    evaluation, file = replace(evaluation, faults=tuple(faults)), path if path.exists() else None
+    return StoredPlan(instance, times, routes, evaluation, file, fleet_of)
 
 
 def read_start_schedule(inputs: Inputs) -> Schedule:
-    """The schedule file as a start for Algorithm 4: its times do not matter."""
+    """The schedule file as a start for Algorithm 4: its times do not matter. Its vehicles keep
+    their fleets only if all have one that can take them.
+    """
     file, has_length = _schedule_file(inputs), inputs.all_trips.has_length
     position = has_length.cumsum() - 1
     routes = [position[route[has_length[route]]] for route in file.routes()]
@@ -53,7 +66,39 @@ def read_start_schedule(inputs: Inputs) -> Schedule:
             f"{place(file.table.path)} cannot serve as tim_vs_start=SCHEDULE: {faults[0]}. "
             "Mend it, or choose another start."
         )
-    return Schedule.of_routes(len(inputs.trips), routes)
+    schedule, (fleet_of, faults) = (
+        Schedule.of_routes(len(inputs.trips), routes),
+        _fleet_of(inputs, file),
+    )
+    if fleet_of is not None:
+        faults += fleet_faults(inputs.instance, routes, fleet_of := fleet_of[has_length])
+    if faults:
+        log.warning("The start's vehicles are given to fleets anew: %s.", faults[0])
+        return schedule
+    return replace(schedule, fleet_of=fleet_of)
+
+
+def vehicle_fleets_file(dataset: Dataset) -> Path:
+    """It belongs to the schedule, so it is in the output folder if and only if that is."""
+    schedule, name = (
+        dataset.paths.default_vehicle_schedule_file,
+        dataset.paths.tim_vs_vehicle_fleets_file,
+    )
+    is_output = dataset.source(schedule) == dataset.target(schedule)
+    return dataset.target(name) if is_output else dataset.root / name
+
+
+def _fleet_of(inputs: Inputs, file: ScheduleFile) -> tuple[Ints | None, list[str]]:
+    if len(inputs.roster) == 1:
+        return None, []
+    path = vehicle_fleets_file(inputs.dataset)
+    fleets, faults = read_vehicle_fleets(path, file.vehicles(), inputs.roster.ids)
+    if fleets is None:
+        return None, faults
+    fleet_of = np.zeros(len(file.trips), dtype=np.int64)
+    for route, fleet in zip(file.routes(), fleets, strict=True):
+        fleet_of[route] = fleet
+    return fleet_of, faults
 
 
 def _schedule_file(inputs: Inputs) -> ScheduleFile:

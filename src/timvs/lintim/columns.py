@@ -24,6 +24,7 @@ class Layout:
     most_rows: int | None = None
     may_be_empty: bool = False
     may_be_wider: bool = False
+    last_may_be_blank: bool = False
 
     @property
     def header(self) -> str:

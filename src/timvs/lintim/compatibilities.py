@@ -13,6 +13,7 @@ from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.text import read_lines
 from timvs.lintim.writer import render_blocks
+from timvs.problem.distances import Distances
 from timvs.problem.links import GivenLinks, LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.trips import Trips
@@ -36,11 +37,11 @@ def read_compatibilities(path: Path, network: Network, trips: Trips) -> Table:
     return table.sorted_by("tail-trip", "head-trip")
 
 
-def given_links(table: Table, trips: Trips) -> GivenLinks:
+def given_links(table: Table, trips: Trips, distances: Distances | None = None) -> GivenLinks:
     """The file's links among some of the trips."""
     tails, heads = (positions(trips.ids, table[end]) for end in ("tail-trip", "head-trip"))
     links = Links(tails, heads, table["lower-bound"], table["upper-bound"], table["cost"])
-    return GivenLinks(trips, links[(tails >= 0) & (heads >= 0)])
+    return GivenLinks(trips, links[(tails >= 0) & (heads >= 0)], distances)
 
 
 def render_compatibilities(network: Network, rule: LinkRule) -> Iterator[str]:

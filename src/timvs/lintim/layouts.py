@@ -107,6 +107,30 @@ COMPATIBILITIES = Layout(
     limits.LINKS,
     may_be_empty=True,
 )
+FLEETS = Layout(
+    (
+        Column("fleet-id", "integer", 1),
+        Column("depot-stop", "text"),
+        Column("vehicles", "integer", 0),
+        Column("vehicle-cost", "number", 0, limits.COST),
+        Column("lines", "text"),
+    ),
+    "Write a row for each fleet, or unset tim_vs_fleets_file.",
+    limits.FLEETS,
+    last_may_be_blank=True,
+)
+DEPOTS = Layout(
+    (
+        Column("depot-id", "integer", 1),
+        Column("x-coordinate", "number"),
+        Column("y-coordinate", "number"),
+        Column("vehicles", "integer", -1),
+    ),
+    "Write a row for each depot, or unset filename_depot_file.",
+    limits.FLEETS,
+    may_be_empty=True,
+)
+VEHICLE_FLEETS = Layout((Column("vehicle"), Column("fleet-id")), _FROM_PLANNING, limits.TRIPS)
 TIMETABLE = Layout((Column("event-id"), seconds("time")), _FROM_PLANNING, limits.EVENTS)
 SCHEDULE = Layout(
     (

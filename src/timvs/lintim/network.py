@@ -16,6 +16,7 @@ from timvs.support.errors import place
 log = logging.getLogger(__name__)
 
 SAME_ROLLOUT = "Both files must come from the same rollout, and be whole."
+_EARLIER_SCHEDULE = ("fixed-turnaround", "turnaround")
 
 
 def read_network(events_file: Path, activities_file: Path, default_upper: int) -> Network:
@@ -24,7 +25,7 @@ def read_network(events_file: Path, activities_file: Path, default_upper: int) -
     activities = _activities(table, events, events_file.name, default_upper)
     check_no_forks(table, activities)
     is_headway = np.equal(activities.kinds, "headway")
-    counts = ~is_headway & np.not_equal(activities.kinds, "fixed-turnaround")
+    counts = ~is_headway & ~np.isin(activities.kinds, _EARLIER_SCHEDULE)
     if "upper-bound" in table:
         table.take(counts).check_bounds()
     elif (events.stops != UNKNOWN_STOP).any():

@@ -13,8 +13,9 @@ from timvs.lintim.writer import render_table
 from timvs.problem.distances import Distances
 from timvs.problem.trips import Trips
 from timvs.support import limits
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Floats, Ints
 from timvs.support.errors import InputError, place
+from timvs.support.notation import is_number, parse_number
 
 log = logging.getLogger(__name__)
 
@@ -40,13 +41,43 @@ def check_stop_count(stops: Ints, path: Path) -> None:
 
 
 def shortest_distances(
-    stops: Ints, edges: Table, *, undirected: bool, time_units_per_minute: int
+    stops: Ints,
+    edges: Table,
+    *,
+    undirected: bool,
+    time_units_per_minute: int,
+    speed_level: str = "fast",
+    kilometres_per_unit: float | None = None,
 ) -> Distances:
+    """With their lengths, if the unit of those is given."""
+    lower, upper = edges["lower-bound"], edges["upper-bound"]
+    units = {"fast": lower, "average": (lower + upper) / 2, "slow": upper}[speed_level]
+    edges.reject(
+        units > limits.SECONDS,
+        lambda row: f"upper-bound {upper[row]:g} is too long for an empty run. Check its unit.",
+    )
     left, right = edges["left-stop"], edges["right-stop"]
-    seconds = edges["lower-bound"] * 60 / time_units_per_minute
     if undirected:
-        left, right, seconds = np.append(left, right), np.append(right, left), np.tile(seconds, 2)
-    return Distances.over_edges(stops, left, right, seconds)
+        left, right = np.append(left, right), np.append(right, left)
+    seconds = np.resize(units * 60 / time_units_per_minute, len(left))
+    if kilometres_per_unit is None:
+        return Distances.over_edges(stops, left, right, seconds)
+    edges.reject(
+        edges["length"] > limits.COST,
+        lambda row: f"length {edges['length'][row]:g} is too long to be priced. Check its unit.",
+    )
+    kilometres = np.resize(edges["length"] * kilometres_per_unit, len(left))
+    return Distances.over_edges(stops, left, right, seconds, kilometres)
+
+
+def coordinates(stops: Table) -> Floats:
+    """A row for each stop. Only depots need them, so they are not read before."""
+    cells = np.column_stack([stops["x-coordinate"], stops["y-coordinate"]])
+    stops.reject(
+        ~np.vectorize(is_number)(cells).all(axis=1),
+        lambda row: "the coordinates are no numbers, and the depots need them. Correct them.",
+    )
+    return np.vectorize(parse_number)(cells)
 
 
 def read_distances(path: Path) -> Table:

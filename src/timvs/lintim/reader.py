@@ -51,6 +51,7 @@ def read_table(path: Path, layout: Layout) -> Table:
     width = max(
         widths, key=lambda width: (layout.columns_at(width) is not None, widths.count(width))
     )
+    width = len(layout.columns) if layout.last_may_be_blank else width
     columns = layout.columns_at(width)
     if columns is None:
         raise _width_error(path, sample[0], separator, len(layout.columns), layout)
@@ -97,6 +98,8 @@ def _read_chunk(
 ) -> Table:
     def regular(row: Row) -> str:
         cells = split(row[1], separator)
+        if layout.last_may_be_blank and len(cells) == width - 1:
+            cells.append("")
         if len(cells) != width:
             raise _width_error(path, row, separator, width, layout)
         return separator.join(cell.replace(separator, _HIDDEN_SEPARATOR) for cell in cells)

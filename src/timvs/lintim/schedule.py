@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,24 +18,54 @@ from timvs.problem.trips import Trips
 from timvs.support.arrays import Ints, positions
 from timvs.support.notation import is_number, parse_number
 
-_NO_LINE = -1
+_NO_LINE = _NO_EVENT = -1
 _TIME_COLUMNS = [3, 7]
 
 
-def render_schedule(
-    network: Network, trips: Trips, times: Ints, routes: Sequence[Ints], *, thesis_format: bool
-) -> Iterator[str]:
+class Homes(NamedTuple):
+    """For each trip, the id of its fleet, and the seconds from that one's depot and back to it."""
+
+    fleet: Ints
+    pull_out: Ints
+    pull_in: Ints
+
+
+def numbered(trips: Trips, times: Ints, routes: Sequence[Ints]) -> list[Ints]:
     """Vehicles are numbered in the order of their first departures."""
-    columns = trip_columns(network, trips, times)
-    rows: list[list[object]] = []
-    ordered = sorted(routes, key=lambda route: times[trips.first_event[route[0]]])
-    for vehicle, route in enumerate(ordered, start=1):
-        if thesis_format:
-            kinds, cells = trips.ids[route].tolist(), columns[route]
-        else:
-            kinds, cells = ["TRIP", "EMPTY"] * len(route), _with_empty_runs(columns[route])
-        rows += ([vehicle, vehicle, n + 1, kinds[n], *row] for n, row in enumerate(cells.tolist()))
-    return render_table(layouts.SCHEDULE.header, *np.array(rows, dtype=object).T)
+    return sorted(routes, key=lambda route: times[trips.first_event[route[0]]])
+
+
+def render_schedule(
+    network: Network,
+    trips: Trips,
+    times: Ints,
+    routes: Sequence[Ints],
+    *,
+    thesis_format: bool,
+    homes: Homes | None = None,
+) -> Iterator[str]:
+    """With `homes`, LinTim's format has rows from and to the depots."""
+    routes, columns = numbered(trips, times, routes), trip_columns(network, trips, times)
+    if thesis_format:
+        blocks = [columns[route] for route in routes]
+    else:
+        blocks = [_with_empty_runs(columns[route]) for route in routes]
+        if homes is not None:
+            blocks = [_with_depot_runs(*each, homes) for each in zip(blocks, routes, strict=True)]
+    vehicle = np.repeat(np.arange(len(blocks)) + 1, [len(block) for block in blocks])
+    row = np.arange(len(vehicle)) - np.searchsorted(vehicle, vehicle) + 1
+    kinds = np.array(["EMPTY", "TRIP"])[(row + (homes is not None)) % 2]
+    names = trips.ids[np.concatenate(routes)] if thesis_format else kinds
+    cells = np.concatenate(blocks).T
+    return render_table(layouts.SCHEDULE.header, vehicle, vehicle, row, names, *cells)
+
+
+def _with_depot_runs(rows: Ints, route: Ints, homes: Homes) -> Ints:
+    start, end = rows[0, :4], rows[-1, 4:8]
+    depot = [_NO_EVENT, _NO_EVENT, -homes.fleet[route[0]]]
+    pull_out = [*depot, start[-1] - homes.pull_out[route[0]], *start, _NO_LINE]
+    pull_in = [*end, *depot, end[-1] + homes.pull_in[route[-1]], _NO_LINE]
+    return np.vstack([pull_out, rows, pull_in])
 
 
 def _with_empty_runs(trip_rows: Ints) -> Ints:
@@ -44,10 +75,18 @@ def _with_empty_runs(trip_rows: Ints) -> Ints:
     return rows
 
 
+class Vehicle(NamedTuple):
+    """A vehicle of a schedule file, with the fleets that its first and its last row name."""
+
+    id: int
+    place: str
+    depots: tuple[int, ...]
+
+
 @dataclass(frozen=True)
 class ScheduleFile:
     """A schedule as anyone may have written it. Rows before a vehicle's first trip and after
-    its last lead from and to a depot, and are passed over.
+    its last lead from and to a depot, and count only for the fleet that they name.
     """
 
     table: Table
@@ -66,14 +105,20 @@ class ScheduleFile:
 
     def routes(self) -> list[Ints]:
         """Each vehicle's trips, as far as the network has them."""
-        routes = (self._trips_in(rows) for rows in self._vehicles())
-        return [route[route >= 0] for route in routes if (route >= 0).any()]
+        return [route for route, _ in self._serving]
+
+    def vehicles(self) -> list[Vehicle]:
+        """The vehicles of the routes."""
+        return [
+            Vehicle(int(rows["vehicle"][0]), rows.place(0), _depots_in(rows))
+            for _, rows in self._serving
+        ]
 
     def faults(self, times: Ints | None) -> Iterator[str]:
         """Where rows differ from what trips and timetable call for; without one, times aside."""
         given = self.network.events.times if times is None else times
         columns = trip_columns(self.network, self.trips, given)
-        for rows in self._vehicles():
+        for rows in self._by_vehicle:
             route, vehicle = self._trips_in(rows), rows["vehicle"][0]
             served = np.flatnonzero(rows["type-or-trip"] != "empty")
             if not len(route):
@@ -106,10 +151,16 @@ class ScheduleFile:
                 )
                 return
 
-    def _vehicles(self) -> Iterator[Table]:
+    @cached_property
+    def _serving(self) -> list[tuple[Ints, Table]]:
+        routes = ((self._trips_in(rows), rows) for rows in self._by_vehicle)
+        return [(route[route >= 0], rows) for route, rows in routes if (route >= 0).any()]
+
+    @cached_property
+    def _by_vehicle(self) -> list[Table]:
         table = self.table
         changes = (np.diff(table["circulation"]) != 0) | (np.diff(table["vehicle"]) != 0)
-        return map(table.take, np.split(np.arange(len(table)), np.flatnonzero(changes) + 1))
+        return [*map(table.take, np.split(np.arange(len(table)), np.flatnonzero(changes) + 1))]
 
     def _trips_in(self, rows: Table) -> Ints:
         """The positions of a vehicle's trips, with -1 for unknown ones."""
@@ -122,3 +173,9 @@ class ScheduleFile:
         trip_at = np.full(len(self.network.events) + 1, -1)
         trip_at[self.trips.first_event] = np.arange(len(self.trips))
         return trip_at
+
+
+def _depots_in(rows: Table) -> tuple[int, ...]:
+    ends = ((0, "start-stop"), (-1, "end-stop"))
+    stops = (int(rows[stop][row]) for row, stop in ends if rows["type-or-trip"][row] == "empty")
+    return tuple(dict.fromkeys(-stop for stop in stops if stop < 0))

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from timvs.support.arrays import Floats, Ints, positions, repeats
+from timvs.support.arrays import Floats, Ints, Mask, positions, repeats
 
 _ROUNDING_NOISE = 1e-7
 
@@ -14,7 +14,7 @@ _ROUNDING_NOISE = 1e-7
 class Distances:
     """Whole seconds between some stops, given in ascending order; infinite where no path leads.
 
-    The lengths of those paths are known only where they have a price.
+    The lengths of those paths are known only where they have a price, and are 0 for no path.
     """
 
     stops: Ints
@@ -31,22 +31,40 @@ class Distances:
         return cls(stops, matrix)
 
     @classmethod
-    def over_edges(cls, stops: Ints, sources: Ints, targets: Ints, seconds: Floats) -> Self:
-        """Shortest paths over directed edges, rounded up."""
+    def over_edges(
+        cls,
+        stops: Ints,
+        sources: Ints,
+        targets: Ints,
+        seconds: Floats,
+        kilometres: Floats | None = None,
+    ) -> Self:
+        """The shortest of the quickest paths over directed edges, with seconds rounded up."""
         from scipy.sparse import csr_array  # only on demand: it doubles the time to start
         from scipy.sparse.csgraph import dijkstra
 
         nodes = np.unique(np.concatenate([stops, sources, targets]))
-        order = np.argsort(seconds, kind="stable")
+        lengths = np.zeros(len(seconds)) if kilometres is None else kilometres
+        order = np.lexsort((lengths, seconds))
         order = order[~repeats(sources[order], targets[order])]
-        ends = positions(nodes, sources[order]), positions(nodes, targets[order])
-        graph = csr_array(
-            (seconds[order], np.array(ends, dtype=np.int32)), shape=(len(nodes), len(nodes))
-        )
-        wanted = positions(nodes, stops)
-        parts = np.array_split(wanted, 1 + len(wanted) * len(nodes) // 2**24)
-        paths = np.concatenate([dijkstra(graph, indices=part)[:, wanted] for part in parts])
-        return cls(stops, np.ceil(paths - _ROUNDING_NOISE) + 0.0)
+        tails, heads = (positions(nodes, ends[order]) for ends in (sources, targets))
+        seconds, lengths, wanted = seconds[order], lengths[order], positions(nodes, stops)
+
+        def paths(weights: Floats, edges: Mask | slice, starts: Ints) -> Floats:
+            ends = np.array([tails[edges], heads[edges]], dtype=np.int32)
+            graph = csr_array((weights[edges], ends), shape=(len(nodes), len(nodes)))
+            return dijkstra(graph, indices=starts)
+
+        quickest, shortest = [], []
+        for part in np.array_split(wanted, 1 + len(wanted) * len(nodes) // 2**24):
+            arrivals = paths(seconds, slice(None), part)
+            quickest.append(arrivals[:, wanted])
+            if kilometres is not None:
+                for start, arrival in zip(part, arrivals, strict=True):
+                    is_quickest = arrival[tails] + seconds <= arrival[heads] + _ROUNDING_NOISE
+                    shortest.append(paths(lengths, is_quickest, start)[wanted])
+        whole = np.ceil(np.concatenate(quickest) - _ROUNDING_NOISE) + 0.0
+        return cls(stops, whole, np.nan_to_num(shortest, posinf=0) if shortest else None)
 
     def priced(self, per_second: float, per_kilometre: float = 0.0) -> Floats:
         """The cost of each empty run."""

@@ -1,5 +1,6 @@
 """The kinds of value that a setting can have."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -7,6 +8,7 @@ from typing import Generic, TypeVar
 from timvs.support.notation import (
     AmbiguousNumberError,
     format_value,
+    is_number,
     parse_integer,
     parse_number,
     thousands_mark,
@@ -25,7 +27,10 @@ class Kind(Generic[T]):
     none: str = ""
 
     def format(self, value: T) -> str:
-        return self.none if value is None else format_value(value)
+        if not isinstance(value, tuple):
+            return self.none if value is None else format_value(value)
+        listed = ",".join(map(format_value, value))
+        return f"[{listed}]" if len(value) > 1 else listed or self.none
 
 
 def integer(least: int = 0, most: int = 2**63 - 1) -> Kind[int]:
@@ -57,6 +62,25 @@ def or_off(kind: Kind[T]) -> Kind[T | None]:
         return None if text.lower() in ("-1", "-1.0", "-1,0", "false") else kind.parse(text)
 
     return Kind(parse, f"{kind.expects}, or -1", none="-1")
+
+
+def ids() -> Kind[tuple[int, ...]]:
+    """One id, or a list such as [2,4]. -1 stands for none."""
+    one = or_off(integer(-1))
+
+    def parse(text: str) -> tuple[int, ...]:
+        is_one = is_number(text) and not re.fullmatch(r"\d+,0*[1-9]\d*", text)
+        words = [text] if is_one or thousands_mark(text) else re.findall(r"[^\s,]+", _inside(text))
+        values = list(dict.fromkeys(map(one.parse, words)))
+        if len(values) > 1 and not all(values):
+            raise ValueError
+        return tuple(value for value in values if value is not None)
+
+    return Kind(parse, "an id, a list of positive ones such as [2,4], or -1", none="-1")
+
+
+def _inside(text: str) -> str:
+    return text[1:-1] if text.startswith("[") and text.endswith("]") else text
 
 
 def _ranged(read: Callable[[str], N], noun: str, least: N, most: N, doubtful_marks: str) -> Kind[N]:

@@ -28,6 +28,12 @@ class Paths(Section):
     default_edges_file: str = setting("basis/Edge.giv", FILE, "edges between stops")
     default_od_file: str = setting("basis/OD.giv", FILE, "demand")
     default_headways_file: str = setting("basis/Headway.giv", FILE, "headways of edges")
+    tim_vs_fleets_file: str | None = setting(
+        "basis/Fleets.giv", optional(FILE), "fleets, with their depots, sizes, prices and lines"
+    )
+    filename_depot_file: str | None = setting(
+        "basis/Depot.giv", optional(FILE), "LinTim's depots, where there is no fleets file"
+    )
     default_lines_file: str = setting("line-planning/Line-Concept.lin", FILE, "line concept")
     default_events_periodic_file: str = setting(
         "timetabling/Events-periodic.giv", FILE, "periodic events"
@@ -63,4 +69,7 @@ class Paths(Section):
     default_timetable_file: str = setting("timetabling/Timetable.tim", FILE, "the plan's timetable")
     default_vehicle_schedule_file: str = setting(
         "vehicle-scheduling/Vehicle_Schedules.vs", FILE, "the plan's vehicle schedule"
+    )
+    tim_vs_vehicle_fleets_file: str = setting(
+        "vehicle-scheduling/Vehicle_Fleets.vs", FILE, "each vehicle's fleet, if there are several"
     )

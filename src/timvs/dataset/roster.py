@@ -1,0 +1,95 @@
+"""Which fleets a dataset has: those of its fleets file, of Depot.giv, or of vs_depot_index."""
+
+import logging
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from timvs.dataset.folder import Dataset
+from timvs.dataset.ways import Ways
+from timvs.lintim.fleets import NO_DEPOT, FleetEntry, fleets_of_depots, read_depots, read_fleets
+from timvs.lintim.names import Names
+from timvs.settings.paths import Paths
+from timvs.settings.problem import VehicleSettings
+from timvs.support import limits
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, place
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Roster:
+    """At least one fleet, by ascending id. `setting` is vs_depot_index, if they come from it."""
+
+    entries: list[FleetEntry]
+    setting: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @property
+    def ids(self) -> Ints:
+        return np.array([entry.id for entry in self.entries])
+
+    @property
+    def depots(self) -> Ints:
+        stops = [entry.depot for entry in self.entries if entry.depot is not None]
+        return np.array(stops, dtype=np.int64)
+
+    def check_depots(self, stops: Ints, home: str) -> None:
+        for entry in self.entries:
+            if entry.depot is not None and entry.depot not in stops:
+                raise self.depot_error(entry, f"is not in {home}")
+
+    def depot_error(self, entry: FleetEntry, cause: str) -> InputError:
+        if self.setting is None:
+            depot = f"the depot of fleet {entry.id}, stop {entry.depot}"
+        elif len(self) == 1:
+            depot = f"the depot, vs_depot_index = {self.setting}"
+        else:
+            depot = f"the depot {entry.depot} of vs_depot_index = {self.setting}"
+        return InputError(
+            f"{entry.origin}: {depot}, {cause}. "
+            "Name a stop that is joined to all trips, or -1 for no depot."
+        )
+
+
+def fleet_files(dataset: Dataset) -> dict[str, Path]:
+    """The file that lists the fleets, if any, by its setting. Only a default one may be missing."""
+    for setting in ("tim_vs_fleets_file", "filename_depot_file"):
+        if name := getattr(dataset.paths, setting):
+            path = dataset.source(name)
+            if os.path.exists(path) or name != getattr(Paths, setting):  # noqa: PTH110
+                return {setting: path}
+    return {}
+
+
+def read_roster(ways: Ways, stops: Names, lines: Names, running: Ints) -> Roster:
+    """`running` are the lines that have trips."""
+    dataset = ways.dataset
+    settings, files = dataset.settings(VehicleSettings), fleet_files(dataset)
+    if path := files.get("tim_vs_fleets_file"):
+        roster = Roster(read_fleets(path, stops, lines, running))
+    elif (path := files.get("filename_depot_file")) and len(depots := read_depots(path)):
+        roster = Roster(fleets_of_depots(depots, ways.stops, settings))
+    else:
+        return _of_settings(dataset, settings)
+    if (named := {*settings.vs_depot_index}) and named != {*roster.depots.tolist()}:
+        log.warning("The depots are those of %s, and not those of vs_depot_index.", place(path))
+    return roster
+
+
+def _of_settings(dataset: Dataset, settings: VehicleSettings) -> Roster:
+    limit, cost = settings.vs_vehicle_number_upper_bound, settings.vs_vehicle_costs
+    if not settings.vs_depot_index:
+        return Roster([FleetEntry(NO_DEPOT, None, limit, cost, "the defaults")], str(NO_DEPOT))
+    entry, stops = dataset.config["vs_depot_index"], sorted(settings.vs_depot_index)
+    if len(stops) > limits.FLEETS:
+        raise InputError(
+            f"{entry.origin}: vs_depot_index is over the limit of {limits.FLEETS} depots. "
+            "Name fewer."
+        )
+    return Roster([FleetEntry(stop, stop, limit, cost, entry.origin) for stop in stops], entry.text)

@@ -1,0 +1,92 @@
+"""A dataset's distances: those of its distances file, or else those over its edges."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from timvs.dataset.folder import Dataset
+from timvs.lintim import ptn
+from timvs.lintim.table import Table
+from timvs.problem.distances import Distances
+from timvs.problem.trips import Trips
+from timvs.settings.basis import Basis
+from timvs.settings.problem import VehicleSettings
+from timvs.support.arrays import Floats, Ints
+from timvs.support.errors import InputError, place
+
+log = logging.getLogger(__name__)
+
+DepotCheck = Callable[[Ints, str], None]
+"""Raises unless the depots are among some stops, which come with the name of their file."""
+
+
+@dataclass(frozen=True)
+class Ways:
+    dataset: Dataset
+
+    @cached_property
+    def stops(self) -> Table:
+        return ptn.read_stops(self.dataset.source(self.dataset.paths.default_stops_file))
+
+    @property
+    def exist(self) -> bool:
+        return self._distances_file.exists() or self._edges_file.exists()
+
+    def over_edges(self, stops: Ints, *, with_lengths: bool = False) -> Distances:
+        """Whether or not there is a distances file."""
+        basis, vehicles = self.dataset.settings(Basis), self.dataset.settings(VehicleSettings)
+        ptn.check_stop_count(stops, self.stops.path)
+        return ptn.shortest_distances(
+            stops,
+            ptn.read_edges(self._edges_file, self.stops),
+            undirected=basis.ptn_is_undirected,
+            time_units_per_minute=basis.time_units_per_minute,
+            speed_level=vehicles.vs_vehicle_speed_level or "fast",
+            kilometres_per_unit=vehicles.gen_conversion_length if with_lengths else None,
+        )
+
+    def among(self, stops: Ints, trips: Trips, check_depots: DepotCheck) -> Distances:
+        """`stops` are the trips' end stops and the depots."""
+        with_lengths = bool(self.dataset.settings(VehicleSettings).cost_per_kilometre)
+        if self._distances_file.exists():
+            listed = self._listed(stops, trips, check_depots)
+            return replace(listed, kilometres=self._lengths(stops)) if with_lengths else listed
+        known = self.stops["stop-id"]
+        if len(unknown := np.setdiff1d(np.union1d(trips.first_stop, trips.last_stop), known)):
+            raise InputError(
+                f"{place(self.stops.path)}: stop {unknown[0]} is missing, though a trip starts or "
+                "ends there. Add it, or make the trips anew with tim-vs-trips."
+            )
+        check_depots(known, self.stops.path.name)
+        return self.over_edges(stops, with_lengths=with_lengths)
+
+    def _listed(self, stops: Ints, trips: Trips, check_depots: DepotCheck) -> Distances:
+        path = self._distances_file
+        ptn.check_stop_count(stops, path)
+        table = ptn.read_distances(path)
+        check_depots(np.union1d(table["from-stop"], table["to-stop"]), path.name)
+        # Given compatibilities need no run from one trip to another.
+        if not self.dataset.settings(VehicleSettings).tim_vs_given_compatibilities:
+            ptn.warn_of_unlisted(table, trips[trips.has_length])
+        return ptn.listed_distances(stops, table)
+
+    def _lengths(self, stops: Ints) -> Floats | None:
+        if self._edges_file.exists():
+            return self.over_edges(stops, with_lengths=True).kilometres
+        log.warning(
+            "%s is missing, so empty runs have no length, and tim_vs_length_cost adds nothing.",
+            place(self._edges_file),
+        )
+        return None
+
+    @property
+    def _edges_file(self) -> Path:
+        return self.dataset.source(self.dataset.paths.default_edges_file)
+
+    @property
+    def _distances_file(self) -> Path:
+        return self.dataset.source(self.dataset.paths.default_vs_station_distances_file)
