@@ -22,9 +22,14 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 FOLDER = CHECKOUT / ".venv"
 PYTHON = FOLDER / "bin" / "python"
 
+_LOCK = CHECKOUT / ".venv.lock"
 _STAMP = FOLDER / "ready"
+_KERNELS_STAMP = FOLDER / "compiled"
 _LISTS = ("requirements.txt", "requirements-dev.txt")
-_NEEDED = ("numpy", "scipy", "pandas", "pyomo", "highspy", "matplotlib", "jinja2", "tqdm", "numba")
+_NEEDED = (
+    *("highspy", "jinja2", "matplotlib", "numba", "numpy"),
+    *("pandas", "pylmcf", "pyomo", "scipy", "tqdm"),
+)
 _OLDEST_PYTHON = (3, 11)
 
 
@@ -49,6 +54,7 @@ def _run(arguments: list[str], *, dev: bool) -> NoReturn:
     try:
         if not _is_ready(dev=dev):
             _set_up(dev=dev)
+        _compile_kernels()
     except (OSError, subprocess.CalledProcessError) as error:
         _fail(f"the environment could not be set up ({error}). Mend that, and run again.")
     except KeyboardInterrupt:
@@ -67,7 +73,7 @@ def _is_ready(*, dev: bool) -> bool:
 
 def _set_up(*, dev: bool) -> None:
     """The stamp is written last, so whatever an interrupted set-up left is built anew."""
-    with (CHECKOUT / ".venv.lock").open("w") as lock:
+    with _LOCK.open("w") as lock:
 
         def call(*command: object) -> None:
             # A child that outlives this process holds the lock until it ends.
@@ -87,6 +93,27 @@ def _set_up(*, dev: bool) -> None:
         for packages in FOLDER.glob("lib/python*/site-packages"):
             (packages / "timvs.pth").write_text(f"{CHECKOUT / 'src'}\n")
         _STAMP.write_text(f"{_fingerprint(dev=False)}\n{_fingerprint(dev=dev)}\n")
+
+
+def _compile_kernels() -> None:
+    """Fill Numba's cache, which goes by the sources' times, before any run's clock starts."""
+    sources = sorted((CHECKOUT / "src/timvs/kernels").rglob("*.py"))
+    state = " ".join(f"{source.name}:{source.stat().st_mtime_ns}" for source in sources)
+
+    def is_compiled() -> bool:
+        return _KERNELS_STAMP.exists() and _KERNELS_STAMP.read_text() == state
+
+    if not sources or is_compiled() or not os.access(FOLDER, os.W_OK):
+        return
+    with _LOCK.open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if is_compiled():
+            return
+        print("Compiling the kernels ...", file=sys.stderr)
+        # A kernel that is broken must not keep the tests and the linter from saying why.
+        command = [str(PYTHON), "-m", "timvs.kernels.compiled"]
+        if subprocess.run(command, check=False, stdout=sys.stderr).returncode == 0:
+            _KERNELS_STAMP.write_text(state)
 
 
 def _recent_python() -> str:

@@ -67,6 +67,14 @@ def test_set_up_survives_a_kill_and_a_race_and_follows_the_dependencies(checkout
     require(checkout, 2)
     assert finish(start(checkout)) == ("2", True)
 
+    compiler = checkout / "src/timvs/kernels/compiled.py"
+    compiler.parent.mkdir(parents=True)
+    for version in "ab":
+        compiler.write_text(f"open('log', 'a').write('{version}')")
+        os.utime(compiler, (ord(version), ord(version)))
+        assert [finish(start(checkout)) for _ in range(2)] == [("2", False)] * 2
+    assert (checkout / "log").read_text() == "ab", "compiled once after each change"
+
 
 def test_a_failed_set_up_is_a_message(checkout):
     (checkout / ".venv").write_text("a file in the folder's place")
