@@ -4,16 +4,22 @@ include config/tim-vs.mk
 
 PYTHON := python3 scripts/environment.py --dev
 
-.PHONY: test lint benchmark
+.PHONY: test test-lowest lint benchmark
 
 test:
 	$(PYTHON) -m pytest -q -n auto
+
+# The main steps, on the lowest versions that pyproject.toml allows. LOWEST_TESTS=tests runs all.
+LOWEST_TESTS := tests/test_promises.py tests/prepare/test_prepare.py tests/prepare/test_examples.py \
+	tests/models/test_solver.py tests/batch/test_cluster.py
+test-lowest:
+	$(PYTHON) scripts/lowest.py -m pytest -q -n auto $(LOWEST_TESTS)
 
 lint:
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
-	.venv/bin/lint-imports
+	$(PYTHON) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-logo
 
 # DATASETS is a folder of datasets; OPTIONS are those of scripts/benchmark.py.
 DATASETS := datasets
