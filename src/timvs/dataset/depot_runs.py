@@ -44,7 +44,8 @@ class DepotRuns:
             self.roster.ids,
             np.array([entry.vehicle_cost for entry in entries]),
             np.array([most if entry.limit is None else entry.limit for entry in entries]),
-            pull_out, pull_in,
+            pull_out,
+            pull_in,
             np.array([self._is_of(entry.lines) for entry in entries]),
         )
 
