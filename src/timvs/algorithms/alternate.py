@@ -65,7 +65,7 @@ def within_fleet(instance: Instance, plan: Plan) -> Plan:
     if plan.schedule.vehicles > instance.fleet.limit:
         raise NoPlanError(
             f"the first timetable needs {plan.schedule.vehicles} vehicles, more than "
-            f"vs_number_vehicles = {instance.fleet.limit}. Raise that, or let "
+            f"{instance.fleet.limit_name} = {instance.fleet.limit}. Raise that, or let "
             "tim_vs_algorithm=search look for a timetable that needs fewer."
         )
     return plan

@@ -32,5 +32,16 @@ def check_input(instance: Instance, engine: Engine, source: str, *, has_slack: b
             f"{describe_breach(instance.network, free.constraints, first, times)}. The guards and "
             "the slacks measure from it. Mend the times, or plan without them: "
             "tim_vs_keep_window=false tim_vs_keep_headways=false tim_vs_max_shift=-1 "
-            "tim_vs_spacing_tolerance=-1 tim_vs_travel_slack=-1 tim_vs_journey_slack=-1."
+            "tim_vs_spacing_tolerance=-1 tim_vs_travel_slack=-1 tim_vs_journey_slack=-1"
+            f"{_further_ways_out(instance.guards)}."
         )
+
+
+def _further_ways_out(guards: Guards) -> str:
+    """The settings that turn off the guards which are off by default."""
+    is_on = {
+        "tim_vs_shift_step=1": guards.shift_step > 1,
+        "tim_vs_fixed_lines=": guards.fixed_lines,
+        "tim_respect_fixed_times=false": guards.fixed_periodic_events,
+    }
+    return "".join(f" {setting}" for setting in is_on if is_on[setting])

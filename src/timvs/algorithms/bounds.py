@@ -113,9 +113,9 @@ class Bounds:
 
     def check(self, goal: Goal) -> None:
         """Raise if the bounds show that no plan is within the fleet's limit or the budget."""
-        if (limit := self.steps.instance.fleet.limit) < self.vehicles:
+        if (fleet := self.steps.instance.fleet).limit < self.vehicles:
             raise NoPlanError(
-                f"no plan exists: vs_number_vehicles = {limit} is below the lower bound of "
+                f"no plan exists: {fleet.limit_name} = {fleet.limit} is below the lower bound of "
                 f"{self.vehicles} vehicles. Raise it, or loosen the guards."
             )
         if goal.budget is not None and not proves(goal.budget, self.vehicle_objective):

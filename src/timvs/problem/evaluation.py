@@ -39,7 +39,7 @@ def evaluate(
         *fleet_faults(instance, routes, fleet_of),
     ]
     if len(routes) > (limit := instance.fleet.limit):
-        faults.append(f"{len(routes)} vehicles are more than vs_number_vehicles = {limit}")
+        faults.append(f"{len(routes)} vehicles are more than {instance.fleet.limit_name} = {limit}")
     travel_time, journey_time = instance.network.travel_time(times), instance.journey_time(times)
     return Evaluation(Figures(travel_time, len(routes), cost, journey_time), tuple(faults))
 

@@ -13,7 +13,7 @@ class Fleet:
     """The cost of a vehicle, the most vehicles, and each trip's cost from and to the depot.
 
     That cost is infinite where no vehicle may start or end its day. Only the search asks for a
-    least number of vehicles.
+    least number of vehicles. `limit_name` tells users what has set the limit.
     """
 
     vehicle_cost: float
@@ -21,6 +21,7 @@ class Fleet:
     pull_out: Floats
     pull_in: Floats
     least: int = 0
+    limit_name: str = "vs_number_vehicles"
 
     def of_at_most(self, limit: int) -> "Fleet":
         return replace(self, limit=limit)
@@ -60,7 +61,11 @@ class Fleets(Rows):
             costs.min(axis=0, where=self.may_serve, initial=np.inf)
             for costs in (self.pull_out + surcharges, self.pull_in)
         )
-        return Fleet(cheapest, min(limit, sum(self.limit.tolist())), pull_out, pull_in)
+        if limit <= (size := sum(self.limit.tolist())):
+            return Fleet(cheapest, limit, pull_out, pull_in)
+        name = f"the size of fleet {' + '.join(map(str, self.ids.tolist()))}"
+        name = name if self.ids[0] >= 0 else "vs_vehicle_number_upper_bound"
+        return Fleet(cheapest, size, pull_out, pull_in, limit_name=name)
 
     def held_to(self, through: Links) -> "Fleets":
         pull_out, pull_in = (

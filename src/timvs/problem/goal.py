@@ -87,7 +87,7 @@ class Goal:
         """The settings that a plan can fail to meet, in words."""
         demands = []
         if instance.fleet.limit < len(instance.trips):
-            demands.append(f"vs_number_vehicles = {instance.fleet.limit}")
+            demands.append(f"{instance.fleet.limit_name} = {instance.fleet.limit}")
         if self.budget is not None:
             demands.append(f"tim_vs_budget = {format_value(self.budget)}")
         if self.travel_limit < math.inf:
