@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.folder import Dataset
@@ -28,7 +29,8 @@ def plain_big_m(job: Job) -> Iterator[Plan | Bound]:
     from timvs.models.big_m import big_m_model, schedule_of
     from timvs.models.integrated import set_goal
 
-    reduction = replace(Reduction.of(job.instance, job.instance.input_times), grain=None)
+    bounds = Bounds(job.steps, job.instance.input_times)
+    reduction = replace(Reduction.of(job.instance, bounds.reach, bounds.growth), grain=None)
     model = big_m_model(job.instance, reduction)
     model.fleet.setub(job.instance.fleet.limit)
     set_goal(model, job.goal)

@@ -17,7 +17,7 @@ from timvs.algorithms.job import Job
 from timvs.algorithms.search.main import start_plan
 from timvs.algorithms.search.team import Team
 from timvs.problem.constraints import UNBOUNDED, Arcs
-from timvs.problem.timetable_step import TimetableProblem
+from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints, Mask
 
 _ROUNDS = 3
@@ -33,6 +33,9 @@ class _Recorder:
     made_from: tuple[Any, ...]
     calls: list[tuple[Any, ...]] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
+
+    def weigh(self, terms: Terms) -> None:
+        self.inner.weigh(terms)
 
     def solve(self, *arguments: Any, **options: Any) -> Ints:
         began = time.perf_counter()

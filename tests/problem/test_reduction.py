@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.tiny import Tiny, tiny
+from timvs.algorithms.bounds import Bounds
 from timvs.problem import reach
 from timvs.problem.reduction import Reduction, horizon
 
@@ -12,7 +13,8 @@ seeds = st.integers(0, 10**6)
 @given(seed=seeds.filter(lambda seed: tiny(seed).guards.any))
 def test_it_keeps_just_the_links_and_gaps_that_some_timetable_has(seed):
     case = tiny(seed)
-    reduction, rows = Reduction.of(case.instance, np.array(case.times)), case.timetables
+    bounds = Bounds(case.job().steps, np.array(case.times))
+    reduction, rows = Reduction.of(case.instance, bounds.reach, bounds.growth), case.timetables
     pairs = list(zip(reduction.links.tail, reduction.links.head, strict=True))
     assert pairs == sorted(pair for pair in case.links if case.fits([pair], rows).any())
     gaps = rows[:, 2 * reduction.links.head] - rows[:, 2 * reduction.links.tail + 1]

@@ -42,10 +42,8 @@ def alternate(job: Job) -> Iterator[Plan]:
 
 def better_timetable(steps: Steps, plan: Plan) -> Plan:
     """The old timetable stays feasible, so only a solver's tolerance could make this worse."""
-    times, travel_time = (
-        steps.best_timetable(plan.schedule, plan.times),
-        steps.instance.network.travel_time,
-    )
+    times = steps.best_timetable(plan.schedule, plan.times)
+    travel_time = steps.instance.network.travel_time
     return Plan(times, plan.schedule) if travel_time(times) <= travel_time(plan.times) else plan
 
 

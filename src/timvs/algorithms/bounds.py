@@ -1,5 +1,6 @@
 """Lower bounds from the two steps, each solved as if the other could always oblige."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,11 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from timvs.algorithms.steps import Steps
+from timvs.kernels import timespace
 from timvs.problem.fleets import Fleet
 from timvs.problem.goal import Goal, proves
-from timvs.problem.links import Links
+from timvs.problem.links import LinkRule, Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
+from timvs.problem.terminals import DistanceLinks
+from timvs.support import limits
 from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.errors import NoPlanError
 from timvs.support.notation import format_value
@@ -30,19 +34,19 @@ class Bounds:
         return Reach(self.steps.instance.constraints, self.times)
 
     @cached_property
+    def growth(self) -> Floats:
+        """By how much the gap between each two trips can grow, with a row for each tail."""
+        trips = self.steps.instance.trips
+        return self.reach.growth(trips.last_event, trips.first_event)
+
+    @cached_property
     def possible(self) -> Mask:
         """Lemma 3.4: the links that some timetable allows, with a row for each tail."""
-        trips, reach, rows = self.steps.instance.trips, self.reach, []
-        growth = reach.growth(trips.last_event, trips.first_event)
-        for grid in self.steps.instance.links.grids():
-            gaps, tails = grid.gaps(trips, self.times), grid.tail[:, 0]
-            shrinkage = (
-                reach.later[trips.last_event[tails], None] + reach.earlier[trips.first_event]
-            )
+        instance, rows = self.steps.instance, []
+        for grid in map(instance.on_grid, instance.links.grids()):
+            longest = grid.gaps(instance.trips, self.times) + self.growth[grid.tail[:, 0]]
             rows.append(
-                grid.exists
-                & (gaps + growth[tails] >= grid.lower)
-                & (gaps - shrinkage <= grid.upper)
+                grid.exists & (longest >= grid.lower) & (self._shortest(grid) <= grid.upper)
             )
         return np.concatenate(rows)
 
@@ -60,15 +64,21 @@ class Bounds:
     @cached_property
     def fewest(self) -> Schedule:
         """The smallest fleet over the possible links."""
-        return self.match(
-            self.matrix(lambda grid: grid.cost), self.steps.instance.fleet.of_at_most(0)
-        )
+        return self._relaxed(self.steps.instance.fleet.of_at_most(0))
 
     @cached_property
     def cheapest(self) -> Schedule:
         fleet = self.steps.instance.fleet
-        fleet = replace(fleet, least=min(self._least_vehicles, fleet.limit))
-        return self.match(self.matrix(lambda grid: grid.cost), fleet)
+        if self._by_terminals:  # a flow less, unless one more vehicle could pay for itself
+            runs = self._least_cost_of(self.fewest) - fleet.vehicle_cost * self.fewest.vehicles
+            return self.fewest if runs <= fleet.vehicle_cost else self._relaxed(fleet)
+        return self._relaxed(replace(fleet, least=min(self._least_vehicles, fleet.limit)))
+
+    @cached_property
+    def cost(self) -> float:
+        instance = self.steps.instance
+        vehicles = instance.fleet.vehicle_cost * self.vehicles if self._by_terminals else -math.inf
+        return max(self._least_cost_of(self.cheapest), vehicles)
 
     @cached_property
     def quickest(self) -> Ints:
@@ -83,7 +93,8 @@ class Bounds:
         """Take in a bound on the fleet from elsewhere. It raises the bound on cost too."""
         if least > self.vehicles:
             self._least_vehicles = least
-            vars(self).pop("cheapest", None)
+            for name in ("cost", "cheapest")[: 2 - self._by_terminals]:
+                vars(self).pop(name, None)
 
     @cached_property
     def travel_time(self) -> float:
@@ -95,12 +106,7 @@ class Bounds:
 
     @property
     def vehicle_objective(self) -> float:
-        instance = self.steps.instance
-        return (
-            self.vehicles
-            if instance.counts_vehicles
-            else instance.cost_of(Plan(self.times, self.cheapest))
-        )
+        return self.vehicles if self.steps.instance.counts_vehicles else self.cost
 
     def first(self, goal: Goal) -> float:
         """The bound on a goal's first objective."""
@@ -123,3 +129,47 @@ class Bounds:
                 f"no plan exists: tim_vs_budget = {format_value(goal.budget)} is below the lower "
                 f"bound of {format_value(self.vehicle_objective)}. Raise it, or loosen the guards."
             )
+
+    @property
+    def _by_terminals(self) -> bool:
+        return self.steps.engine.by_terminals(self.steps.instance.links)
+
+    def _relaxed(self, fleet: Fleet) -> Schedule:
+        """Without pairs, each trip arrives as early as it can, and leaves as late."""
+        rule, trips = self._rule, self.steps.instance.trips
+        if not (self._by_terminals and isinstance(rule, DistanceLinks)):
+            return self.match(self.matrix(self._least_costs), fleet)
+        earlier, later = (
+            np.minimum(seconds, limits.SECONDS).astype(np.int64)
+            for seconds in (self.reach.earlier, self.reach.later)
+        )
+        arrivals, departures = self.times - earlier, self.times + later
+        return timespace.best_schedule(
+            rule, arrivals[trips.last_event], departures[trips.first_event], fleet
+        )
+
+    @cached_property
+    def _rule(self) -> LinkRule:
+        """Between those earliest and latest times, vehicles would wait longer than they must."""
+        rule = self.steps.instance.links
+        can_move = rule.waiting_cost and (self.reach.earlier + self.reach.later).any()
+        return replace(rule, waiting_cost=0.0) if self._by_terminals and can_move else rule
+
+    def _least_cost_of(self, schedule: Schedule) -> float:
+        """A trip that follows itself is no link, and counts for nothing."""
+        fleet, links = self.steps.instance.fleet, self._rule.between(*schedule.pairs)
+        parts = [
+            np.array([fleet.vehicle_cost * schedule.vehicles]),
+            self._least_costs(links[links.exists]),
+            fleet.pull_out[schedule.first_trips],
+            fleet.pull_in[schedule.last_trips],
+        ]
+        return math.fsum(np.nan_to_num(np.concatenate(parts), posinf=0).tolist())
+
+    def _least_costs(self, links: Links) -> Floats:
+        if not (price := self._rule.waiting_cost):
+            return links.cost
+        return links.cost + price * np.maximum(self._shortest(links) - links.lower, 0)
+
+    def _shortest(self, links: Links) -> Floats:
+        return self.reach.gap_range(self.steps.instance.trips, links)[0]

@@ -4,7 +4,7 @@ The models are imported on demand, since Pyomo alone takes longer than many a ru
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from timvs.kernels.timetable import FlowTimetabler
 from timvs.problem.constraints import Constraints
 from timvs.problem.cycles import timetable_or_cycle
 from timvs.problem.fleets import Fleet
+from timvs.problem.links import LinkRule
 from timvs.problem.plan import Schedule
 from timvs.problem.schedule_step import Matcher
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.timetable_step import TimetableProblem, Timetabler
 from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.clock import Clock
@@ -25,12 +27,16 @@ if TYPE_CHECKING:
     from timvs.models.solver import Solver
 
 
+_MOST_TRIPS_IN_PAIRS = 1000
+
+
 @dataclass(frozen=True)
 class Engine:
     """`name` is the value of tim_vs_solver."""
 
     name: str = "auto"
     seed: int = 0
+    threads: int = 1
 
     @property
     def uses_kernels(self) -> bool:
@@ -69,6 +75,11 @@ class Engine:
         from timvs.models.schedule import ModelMatcher
 
         return ModelMatcher(tails, heads, self.solver(), in_ring)
+
+    def by_terminals(self, rule: LinkRule) -> TypeGuard[DistanceLinks]:
+        """Whether to plan without looking at every pair of trips."""
+        is_large = len(rule.trips) > _MOST_TRIPS_IN_PAIRS
+        return self.uses_kernels and isinstance(rule, DistanceLinks) and is_large
 
     def match(self, costs: Floats, departures: Ints, fleet: Fleet) -> Schedule:
         """What a `Matcher` makes of the finite entries of a matrix with a row for each tail."""

@@ -129,6 +129,7 @@ def _step(instance: Instance) -> float:
     fleet, step = instance.fleet, 0.0
     parts = [np.unique(block.cost) for block in instance.links.blocks()]
     costs = np.abs(np.concatenate([[fleet.vehicle_cost], fleet.pull_out, fleet.pull_in, *parts]))
+    costs = np.append(costs[np.isfinite(costs)], [instance.shift_cost, instance.links.waiting_cost])
     noise = 1e-9 * costs.max()
     for cost in np.unique(costs).tolist():
         while cost > noise:  # Euclid's algorithm

@@ -5,16 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from timvs.algorithms.engine import Engine
+from timvs.kernels import timespace
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
 from timvs.problem.fleets import Fleet
 from timvs.problem.goal import significant
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
+from timvs.problem.prices import time_prices
 from timvs.problem.schedule_step import may_close_cycle
 from timvs.problem.timetable_step import Terms, TimetableProblem
+from timvs.support import limits
 from timvs.support.arrays import Floats, Ints
 from timvs.support.errors import NoPlanError
+
+_TIE_SHARES = (1e-4, 1e-7)
 
 
 @dataclass(frozen=True)
@@ -38,15 +43,43 @@ class Steps:
         return TimetableProblem(constraints, terms, start, instance.legs)
 
     def best_timetable(self, schedule: Schedule | None = None, near: Ints | None = None) -> Ints:
-        return self.solve(self.problem(schedule, near))
+        """The least travel time and, where times have a price, then the least cost."""
+        problem = self.problem(schedule, near)
+        if not self.instance.prices_times:
+            return self.solve(problem)
+        return self.quickest(problem, *time_prices(self.instance, schedule))
 
     def solve(self, problem: TimetableProblem) -> Ints:
-        times = self.engine.timetabler(problem).solve(Arcs.none(), np.empty(0))
-        guards = self.instance.guards
-        if guards.window is None and guards.max_shift is None:
-            # Nothing ties the plan to an hour of the day, so put it where the input is.
-            times = times + max(int(np.median(self.instance.input_times - times)), -times.min())
-        return times
+        instance = self.instance
+        times = instance.snapped(self.engine.timetabler(problem).solve(Arcs.none(), np.empty(0)))
+        if instance.guards.ties_to_the_clock:
+            return times
+        # Nothing ties the plan to an hour of the day, so put it where the input is.
+        step = instance.guards.shift_step
+        offset = max(int(np.median(instance.input_times - times)), -times.min())
+        return times + offset + -offset % step
+
+    def quickest(self, problem: TimetableProblem, soft: Arcs, prices: Floats) -> Ints:
+        """Of the timetables with the least travel time, one that pays least for some soft arcs.
+
+        Prices that are far lower than any passenger's weight decide only among equals.
+        """
+        instance, timetabler = self.instance, self.engine.timetabler(problem)
+        passengers, travel_time = (
+            instance.network.activities.passengers,
+            instance.network.travel_time,
+        )
+        prices = prices / prices.max(initial=1e-100)
+        if not passengers.any():
+            return instance.snapped(timetabler.solve(soft, prices))
+        best = instance.snapped(timetabler.solve(Arcs.none(), np.empty(0)))
+        best = min(problem.start, best, key=travel_time)
+        lightest = max(passengers.min(initial=1, where=passengers > 0), 1e-6 * passengers.mean())
+        for share in _TIE_SHARES:
+            times = instance.snapped(timetabler.solve(soft, share * lightest * prices))
+            if significant(travel_time(times)) <= significant(travel_time(best)):
+                return times
+        return best
 
     def best_schedule(self, times: Ints, costs: Floats | None = None) -> Schedule:
         """(VS1), with ties going to the cheaper, or (VS2).
@@ -54,9 +87,24 @@ class Steps:
         If the fleet's limit cannot be kept, the schedule has as few vehicles as possible.
         `costs` may stand in for those of the links at these times.
         """
+        if costs is None and (schedule := self._by_terminals(times)):
+            return schedule
         costs = self.instance.links.costs_at(times) if costs is None else costs
         schedule = self._match(costs, times)
         return self._without_rings(schedule, times, costs) if schedule.has_cycle else schedule
+
+    def _by_terminals(self, times: Ints) -> Schedule | None:
+        """None where all pairs must be looked at: if an upper bound binds, or rings form."""
+        rule, trips = self.instance.links, self.instance.trips
+        if not self.engine.by_terminals(rule):
+            return None
+        arrivals, departures = times[trips.last_event], times[trips.first_event]
+        schedule = timespace.best_schedule(rule, arrivals, departures, self._fleet)
+        if schedule.has_cycle and len(trips) > limits.TRIPS_IN_PAIRS:
+            later = np.maximum(arrivals, departures - rule.layovers + 1)  # each takes some time
+            schedule = timespace.best_schedule(rule, later, departures, self._fleet)
+        fits = self.instance.links_of(schedule).fit(trips, times).all()
+        return schedule if fits and not schedule.has_cycle else None
 
     @property
     def _fleet(self) -> Fleet:
@@ -83,5 +131,5 @@ class Steps:
         if value(ordered) == value(relaxed):
             return ordered
         matcher = self.engine.matcher(len(trips), links.tail, links.head, in_ring)
-        chosen = links[matcher.solve(links.cost, self._fleet)]
+        chosen = links[matcher.solve(instance.links.costs(links, times), self._fleet)]
         return Schedule.of_links(len(trips), chosen.tail, chosen.head)

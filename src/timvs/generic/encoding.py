@@ -34,7 +34,7 @@ class Encoding:
     @cached_property
     def links(self) -> Links:
         """All links, less those that would let trips of no duration close a ring."""
-        links = Links.join(*self.instance.links.blocks())
+        links = self.instance.on_grid(Links.join(*self.instance.links.blocks()))
         return links[~_turns_back(self.instance, links, self.start)]
 
     @cached_property
@@ -43,10 +43,10 @@ class Encoding:
         links, trips = self.links, np.arange(len(self.instance.trips))
         if self.instance.counts_vehicles:
             return links.tail, links.head
-        depot = np.full(len(trips), NONE)
-        return np.concatenate([links.tail, depot, trips]), np.concatenate(
-            [links.head, trips, depot]
-        )
+        fleet = self.instance.fleet
+        firsts, lasts = trips[np.isfinite(fleet.pull_out)], trips[np.isfinite(fleet.pull_in)]
+        tails = np.concatenate([links.tail, np.full(len(firsts), NONE), lasts])
+        return tails, np.concatenate([links.head, firsts, np.full(len(lasts), NONE)])
 
     @cached_property
     def problem(self) -> GenericProblem:
@@ -54,7 +54,8 @@ class Encoding:
         events = len(instance.input_times)
         arcs, coupled = _timetable_arcs(instance), instance.link_constraints(links)
         gaps = _differences(coupled.tail, coupled.head, events)
-        costs = np.concatenate([links.cost, fleet.vehicle_cost + fleet.pull_out, fleet.pull_in])
+        depot = np.append(fleet.vehicle_cost + fleet.pull_out, fleet.pull_in)
+        costs = np.append(links.cost, depot[np.isfinite(depot)])
         matrix, bounds = self._schedule_rows()
         return GenericProblem(
             c=Terms.travel_time(instance.network.activities).by_node(events),
@@ -75,7 +76,8 @@ class Encoding:
 
     def plan_of(self, pi: Ints, z: Ints) -> Plan:
         chosen = self.links[z[: len(self.links)] == 1]
-        return Plan(pi, Schedule.of_links(len(self.instance.trips), chosen.tail, chosen.head))
+        schedule = Schedule.of_links(len(self.instance.trips), chosen.tail, chosen.head)
+        return Plan(self.instance.snapped(pi), schedule)
 
     def _schedule_rows(self) -> tuple[Matrix, Floats]:
         """Each trip is left and entered at most once or, with a depot, once; then the fleet."""

@@ -24,10 +24,11 @@ def best_links(costs: Floats, order: Ints, fleet: Fleet) -> tuple[Ints, Ints]:
     delay = np.empty(count)
     delay[order] = np.arange(count) / count
     columns = np.empty(0, dtype=np.int64)
+    dearest = float(np.abs(costs).max(initial=1, where=np.isfinite(costs)))
     while True:
         tails, heads = np.divmod(columns, count)
         matcher = FlowMatcher(count, tails, heads)
-        chosen = matcher.solve(costs[tails, heads], fleet)
+        chosen = matcher.solve(costs[tails, heads], fleet, dearest)
         new = np.setdiff1d(_helpful(costs, matcher, delay), columns)
         if not len(new):
             return tails[chosen], heads[chosen]

@@ -7,12 +7,14 @@ pull harder than the passengers push. Such joints are opened, and where there ar
 solution is optimal for the whole problem.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from timvs.kernels.potentials import add_forces, minimise
 from timvs.kernels.segments import Segments, without_implied
 from timvs.problem.constraints import Arcs
-from timvs.problem.timetable_step import TimetableProblem
+from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints
 
 # Weights become integers that sum to about this. It leaves 2^14 times as much for the prices.
@@ -24,6 +26,8 @@ _IDLE_REVIEWS = 6
 
 
 class FlowTimetabler:
+    _segments: Segments
+
     def __init__(self, problem: TimetableProblem) -> None:
         # Nodes are renumbered so that each leg leads to the next node. Joint i is before node i.
         order = problem.legs.chained(len(problem.start) + 1)
@@ -36,15 +40,9 @@ class FlowTimetabler:
             np.arange(len(order)), joints[problem.legs.upper > problem.legs.lower]
         )
 
-        terms, total = problem.terms, float(np.abs(problem.terms.weight).sum())
-        self._scale = 2.0 ** np.floor(np.log2(_WEIGHT_SUM / (total if total > 1e-200 else 1e4)))
-        self._weights = np.zeros(len(order), dtype=np.int64)
-        add_forces(
-            self._weights,
-            self._node[terms.tail],
-            self._node[terms.head],
-            self._scaled(terms.weight),
-        )
+        total = float(np.abs(problem.terms.weight).sum())
+        self._scale = 2.0 ** np.floor(np.log2(_WEIGHT_SUM / (total if total > 1e-200 else 1e7)))
+        self._weights = self._by_node(problem.terms)
 
         arcs = without_implied(
             self._renumbered(problem.constraints.merged().arcs()), len(order) - 1
@@ -57,6 +55,11 @@ class FlowTimetabler:
         self._solves = 0
         self._open_until = np.zeros(len(order), dtype=np.int64)
         self._rebuild()
+
+    def weigh(self, terms: Terms) -> None:
+        self._weights = self._by_node(terms)
+        weights = np.add.reduceat(self._weights, self._segments.starts)
+        self._segments = replace(self._segments, weights=weights)
 
     def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints:
         highest = _PRICE_SUM / max(len(prices), 1) / self._scale
@@ -104,6 +107,12 @@ class FlowTimetabler:
         is_stretched = np.diff(self._times, prepend=0) > self._least
         starts = ~self._is_joint | is_stretched | (self._open_until > self._solves)
         self._segments = Segments.of(self._arcs, self._weights, self._times, starts)
+
+    def _by_node(self, terms: Terms) -> Ints:
+        weights = np.zeros(len(self._node), dtype=np.int64)
+        ends = self._node[terms.tail], self._node[terms.head]
+        add_forces(weights, *ends, self._scaled(terms.weight))
+        return weights
 
     def _renumbered(self, arcs: Arcs) -> Arcs:
         return Arcs(self._node[arcs.tail], self._node[arcs.head], arcs.length, arcs.row)

@@ -16,7 +16,7 @@ def big_m_model(instance: Instance, reduction: Reduction) -> Model:
     """It has no objective until `set_goal` gives it one."""
     model, links = pyo.ConcreteModel(), reduction.links
     add_timetable(model, instance, reduction.constraints, reduction.times)
-    add_routes(model, len(instance.trips), links.tail, links.head, reduction.in_ring, integral=True)
+    add_routes(model, instance.fleet, links.tail, links.head, reduction.in_ring, integral=True)
     model.fleet = pyo.Var(within=pyo.NonNegativeIntegers)
     model.fleet_size = pyo.Constraint(expr=vehicles(model) == model.fleet)
     model.cost = pyo.Expression(expr=cost(model, links.cost, instance.fleet))

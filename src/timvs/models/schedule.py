@@ -30,19 +30,19 @@ def fewest_vehicles_model(trip_count: int, tails: Ints, heads: Ints, in_ring: Ma
 def least_cost_model(tails: Ints, heads: Ints, costs: Floats, fleet: Fleet, in_ring: Mask) -> Model:
     """(VS2): the cheapest routes from and to the depot, within the fleet's limit."""
     model = pyo.ConcreteModel()
-    add_routes(model, len(fleet.pull_in), tails, heads, in_ring, integral=bool(in_ring.any()))
+    add_routes(model, fleet, tails, heads, in_ring, integral=bool(in_ring.any()))
     model.fleet = pyo.Constraint(expr=(fleet.least, vehicles(model), fleet.limit))
     model.objective = pyo.Objective(expr=cost(model, costs, fleet))
     return model
 
 
 def add_routes(
-    model: Model, trip_count: int, tails: Ints, heads: Ints, in_ring: Mask, *, integral: bool
+    model: Model, fleet: Fleet, tails: Ints, heads: Ints, in_ring: Mask, *, integral: bool
 ) -> None:
     """Variables `link`, `pull_out` and `pull_in`, and the rows (3.12) and (3.13)."""
     _add_links(model, tails, heads, in_ring, integral=integral)
-    model.pull_out = pyo.Var(range(trip_count), bounds=(0, 1))
-    model.pull_in = pyo.Var(range(trip_count), bounds=(0, 1))
+    trip_count = len(fleet.pull_in)
+    model.pull_out, model.pull_in = _depot_runs(fleet.pull_out), _depot_runs(fleet.pull_in)
     model.once = pyo.ConstraintList()
     for ends, depot in ((tails, model.pull_in), (heads, model.pull_out)):
         for trip, links in enumerate(groups(ends, trip_count)):
@@ -54,8 +54,14 @@ def vehicles(model: Model) -> Any:
 
 
 def cost(model: Model, link_costs: Floats, fleet: Fleet) -> Any:
-    depot = dot(fleet.vehicle_cost + fleet.pull_out, model.pull_out)
-    return dot(link_costs, model.link) + depot + dot(fleet.pull_in, model.pull_in)
+    pull_out, pull_in = np.nan_to_num([fleet.pull_out, fleet.pull_in], posinf=0)
+    depot = dot(fleet.vehicle_cost + pull_out, model.pull_out) + dot(pull_in, model.pull_in)
+    return dot(link_costs, model.link) + depot
+
+
+def _depot_runs(costs: Floats) -> pyo.Var:
+    most = np.isfinite(costs).astype(int).tolist()
+    return pyo.Var(range(len(most)), bounds=lambda _, trip: (0, most[trip]))
 
 
 def _add_links(model: Model, tails: Ints, heads: Ints, in_ring: Mask, *, integral: bool) -> None:

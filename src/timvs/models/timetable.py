@@ -3,13 +3,15 @@
 The matrix is totally unimodular, so the linear program has whole times at its vertices.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.environ as pyo
 
 from timvs.models.linear import dot
 from timvs.models.solver import Model, Solver, rounded
 from timvs.problem.constraints import UNBOUNDED, Arcs, Constraints
-from timvs.problem.timetable_step import TimetableProblem
+from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints
 
 
@@ -62,6 +64,9 @@ def feasible_timetable(constraints: Constraints, event_count: int, solver: Solve
 class ModelTimetabler:
     def __init__(self, problem: TimetableProblem, solver: Solver) -> None:
         self._problem, self._solver = problem, solver
+
+    def weigh(self, terms: Terms) -> None:
+        self._problem = replace(self._problem, terms=terms)
 
     def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints:
         model = timetable_model(self._problem, soft, prices)

@@ -114,6 +114,13 @@ class Arcs(Rows):
     def none(cls) -> Self:
         return cls(*(np.empty(0, dtype=np.int64) for _ in range(4)))
 
+    @classmethod
+    def holding(cls, events: Ints, times: Ints) -> Self:
+        """Two arcs for each of some events, which hold it at its time in a timetable."""
+        origin = np.full(len(events), len(times))
+        ends = np.append(origin, events), np.append(events, origin)
+        return cls(*ends, np.append(times[events], -times[events]), np.tile(events, 2))
+
     def excess(self, times: Ints) -> Ints:
         """By how many seconds each arc is exceeded; negative where it has room."""
         with_origin = np.append(times, 0)

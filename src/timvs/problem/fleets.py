@@ -26,6 +26,9 @@ class Fleet:
     def of_at_most(self, limit: int) -> "Fleet":
         return replace(self, limit=limit)
 
+    def on(self, trips: Ints) -> "Fleet":
+        return replace(self, pull_out=self.pull_out[trips], pull_in=self.pull_in[trips])
+
     def valued(self, worth: float, vehicles: int | None) -> "Fleet":
         """A fleet whose costs count `worth` times, and whose size may be fixed."""
         depot = _scaled(self.pull_out, worth), _scaled(self.pull_in, worth)

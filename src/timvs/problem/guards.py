@@ -40,6 +40,12 @@ class Guards:
     connections: Margins | None = None
 
     @property
+    def ties_to_the_clock(self) -> bool:
+        """Whether some guard keeps the plan as a whole from moving."""
+        fixes = self.fixed_lines or self.fixed_periodic_events
+        return self.window is not None or self.max_shift is not None or bool(fixes)
+
+    @property
     def any(self) -> bool:
         return self != Guards(successions=self.successions)
 

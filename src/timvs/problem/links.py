@@ -12,7 +12,9 @@ import numpy as np
 
 from timvs.problem.distances import Distances
 from timvs.problem.trips import Trips
+from timvs.support import limits
 from timvs.support.arrays import Floats, Ints, Mask, Rows, positions
+from timvs.support.errors import InputError
 
 _BLOCK_PAIRS = 2**18
 
@@ -111,6 +113,12 @@ class LinkRule(ABC):
         )
 
     def matrix(self, entries: Callable[[Links], Floats]) -> Floats:
+        if len(self.trips) > limits.TRIPS_IN_PAIRS:
+            raise InputError(
+                f"the {len(self.trips):,} trips are over the limit of {limits.TRIPS_IN_PAIRS:,} "
+                "for planning with every pair of them. That is needed for given compatibilities, for "
+                "a vs_max_distance that binds, and for any tim_vs_solver but auto."
+            )
         matrix, done = np.empty((len(self.trips), len(self.trips))), 0
         for grid in self.grids():
             matrix[done : done + len(grid)] = entries(grid)

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from timvs.problem.constraints import Arcs, Constraints
+from timvs.problem.links import Links
+from timvs.problem.trips import Trips
 from timvs.support.arrays import Floats, Ints, positions, repeats
 
 _WORK = 40_000_000  # events that all searches together may visit: a few seconds
@@ -32,6 +34,15 @@ class Reach:
     @cached_property
     def earlier(self) -> Floats:
         return _paths(self._graph(self._arcs).T, len(self.times))[:-1]
+
+    def gap_range(self, trips: Trips, links: Links) -> tuple[Floats, Floats]:
+        """No timetable gives some links a shorter gap, or a longer one."""
+        arrivals, departures = trips.last_event[links.tail], trips.first_event[links.head]
+        gaps = self.times[departures] - self.times[arrivals]
+        return (
+            gaps - self.later[arrivals] - self.earlier[departures],
+            gaps + self.earlier[arrivals] + self.later[departures],
+        )
 
     def growth(self, firsts: Ints, seconds: Ints) -> Floats:
         """A matrix: by how much the time from each first event to each second one can grow.

@@ -34,15 +34,18 @@ class Reduction:
     grain: int | None
 
     @classmethod
-    def of(cls, instance: Instance, times: Ints) -> Self:
-        """`times` is any feasible timetable."""
-        constraints, trips = instance.constraints, instance.trips
+    def of(cls, instance: Instance, reach: Reach, growth: Floats) -> Self:
+        """`growth` is that from the trips' arrivals to their departures, as `reach` gives it."""
+        constraints, trips, times = instance.constraints, instance.trips, reach.times
         if instance.guards.window is None and instance.guards.max_shift is None:
             latest = max(horizon(instance, times), times.max())
             within = Constraints.of(Reason.WINDOW, len(times), np.arange(len(times)), 0, latest)
+            within = within.on_grid(instance.input_times, instance.guards.shift_step)
             constraints = Constraints.join(constraints, within)
-        reach = Reach(constraints, times)
-        growth = reach.growth(trips.last_event, trips.first_event)
+            reach = Reach(constraints, times)
+            growth = np.minimum(
+                growth, reach.earlier[trips.last_event, None] + reach.later[trips.first_event]
+            )
         shrinkage = reach.growth(trips.first_event, trips.last_event).T
 
         def extremes(links: Links) -> tuple[Floats, Floats]:
@@ -50,8 +53,9 @@ class Reduction:
             return gaps - shrinkage[pairs], gaps + growth[pairs]
 
         def possible(links: Links) -> Links:
+            links = instance.on_grid(links)
             shortest, longest = extremes(links)
-            return links[(shortest <= links.upper) & (longest >= links.lower)]
+            return links[links.exists & (shortest <= links.upper) & (longest >= links.lower)]
 
         links = Links.join(*map(possible, instance.links.blocks()))
         (shortest, longest), gaps = extremes(links), links.gaps(trips, times)
@@ -59,6 +63,7 @@ class Reduction:
             reach.binding(constraints.arcs()).excess(times),
             (gaps - links.lower)[shortest < links.lower],
             (gaps - links.upper)[longest > links.upper],
+            instance.shifts(times) * bool(instance.shift_cost),
         ]
         grain = int(np.gcd.reduce(np.concatenate(rooms)))
         is_coarse = 0 < (reach.earlier + reach.later).max() <= _MOST_GRAINS * grain
@@ -93,4 +98,8 @@ def horizon(instance: Instance, times: Ints) -> int:
     np.minimum.at(starts, part, times - reach.earlier)
     pushes = [np.maximum(b.lower, -b.upper).max(initial=0) for b in instance.links.blocks()]
     push = max(*pushes, rows.lower[~inside].max(initial=0))
-    return int((ends - starts).sum() + (part_count - 1) * push)
+    # Fixed events, a price on shifts and their grid can keep a part from moving any earlier.
+    is_held = instance.guards.ties_to_the_clock or instance.shift_cost
+    first = instance.input_times.max() if is_held else 0
+    slack = part_count * (instance.guards.shift_step - 1)
+    return int(first + slack + (ends - starts).sum() + (part_count - 1) * push)

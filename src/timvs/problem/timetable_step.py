@@ -1,7 +1,7 @@
 """The timetable step: (TT1), with room for constraints that may be broken at a price."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -45,11 +45,22 @@ class TimetableProblem:
     legs: Legs
 
 
+class Guide(NamedTuple):
+    """Terms that stand in for the travel time, and soft arcs with their prices."""
+
+    terms: Terms
+    arcs: Arcs
+    prices: Floats
+
+
 class Timetabler(Protocol):
     """Solves one TimetableProblem again and again, each time with other soft arcs.
 
     Each second by which a soft arc is exceeded adds its price to the objective. If not asked to
     solve `exactly`, it may return a feasible timetable that is only nearly optimal.
     """
+
+    def weigh(self, terms: Terms) -> None:
+        """Minimise other terms from now on, whose weights are of about the problem's size."""
 
     def solve(self, soft: Arcs, prices: Floats, *, exactly: bool = True) -> Ints: ...

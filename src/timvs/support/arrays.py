@@ -36,6 +36,12 @@ def positions(ascending: Ints, wanted: Ints) -> Ints:
     return np.where(ascending[found] == wanted, found, -1)
 
 
+def ranges(starts: Ints, ends: Ints) -> Ints:
+    """The whole numbers from each start up to its end, one range after another."""
+    sizes = ends - starts
+    return np.arange(sizes.sum()) + np.repeat(ends - np.cumsum(sizes), sizes)
+
+
 def repeats(*keys: NDArray[Any]) -> Mask:
     """Mark the rows whose keys an earlier row has too."""
     order = np.lexsort(keys)

@@ -60,7 +60,7 @@ class Prover:
 
     @cached_property
     def _reduction(self) -> Reduction:
-        return Reduction.of(self.archive.instance, self.bounds.times)
+        return Reduction.of(self.archive.instance, self.bounds.reach, self.bounds.growth)
 
     @cached_property
     def _model(self) -> Model:

@@ -71,9 +71,11 @@ class Explorer:
         self._usual_price = float(between_trips or activities.passengers.sum() / 100 or 1) / len(
             instance.trips
         )
-        self._usual_cost = float(np.abs(pool.links.cost).sum() + fleet.pull_in.sum()) / (
+        depot = fleet.pull_in[np.isfinite(fleet.pull_in)]
+        self._usual_cost = float(np.abs(pool.links.cost).sum() + depot.sum()) / (
             len(pool.links) + 1
         )
+        self._usual_cost += 60 * (instance.shift_cost + instance.links.waiting_cost)
         self._usual_worth = self._usual_price * 60 / (self._usual_cost or 1)
 
     def _attempts(self) -> Iterator[None]:
@@ -85,7 +87,7 @@ class Explorer:
             is_kept = found is not None and self._keep(found)
             if found and is_kept and self._step_count - last_exact >= _STEPS_PER_EXACT_SOLVE:
                 last_exact = self._step_count
-                self._keep(self._judged(self._repairer.perfected(found.plan)))
+                self._keep(self._judged(self._repairer.perfected(found.plan, attempt)))
             figures = found.figures if found else None
             self._strategy.learn(
                 attempt.vehicles, figures, self._step_count - began, is_kept=is_kept

@@ -1,17 +1,18 @@
 """The last touches: exact steps over all links, and the least movement at equal travel time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from timvs.algorithms.steps import Steps
-from timvs.problem.constraints import Arcs
+from timvs.problem.constraints import Arcs, Constraints, Reason
 from timvs.problem.goal import Goal, significant
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
-from timvs.support.arrays import Floats
+from timvs.problem.prices import time_prices
 
-_PULL_SHARES = (1e-4, 1e-7)
+_CALM_SHARE = 1e-3  # of the lowest price that times have
 _LACK_SHARE = 1e-4
 _MOST_ROUNDS = 5
 
@@ -36,6 +37,8 @@ def finish(steps: Steps, plan: Plan) -> Iterator[Plan]:
 def _nearest_schedule(steps: Steps, plan: Plan) -> Schedule:
     """Of the best schedules for the plan's timetable, one that the input most nearly allows."""
     instance = steps.instance
+    if steps.engine.by_terminals(instance.links):
+        return steps.best_schedule(plan.times)
     costs = instance.links.costs_at(plan.times)
     cheapest = np.abs(costs).min(initial=1, where=costs != 0)
     per_second = _LACK_SHARE * cheapest / (instance.network.largest_shift(plan.times) + 1)
@@ -47,34 +50,24 @@ def _nearest_schedule(steps: Steps, plan: Plan) -> Schedule:
 def calmest(steps: Steps, plan: Plan) -> Plan:
     """Of the best timetables for the plan's schedule, one that is nearest to the input.
 
-    A pull towards the input that is far weaker than any passenger decides only among equals.
+    Where times have a price and the quickest would cost more, trips keep their ends instead.
     """
-    travel_time = steps.instance.network.travel_time
-    timetabler = steps.engine.timetabler(steps.problem(plan.schedule, plan.times))
-    best = timetabler.solve(Arcs.none(), np.empty(0))
-    best = min(plan.times, best, key=travel_time)
-    for share in _PULL_SHARES:
-        times = timetabler.solve(*_pulls(steps.instance, share))
-        if significant(travel_time(times)) <= significant(travel_time(best)):
-            return Plan(times, plan.schedule)
-    return Plan(best, plan.schedule)
+    instance, schedule = steps.instance, plan.schedule
+    problem, pulls = steps.problem(schedule, plan.times), _pulls(instance)
+    priced, prices = time_prices(instance, schedule)
+    weights = np.append(prices, np.full(len(pulls), _CALM_SHARE * prices.min(initial=1e9)))
+    calm = Plan(steps.quickest(problem, Arcs.join(priced, pulls), weights), schedule)
+    if significant(instance.cost_of(calm)) <= significant(instance.cost_of(plan)):
+        return calm
+    ends = np.append(instance.trips.first_event, instance.trips.last_event)
+    held = Constraints.of(Reason.SHIFT, len(plan.times), ends, plan.times[ends], plan.times[ends])
+    problem = replace(problem, constraints=Constraints.join(problem.constraints, held))
+    return Plan(steps.quickest(problem, pulls, np.ones(len(pulls))), schedule)
 
 
-def _pulls(instance: Instance, share: float) -> tuple[Arcs, Floats]:
-    """Soft arcs that hold events at their input times, with a share of a passenger's weight.
-
-    Inside a stretch of legs at their lower bounds, holding both ends holds all.
-    """
+def _pulls(instance: Instance) -> Arcs:
+    """Inside a stretch of legs at their lower bounds, holding both ends holds all."""
     given, legs = instance.input_times, instance.legs
     tight = legs[given[legs.head] - given[legs.tail] == legs.lower]
-    events = np.setdiff1d(np.arange(len(given)), np.intersect1d(tight.tail, tight.head))
-    origin = np.full(len(events), len(given))
-    arcs = Arcs(
-        np.append(origin, events),
-        np.append(events, origin),
-        np.append(given[events], -given[events]),
-        np.tile(events, 2),
-    )
-    passengers = instance.network.activities.passengers
-    lightest = passengers.min(initial=1, where=passengers > 0)
-    return arcs, np.full(len(arcs), share * max(lightest, 1e-6 * passengers.mean()))
+    inner = np.intersect1d(tight.tail, tight.head)
+    return Arcs.holding(np.setdiff1d(np.arange(len(given)), inner), given)

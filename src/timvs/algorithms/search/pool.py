@@ -1,74 +1,62 @@
 """The few links of each trip that the search chooses among."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from timvs.algorithms.bounds import Bounds
+from timvs.algorithms.search.tuning import TUNING
 from timvs.problem.constraints import Arcs
+from timvs.problem.instance import Instance
 from timvs.problem.links import Links
+from timvs.problem.neighbours import nearby_pairs
 from timvs.problem.plan import Plan, Schedule
+from timvs.problem.reach import Reach
 from timvs.problem.trips import Trips
 from timvs.support.arrays import Floats, Ints, Mask, positions
-
-_PER_RANKING = 10
-_BLOCK_ENTRIES = 2**20
-_MATCHINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Links in the order of tail and head. Only some can be too short or too long at all."""
+    """Links in the order of tail and head. Only some can be too short or too long at all.
+
+    Their bounds are on the grid of the shifts, which is `step` seconds wide and includes `grid`.
+    """
 
     trips: Trips
     links: Links
     can_be_short: Mask
     can_be_long: Mask
+    grid: Ints
+    step: int
+
+    @classmethod
+    def of(cls, instance: Instance, reach: Reach, keys: Ints) -> Self:
+        """The links with some keys, each of which is tail × trips + head."""
+        trips = instance.trips
+        links = instance.on_grid(instance.links.between(*np.divmod(np.unique(keys), len(trips))))
+        links = links[links.exists]
+        shortest, longest = reach.gap_range(trips, links)
+        grid = instance.input_times, instance.guards.shift_step
+        return cls(trips, links, shortest < links.lower, longest > links.upper, *grid)
 
     @classmethod
     def around(cls, plan: Plan, bounds: Bounds, rng: np.random.Generator) -> Self:
         """Each trip's links that are nearest to just fitting the plan's timetable, and its
         cheapest. Whole schedules join them, so that even the smallest fleet can be matched.
         """
-        instance = bounds.steps.instance
-        trips, count = instance.trips, len(instance.trips)
-
-        def slack(grid: Links) -> Ints:
-            return grid.gaps(trips, plan.times) - grid.lower
-
-        def lack(grid: Links) -> Ints:
-            return grid.lack(trips, plan.times)
-
-        def nearness(grid: Links, side: int) -> Floats:
-            seconds = side * (slack(grid) + 0.5)
-            return np.where(seconds > 0, seconds + grid.lower / 2, np.inf)
-
-        keys = [_best(bounds.matrix(partial(nearness, side=side))) for side in (1, -1)]
+        instance, count = bounds.steps.instance, len(plan.schedule.successor)
         schedules = [plan.schedule, bounds.fewest]
         if not instance.counts_vehicles:
-            cheap = bounds.matrix(
-                lambda grid: grid.cost + 1e-6 * (np.abs(slack(grid)) + 9 * lack(grid))
-            )
-            keys.append(_best(cheap))
-            del cheap
             schedules.append(bounds.cheapest)
-        for vehicles in np.linspace(
-            bounds.vehicles, plan.schedule.vehicles, _MATCHINGS, endpoint=False
-        ):
-            costs = bounds.matrix(
-                lambda grid: (lack(grid) + 1) * rng.uniform(1, 2, grid.cost.shape)
-            )
-            schedules.append(bounds.match(costs, instance.fleet.valued(0, int(vehicles))))
-        keys += [tails * count + heads for tails, heads in (s.pairs for s in schedules)]
-
-        links = instance.links.between(*np.divmod(np.unique(np.concatenate(keys)), count))
-        arrivals, departures = trips.last_event[links.tail], trips.first_event[links.head]
-        gaps, reach = links.gaps(trips, bounds.times), bounds.reach
-        shortest = gaps - reach.later[arrivals] - reach.earlier[departures]
-        longest = gaps + reach.earlier[arrivals] + reach.later[departures]
-        return cls(trips, links, shortest < links.lower, longest > links.upper)
+        if not bounds.steps.engine.by_terminals(instance.links):
+            schedules += _matchings(plan, bounds, rng)
+        keys = [tails * count + heads for tails, heads in (s.pairs for s in schedules)]
+        keys.append(promising(instance, plan.times, _candidates(plan, bounds)))
+        return cls.of(instance, bounds.reach, np.concatenate(keys))
 
     def rows_of(self, schedule: Schedule) -> Ints:
         """Those of a schedule's links that are in the pool."""
@@ -79,33 +67,73 @@ class Pool:
     def schedule(self, rows: Ints) -> Schedule:
         return Schedule.of_links(len(self.trips), self.links.tail[rows], self.links.head[rows])
 
+    def snapped(self, times: Ints) -> Ints:
+        return times if self.step == 1 else times - (times - self.grid) % self.step
+
     def slack(self, times: Ints) -> Ints:
         """The seconds that each link has to spare; what it lacks, if negative."""
-        gaps = self.links.gaps(self.trips, times)
-        return np.minimum(gaps - self.links.lower, self.links.upper - gaps)
+        gaps = times[self._events[1]] - times[self._events[0]]
+        slack = gaps - self.links.lower
+        return np.where(gaps > self.links.upper, self.links.upper - gaps, slack)
 
     def arcs(self, rows: Ints) -> Arcs:
         """Some links as arcs, each with its row in the pool."""
         short, long = rows[self.can_be_short[rows]], rows[self.can_be_long[rows]]
-        links, rows = self.links, np.append(short, long)
-        arrivals = self.trips.last_event[links.tail[rows]]
-        departures = self.trips.first_event[links.head[rows]]
-        is_lower = np.arange(len(rows)) < len(short)
+        arrivals, departures = self._events
         return Arcs(
-            np.where(is_lower, departures, arrivals),
-            np.where(is_lower, arrivals, departures),
-            np.append(-links.lower[short], links.upper[long]),
-            rows,
+            np.append(departures[short], arrivals[long]),
+            np.append(arrivals[short], departures[long]),
+            np.append(-self.links.lower[short], self.links.upper[long]),
+            np.append(short, long),
         )
 
+    @cached_property
+    def _events(self) -> tuple[Ints, Ints]:
+        return self.trips.last_event[self.links.tail], self.trips.first_event[self.links.head]
 
-def _best(scores: Floats) -> Ints:
-    """The least finite entries of each row and of each column, as positions in the flat matrix."""
-    count, found = len(scores), []
-    take = min(_PER_RANKING, count)
-    for part in np.array_split(np.arange(count), 1 + count**2 // _BLOCK_ENTRIES):
-        heads = np.argpartition(scores[part], take - 1, axis=1)[:, :take]
-        tails = np.argpartition(scores.T[part], take - 1, axis=1)[:, :take]
-        found += [(part[:, None] * count + heads).ravel(), (tails * count + part[:, None]).ravel()]
-    keys = np.concatenate(found)
-    return keys[np.isfinite(scores.ravel()[keys])]
+
+def promising(instance: Instance, times: Ints, grids: Iterable[tuple[Links, Mask]]) -> Ints:
+    """The keys of the best links in each row of some grids, among those that are marked."""
+    count, found = len(instance.trips), []
+    for grid, is_possible in grids:
+        slack = grid.gaps(instance.trips, times) - grid.lower
+        nearness = np.abs(slack + 0.5) + grid.lower / 2
+        rankings = [(nearness, slack >= 0), (nearness, slack < 0)]
+        if not instance.counts_vehicles:
+            lack = grid.lack(instance.trips, times)
+            cost = instance.links.costs(grid, times) + instance.shift_cost * lack
+            rankings.append((cost + 1e-6 * (np.abs(slack) + 9 * lack), is_possible))
+        for scores, is_ranked in rankings:
+            best = _least(np.where(is_possible & is_ranked, scores, np.inf))
+            found.append(grid.tail[best] * count + grid.head[best])
+    return np.concatenate(found)
+
+
+def _candidates(plan: Plan, bounds: Bounds) -> Iterator[tuple[Links, Mask]]:
+    """Grids with a row for each tail, and then others with a row for each head."""
+    rule = bounds.steps.instance.links
+    if bounds.steps.engine.by_terminals(rule):
+        for pairs in nearby_pairs(rule, plan.times, TUNING.near_terminals, TUNING.near_trips):
+            grid = rule.between(*pairs)
+            yield grid, grid.exists & (bounds.reach.gap_range(rule.trips, grid)[1] >= grid.lower)
+        return
+    for grid in rule.grids():
+        yield grid, bounds.possible[grid.tail[:, 0]]
+        yield rule.between(grid.head, grid.tail), bounds.possible.T[grid.tail[:, 0]]
+
+
+def _matchings(plan: Plan, bounds: Bounds, rng: np.random.Generator) -> Iterator[Schedule]:
+    trips, fleet = bounds.steps.instance.trips, bounds.steps.instance.fleet
+    for size in np.linspace(bounds.vehicles, plan.schedule.vehicles, TUNING.matchings, False):
+        costs = bounds.matrix(
+            lambda grid: (grid.lack(trips, plan.times) + 1) * rng.uniform(1, 2, grid.cost.shape)
+        )
+        yield bounds.match(costs, fleet.valued(0, int(size)))
+
+
+def _least(scores: Floats) -> tuple[Ints, Ints]:
+    """The rows and columns of the least finite entries of each row."""
+    take = min(TUNING.links_per_ranking, scores.shape[1])
+    columns = np.argpartition(scores, take - 1, axis=1)[:, :take]
+    rows, places = np.nonzero(np.isfinite(np.take_along_axis(scores, columns, axis=1)))
+    return rows, columns[rows, places]
