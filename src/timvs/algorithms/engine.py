@@ -49,7 +49,7 @@ class Engine:
     def solver(self, clock: Clock | None = None) -> "Solver":
         from timvs.models.solver import Solver
 
-        return Solver(self.name, self.seed, clock or Clock())
+        return Solver(self.name, self.seed, clock or Clock(), self.threads)
 
     def timetable_or_cycle(self, constraints: Constraints, near: Ints) -> Ints | Constraints:
         """(TT0), with the negative cycle as its explanation."""

@@ -40,7 +40,7 @@ def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
 def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
     dataset = inputs.dataset
     planning, run = dataset.settings(PlanningSettings), dataset.settings(RunSettings)
-    engine = Engine(run.tim_vs_solver, run.tim_vs_seed)
+    engine = Engine(run.tim_vs_solver, run.tim_vs_seed, run.cores)
     engine.check_installed()
     instance = inputs.instance
 

@@ -116,7 +116,7 @@ class LinkRule(ABC):
         if len(self.trips) > limits.TRIPS_IN_PAIRS:
             raise InputError(
                 f"the {len(self.trips):,} trips are over the limit of {limits.TRIPS_IN_PAIRS:,} "
-                "for planning with every pair of them. That is needed for given compatibilities, for "
+                "for planning with every pair of them. That is needed for given links, for "
                 "a vs_max_distance that binds, and for any tim_vs_solver but auto."
             )
         matrix, done = np.empty((len(self.trips), len(self.trips))), 0
