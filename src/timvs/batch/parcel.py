@@ -33,6 +33,7 @@ _ALWAYS_READ = (
     "default_stops_file",
     "default_edges_file",
     "default_vs_station_distances_file",
+    "tim_vs_import_file",
 )
 _READ_IF = {
     "default_compatibilities_file": ("tim_vs_given_compatibilities", "true"),

@@ -8,10 +8,12 @@ from pathlib import Path
 
 from timvs.commands import console
 from timvs.commands.failures import exit_status_of
-from timvs.commands.targets import TARGETS
+from timvs.commands.targets import TARGETS, Target
 from timvs.dataset.folder import CONFIG_DIR, CONFIG_FILE, Dataset
 from timvs.support.errors import InputError, place
 from timvs.version import __version__
+
+_GTFS = "gtfs"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,9 +26,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.target is None:
         parser.error("name a target; timvs --help lists them")
 
+    name, words = options.target, options.words
+    if name == _GTFS:
+        name = "tim-vs-gtfs"
+        if words and ("=" not in words[0] or os.path.exists(words[0])):  # noqa: PTH110
+            words[0] = f"tim_vs_gtfs_feed={words[0]}"
+
     def run() -> None:
-        dataset = _dataset(options.target, options.folder, options.words)
-        importlib.import_module(f"timvs.commands.{TARGETS[options.target].module}").run(dataset)
+        dataset = _dataset(TARGETS[name], options.folder, words)
+        importlib.import_module(f"timvs.commands.{TARGETS[name].module}").run(dataset)
 
     return exit_status_of(run)
 
@@ -34,12 +42,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="timvs",
-        usage="timvs TARGET [-C DATASET] [CONFIG] [setting=value ...]",
-        description="Plan a timetable and a vehicle schedule together, inside a LinTim dataset.",
+        usage="timvs TARGET [-C DATASET] [CONFIG] [setting=value ...]\n"
+        "       timvs gtfs FEED [-C FOLDER] [setting=value ...]",
+        description="Plan timetable and vehicles together, for a LinTim dataset or a GTFS feed.",
         epilog="targets:\n" + "\n".join(f"  {name:20}{t.job}" for name, t in TARGETS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("target", nargs="?", choices=TARGETS, metavar="TARGET", help="see below")
+    parser.add_argument(
+        "target", nargs="?", choices=[*TARGETS, _GTFS], metavar="TARGET", help="see below"
+    )
     parser.add_argument("words", nargs="*", metavar="setting=value", help="see tim-vs-help")
     parser.add_argument("-C", dest="folder", metavar="DATASET", type=Path, help="its folder")
     parser.add_argument("--version", action="version", version=f"timvs {__version__}")
@@ -49,9 +60,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _dataset(target: str, folder: Path | None, words: list[str]) -> Dataset:
+def _dataset(target: Target, folder: Path | None, words: list[str]) -> Dataset:
     root, config_file = folder or Path(), None
-    if not root.is_dir():
+    if not root.is_dir() and (root.exists() or not target.imports):
         raise InputError(f"{place(root)} is not a folder. Give -C the folder of a dataset.")
     if words and ("=" not in words[0] or os.path.isfile(root / words[0])):  # noqa: PTH113
         config_file = (root / words.pop(0).replace("\\", "/")).absolute()
@@ -67,4 +78,5 @@ def _dataset(target: str, folder: Path | None, words: list[str]) -> Dataset:
         if not key or not equals:
             raise InputError(f"{word!r} is not of the form setting=value.")
         overrides[key.strip()] = text
-    return Dataset.open(root, overrides, config_file, needs_config=TARGETS[target].needs_dataset)
+    needs_config = target.needs_dataset and not target.imports
+    return Dataset.open(root, overrides, config_file, needs_config=needs_config)

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 
 class Target(NamedTuple):
+    """One that `imports` makes its dataset, and the folder too."""
+
     module: str
     job: str
     needs_dataset: bool = True
+    imports: bool = False
 
 
 TARGETS = {
@@ -16,6 +19,9 @@ TARGETS = {
     "tim-vs-pareto": Target("pareto", "trade travel time against vehicles or cost"),
     "tim-vs-apply": Target("apply", "make the plan the input of LinTim's later steps"),
     "tim-vs-restore": Target("restore", "undo tim-vs-apply"),
+    "tim-vs-gtfs": Target("gtfs", "plan a GTFS feed: import, plan, export, report", imports=True),
+    "tim-vs-from-gtfs": Target("from_gtfs", "make a dataset of a feed's day", imports=True),
+    "tim-vs-to-gtfs": Target("to_gtfs", "write the plan as a feed, with its blocks"),
     "tim-vs-prepare": Target("prepare", "go from lines to trips: the next four in turn"),
     "tim-vs-ean": Target("ean", "build the periodic network and route the demand"),
     "tim-vs-timetable": Target("timetable", "find a periodic timetable"),

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from timvs.dataset.depot_runs import DepotRuns
+from timvs.dataset.feed import Feed
 from timvs.dataset.folder import Dataset
 from timvs.dataset.guards import fixed_lines, read_guards
 from timvs.dataset.roster import Roster, read_roster
@@ -55,6 +56,7 @@ class Inputs:
     @cached_property
     def network(self) -> Network:
         source, paths = self.dataset.source, self.dataset.paths
+        _ = self.feed  # a step that is given other settings than the import stops here
         return read_network(
             source(paths.default_events_expanded_file),
             source(paths.default_activities_expanded_file),
@@ -72,6 +74,8 @@ class Inputs:
         trips = read_trips(path, network, check_times=check_times)
         if not trips.has_length.any():
             raise InputError(f"{place(path)}: every trip has length zero. Widen the window.")
+        if self.feed:
+            self.feed.check_match(network, trips, path)
         warn_of_zero_length(path, trips)
         return trips
 
@@ -83,11 +87,16 @@ class Inputs:
     @cached_property
     def guards(self) -> Guards:
         lines = fixed_lines(self.dataset, self.line_names, self.all_trips.line)
-        return replace(self._stated_guards, fixed_lines=lines)
+        guards = replace(self._stated_guards, fixed_lines=lines)
+        return self.feed.guarded(guards, self.network) if self.feed else guards
 
     @cached_property
     def ways(self) -> Ways:
         return Ways(self.dataset)
+
+    @property
+    def feed(self) -> Feed | None:
+        return self.ways.feed
 
     @property
     def stops(self) -> Table:
@@ -95,11 +104,11 @@ class Inputs:
 
     @cached_property
     def stop_names(self) -> Names:
-        return Names()
+        return self.feed.stop_ids if self.feed else Names()
 
     @cached_property
     def line_names(self) -> Names:
-        return Names()
+        return self.feed.line_ids if self.feed else Names()
 
     @cached_property
     def roster(self) -> Roster:
@@ -121,7 +130,7 @@ class Inputs:
 
     def distance_links(self, trips: Trips) -> DistanceLinks:
         vehicles = self._vehicles
-        return DistanceLinks(
+        links = DistanceLinks(
             trips,
             self.distances,
             least_wait=vehicles.least_wait(self._basis.time_units_per_minute),
@@ -130,6 +139,7 @@ class Inputs:
             same_stop_only=not vehicles.tim_vs_all_compatibilities,
             cost_per_kilometre=vehicles.cost_per_kilometre,
         )
+        return self.feed.ruled(links) if self.feed else links
 
     def _links(self, trips: Trips) -> LinkRule:
         vehicles = self._vehicles
@@ -145,7 +155,7 @@ class Inputs:
 
     def _depot_runs(self, trips: Trips) -> DepotRuns:
         distances = self.distances if len(self.roster.depots) else None
-        run_empty = np.ones(len(trips), dtype=bool)
+        run_empty = self.feed.runs_empty if self.feed else np.ones(len(trips), dtype=bool)
         return DepotRuns(self.roster, trips, distances, run_empty, self._vehicles)
 
     @cached_property

@@ -76,6 +76,11 @@ class Originals:
         """Let the files as they are become the originals. The copies of the former ones stay."""
         self.histories.clear()
 
+    def discard(self) -> None:
+        """End the record without restoring anything. The copies stay."""
+        with writing(self.folder / _RECORD):
+            (self.folder / _RECORD).unlink(missing_ok=True)
+
     def replace(self, contents: Mapping[Path, bytes]) -> None:
         """Write files, having kept each content that would otherwise be lost."""
         copies = {}

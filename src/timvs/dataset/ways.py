@@ -1,4 +1,7 @@
-"""A dataset's distances: those of its distances file, or else those over its edges."""
+"""A dataset's distances: those of its distances file, or else those over its edges.
+
+An imported feed has no edges, and estimates in their place.
+"""
 
 import logging
 from collections.abc import Callable
@@ -8,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from timvs.dataset.feed import Feed, read_feed
 from timvs.dataset.folder import Dataset
 from timvs.lintim import ptn
 from timvs.lintim.table import Table
@@ -32,14 +36,20 @@ class Ways:
     def stops(self) -> Table:
         return ptn.read_stops(self.dataset.source(self.dataset.paths.default_stops_file))
 
+    @cached_property
+    def feed(self) -> Feed | None:
+        return read_feed(self.dataset)
+
     @property
     def exist(self) -> bool:
-        return self._distances_file.exists() or self._edges_file.exists()
+        return bool(self.feed) or self._distances_file.exists() or self._edges_file.exists()
 
     def over_edges(self, stops: Ints, *, with_lengths: bool = False) -> Distances:
         """Whether or not there is a distances file."""
         basis, vehicles = self.dataset.settings(Basis), self.dataset.settings(VehicleSettings)
         ptn.check_stop_count(stops, self.stops.path)
+        if self.feed:
+            return self.feed.distances(stops)
         return ptn.shortest_distances(
             stops,
             ptn.read_edges(self._edges_file, self.stops),
@@ -51,6 +61,9 @@ class Ways:
 
     def among(self, stops: Ints, trips: Trips, check_depots: DepotCheck) -> Distances:
         """`stops` are the trips' end stops and the depots."""
+        if self.feed:
+            check_depots(self.feed.placed_stops, "stops.txt, with a position")
+            return self._over_estimates(stops)
         with_lengths = bool(self.dataset.settings(VehicleSettings).cost_per_kilometre)
         if self._distances_file.exists():
             listed = self._listed(stops, trips, check_depots)
@@ -73,6 +86,17 @@ class Ways:
         if not self.dataset.settings(VehicleSettings).tim_vs_given_compatibilities:
             ptn.warn_of_unlisted(table, trips[trips.has_length])
         return ptn.listed_distances(stops, table)
+
+    def _over_estimates(self, stops: Ints) -> Distances:
+        """A distances file holds between its stops. Other stops of a feed can still be depots."""
+        estimates = self.over_edges(stops)
+        if not self._distances_file.exists():
+            return estimates
+        table = ptn.read_distances(self._distances_file)
+        is_listed = np.isin(stops, [table["from-stop"], table["to-stop"]])
+        holds = is_listed & is_listed[:, None] & (stops != stops[:, None])
+        listed = ptn.listed_distances(stops, table).seconds
+        return replace(estimates, seconds=np.where(holds, listed, estimates.seconds))
 
     def _lengths(self, stops: Ints) -> Floats | None:
         if self._edges_file.exists():

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Guards:
 
     Where trips move as a whole, `successions` may stand in for the rule on which of them are
     spaced: a margin is then the least gap at any stop. `connections` only keep their margins.
+    `least_times` keeps from turning negative the times of a trip that have no event.
     """
 
     window: tuple[int, int] | None = None
@@ -38,6 +39,7 @@ class Guards:
     fixed_periodic_events: tuple[int, ...] = ()
     successions: Margins | None = None
     connections: Margins | None = None
+    least_times: Ints | int = field(default=0, compare=False)
 
     @property
     def ties_to_the_clock(self) -> bool:
@@ -59,7 +61,7 @@ def _families(network: Network, trips: Trips, guards: Guards) -> Iterator[Constr
     given, a = network.events.times, network.activities
     origin, events = len(given), np.arange(len(given))
     yield Constraints.of(Reason.ACTIVITY, a.tail, a.head, a.lower, a.upper, a.ids)
-    yield Constraints.of(Reason.NOT_NEGATIVE, origin, events, 0)
+    yield Constraints.of(Reason.NOT_NEGATIVE, origin, events, guards.least_times)
     if guards.window is not None:
         earliest = min(guards.window[0], given.min())
         latest = max(guards.window[1], given.max())

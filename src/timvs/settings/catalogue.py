@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from timvs.settings.basis import Basis
 from timvs.settings.batch import BatchSettings
 from timvs.settings.goal import PlanningSettings
+from timvs.settings.gtfs import FeedSettings
 from timvs.settings.paths import Paths
 from timvs.settings.periodic import PreparationSettings
 from timvs.settings.problem import GuardSettings, VehicleSettings
@@ -23,7 +24,12 @@ PLAN_SECTIONS: tuple[type[Section], ...] = (
 )
 """The sections that a run of `tim-vs` reads."""
 
-SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, PreparationSettings, BatchSettings)
+SECTIONS: tuple[type[Section], ...] = (
+    *PLAN_SECTIONS,
+    FeedSettings,
+    PreparationSettings,
+    BatchSettings,
+)
 NAMES = {item.name.lower(): item.name for section in SECTIONS for item in section.declarations()}
 _ALIASES = {"vs_vehicle_cost": "vs_vehicle_costs"}
 

@@ -19,6 +19,10 @@ class Paths(Section):
     tim_vs_generic_dir: str = setting("generic", FOLDER, "the files of (IP1)")
     tim_vs_pareto_dir: str = setting("pareto", FOLDER, "the Pareto front and its plans")
     tim_vs_report_dir: str = setting("report", FOLDER, "the report and its figures")
+    tim_vs_planned_feed_dir: str = setting("gtfs", FOLDER, "the planned feed and its changes")
+    tim_vs_import_file: str = setting(
+        "basis/Imported-Feed.json", FILE, "an imported feed's rules; its copy lies beside it"
+    )
     tim_vs_objectives_file: str = setting("statistic/obj.res", FILE, "the objectives over a run")
     tim_vs_settings_file: str = setting(
         "statistic/tim-vs-settings.cnf", FILE, "the settings that repeat a run"

@@ -1,0 +1,51 @@
+"""A plan of an imported feed as a feed again, with the list of the trips that move."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from timvs.dataset.feed import Feed, feed_copy
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.changes import render_changes
+from timvs.gtfs.day import read_day
+from timvs.gtfs.planned import PlannedFeed
+from timvs.gtfs.record import REMAKE, digest_of
+from timvs.lintim.schedule import numbered
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, place
+
+PLANNED, CHANGES = "planned.zip", "changes.csv"
+
+
+def result_paths(dataset: Dataset) -> tuple[Path, Path]:
+    folder = dataset.target(dataset.paths.tim_vs_planned_feed_dir)
+    return folder / PLANNED, folder / CHANGES
+
+
+def feed_of(inputs: Inputs) -> Feed:
+    if inputs.feed is None:
+        raise InputError(
+            f"{place(inputs.dataset.source(inputs.dataset.paths.tim_vs_import_file))} is missing, "
+            "so this dataset is not made from a GTFS feed. Import one with tim-vs-from-gtfs."
+        )
+    return inputs.feed
+
+
+def changes_file(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
+    return render_changes(feed.record, feed.shifts(times), numbered(feed.trips, times, routes))
+
+
+def planned_feed(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
+    """Each block has the number that its vehicle has in the schedule file."""
+    path = feed_copy(feed.path)
+    if not path.is_file() or digest_of(path.read_bytes()) != feed.record.feed_digest:
+        raise InputError(
+            f"{place(path)}, the import's copy of the feed, is missing or changed. {REMAKE}"
+        )
+    day = read_day(Archive.at(path), feed.date.toordinal())
+    if not np.array_equal(day.trips.id, feed.trip_names):
+        raise InputError(f"{place(feed.path)} is from another version of timvs. {REMAKE}")
+    return PlannedFeed(day, feed.shifts(times), numbered(feed.trips, times, routes)).zipped()

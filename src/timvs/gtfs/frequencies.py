@@ -1,0 +1,54 @@
+"""frequencies.txt, which makes a trip the pattern of many runs."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.cells import BLANK, parse_count, parse_time
+from timvs.gtfs.reader import read_table
+from timvs.gtfs.spans import matches, spread
+from timvs.support.arrays import Ints, Mask, Words
+
+
+@dataclass(frozen=True, eq=False)
+class Frequencies:
+    """`runs` says how often each trip of the feed runs; the other arrays have the file's rows.
+
+    `exact_times` makes no difference: a vehicle is needed for each run either way.
+    """
+
+    runs: Ints
+    trip: Ints
+    start: Ints
+    headway: Ints
+    count: Ints
+
+    @classmethod
+    def read(cls, archive: Archive, trip_ids: Words, is_timed: Mask) -> Self:
+        table = read_table(archive, "frequencies.txt")
+        table = table.take(np.append(is_timed, False)[table.positions("trip_id", trip_ids)])
+        trip = table.positions("trip_id", trip_ids)
+        start, end = (table.parsed(name, parse_time) for name in ("start_time", "end_time"))
+        headway = table.parsed("headway_secs", parse_count)
+        table.reject(headway == 0, lambda _: "headway_secs is 0. Give the seconds between runs.")
+        if (is_void := end <= start).any():
+            archive.warn(
+                f"{table.place(table.first(is_void))}: end_time is not after start_time, so the "
+                "row gives no run. After midnight, hours go on from 24."
+            )
+        count = np.maximum(-((start - end) // headway), 0)
+        runs = is_timed.astype(np.int64)
+        runs[trip] = 0
+        np.add.at(runs, trip, count)
+        return cls(runs, trip, start, headway, count)
+
+    def starts(self, trips: Ints) -> tuple[Ints, Ints]:
+        """Pairs of a position in `trips` and a start, blank for a trip that is no pattern."""
+        owner, rows = matches(trips, self.trip)
+        period, turn = spread(np.zeros_like(rows), self.count[rows])
+        starts = self.start[rows[period]] + turn * self.headway[rows[period]]
+        pattern, starts = np.unique([owner[period], starts], axis=1)
+        plain = np.setdiff1d(np.arange(len(trips)), owner)
+        return np.append(plain, pattern), np.append(np.full(len(plain), BLANK), starts)

@@ -1,0 +1,106 @@
+"""stop_times.txt: where and when trips halt."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.cells import BLANK, format_time, parse_count, parse_time
+from timvs.gtfs.reader import read_table
+from timvs.gtfs.spans import spread
+from timvs.gtfs.table import Table
+from timvs.support.arrays import Ints, Mask, Rows, Words
+from timvs.support.notation import parse_number
+
+TIMES = ("arrival_time", "departure_time")
+_ACCESS = ("pickup_type", "drop_off_type")
+_ON_DEMAND = ("location_id", "location_group_id", "start_pickup_drop_off_window")
+_NOBODY = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Halts(Rows):
+    """`row` is the place in stop_times.txt. A halt with one time has it as both, and one in an
+    area of service on demand has the stop -1.
+    """
+
+    trip: Ints
+    row: Ints
+    stop: Ints
+    arrival: Ints
+    departure: Ints
+    boards: Mask
+    alights: Mask
+
+    def moved(self, shifts: Ints) -> Self:
+        """By some seconds for each trip. No time can be stated before the day begins."""
+        arrival, departure = (
+            np.where(times == BLANK, BLANK, np.maximum(times + shifts[self.trip], 0))
+            for times in (self.arrival, self.departure)
+        )
+        return replace(self, arrival=arrival, departure=departure)
+
+
+@dataclass(frozen=True, eq=False)
+class StopTimes:
+    """The whole file, by trip and sequence; rows of equal sequence keep their order.
+
+    For each trip of the feed: its number of rows, and whether it has enough of them and times.
+    """
+
+    archive: Archive
+    table: Table
+    lengths: Ints
+    is_timed: Mask
+
+    @classmethod
+    def read(cls, archive: Archive, trip_ids: Words) -> Self:
+        table = read_table(archive, "stop_times.txt", (*TIMES, *_ACCESS, *_ON_DEMAND))
+        table = table.take(table.positions("trip_id", trip_ids) >= 0)
+        trip = table.positions("trip_id", trip_ids)
+        table = table.take(np.lexsort((table.parsed("stop_sequence", parse_number), trip)))
+        lengths = np.bincount(trip, minlength=len(trip_ids))
+        has_time = np.append(table.stated(TIMES[0]) | table.stated(TIMES[1]), False)
+        ends = np.cumsum(lengths)
+        is_timed = (lengths > 1) & has_time[ends - lengths] & has_time[ends - 1]
+        return cls(archive, table, lengths, is_timed)
+
+    def halts(self, trips: Ints, stop_ids: Words) -> Halts:
+        """Of some trips, which are numbered anew in that order."""
+        firsts = np.cumsum(self.lengths) - self.lengths
+        trip, rows = spread(firsts[trips], self.lengths[trips])
+        table = self.table.take(rows)
+        arrival, departure = (table.parsed(name, parse_time, BLANK) for name in TIMES)
+        stop = table.positions("stop_id", stop_ids)
+        is_area = np.any([table.stated(name) for name in _ON_DEMAND], axis=0)
+        is_area &= (arrival == BLANK) & (departure == BLANK)
+        table.take((stop < 0) & ~is_area).look_up("stop_id", stop_ids, "stops.txt")
+        halts = Halts(
+            *(trip, table.records, stop),
+            np.where(arrival == BLANK, departure, arrival),
+            np.where(departure == BLANK, arrival, departure),
+            *(table.parsed(name, parse_count, blank=0) != _NOBODY for name in _ACCESS),
+        )
+        is_timed = halts.arrival != BLANK
+        self._check_order(table.take(is_timed), halts[is_timed])
+        return halts
+
+    def _check_order(self, table: Table, halts: Halts) -> None:
+        is_first = np.diff(halts.trip, prepend=-1) != 0
+        start = halts.departure[is_first][halts.trip]
+        table.reject(
+            np.roll(is_first, -1) & (halts.arrival < start),
+            lambda row: (
+                f"trip {table.cell('trip_id', row)!r} ends at {format_time(halts.arrival[row])}, "
+                f"before it starts at {format_time(start[row])}. After midnight, hours go on "
+                "from 24."
+            ),
+        )
+        is_back = ~is_first & (halts.arrival < np.roll(halts.departure, 1))
+        if (is_back := is_back | (halts.departure < halts.arrival)).any():
+            row, count = table.first(is_back), len(np.unique(halts.trip[is_back]))
+            self.archive.warn(
+                f"{table.place(row)}: the times of trip {table.cell('trip_id', row)!r} run "
+                f"backwards, and are kept as they are (trips like that: {count:,})."
+            )

@@ -1,0 +1,120 @@
+"""The stops and routes of a feed, and the user's own times for empty runs."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.cells import parse_count
+from timvs.gtfs.places import ListedRuns, Stops
+from timvs.gtfs.reader import read_table
+from timvs.gtfs.spans import matches
+from timvs.gtfs.standard import basic_mode
+from timvs.gtfs.table import Table
+from timvs.support.arrays import Floats, Ints, Rows, Words, repeats
+from timvs.support.errors import InputError, place
+from timvs.support.notation import is_number, parse_number
+
+_RUN_COLUMNS = ("from_stop_id", "to_stop_id", "seconds")
+_LONGEST_RUN = 10**7
+
+
+@dataclass(frozen=True, eq=False)
+class Routes(Rows):
+    """A `kind` is one agency and one mode."""
+
+    id: Words
+    name: Words
+    mode: Ints
+    kind: Ints
+
+
+def by_id(archive: Archive, table: Table, name: str) -> Table:
+    """A row for each id, in the order of the ids as text. Of several, the last one holds."""
+    codes, texts = table.column(name)
+    if (is_stale := repeats(codes[::-1])[::-1]).any():
+        row = table.first(is_stale)
+        archive.warn(
+            f"{table.place(row)}: {name} {table.cell(name, row)!r} comes again further down, "
+            "and only its last row counts."
+        )
+    table = table.take(~is_stale)
+    return table.take(np.argsort(texts[codes[~is_stale]], kind="stable"))
+
+
+def read_stops(table: Table, served: Ints) -> Stops:
+    """The table comes from `by_id`. Only the stops that are served need a position."""
+    ids, parents = table["stop_id"], table["parent_station"]
+    # A station's code is its row, or a number past all rows if the file lacks it.
+    codes = pd.factorize(np.append(ids, np.where(parents == "", ids, parents)))[0]
+    return Stops(
+        ids,
+        np.where(table.stated("stop_name"), table["stop_name"], ids),
+        _degrees(table, "stop_lat", 90, served),
+        _degrees(table, "stop_lon", 360, served),
+        codes[len(ids) :],
+    )
+
+
+def read_routes(table: Table, used: Ints) -> Routes:
+    """Some rows of a table that comes from `by_id`."""
+    has_agencies = len(set(table["agency_id"]) - {""}) > 1
+    table = table.take(used)
+    modes = table.parsed("route_type", lambda text: basic_mode(parse_count(text)))
+    agencies = pd.factorize(table["agency_id"])[0] * has_agencies
+    kinds = np.unique(modes * len(table) + agencies, return_inverse=True)[1]
+    names = table["route_id"]
+    for column in ("route_long_name", "route_short_name"):
+        names = np.where(table.stated(column), table[column], names)
+    return Routes(table["route_id"], names, modes, kinds)
+
+
+def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
+    """A row for two stations holds for their stops, unless those have a row of their own."""
+    if path is None:
+        return ListedRuns(*np.empty((3, 0), dtype=np.int64))
+    if not path.is_file():
+        raise InputError(
+            f"{place(path)} is missing. tim_vs_gtfs_empty_runs_file names a CSV file with the "
+            f"columns {', '.join(_RUN_COLUMNS)}."
+        )
+    table = read_table(Archive(path.parent, {path.name: path.name}), path.name, needed=_RUN_COLUMNS)
+    if not len(table) and not set(_RUN_COLUMNS) <= table.columns.keys():
+        raise InputError(f"{place(path, 1)}: the columns must be {', '.join(_RUN_COLUMNS)}.")
+    ends = [table.look_up(name, stops.id, "the feed's stops.txt") for name in _RUN_COLUMNS[:2]]
+    seconds = table.parsed("seconds", _parse_seconds)
+    table.reject(
+        repeats(*ends) & ~repeats(*ends, seconds),
+        lambda _: "an earlier row gives these stops another time. Remove one.",
+    )
+    (rows, sources), (others, targets) = (stops.meant_by(named) for named in ends)
+    i, j = matches(rows, others)
+    rows, runs = rows[i], ListedRuns(sources[i], targets[j], seconds[rows[i]])
+    vagueness = (runs.source != ends[0][rows]).astype(int) + (runs.target != ends[1][rows])
+    runs = runs[np.argsort(vagueness, kind="stable")]
+    return runs[~repeats(runs.source, runs.target)]
+
+
+def _parse_seconds(text: str) -> int:
+    if not 0 <= (seconds := parse_number(text)) <= _LONGEST_RUN:
+        raise ValueError(f"is not a number from 0 to {_LONGEST_RUN:,}")
+    return math.ceil(seconds)
+
+
+def _degrees(table: Table, name: str, most: int, served: Ints) -> Floats:
+    def parse(text: str) -> float:
+        value = float(text.replace(",", ".")) if is_number(text) else math.nan
+        return value if abs(value) <= most else math.nan
+
+    degrees = table.parsed(name, parse, blank=math.nan).astype(np.float64)
+    table.reject(
+        np.isnan(degrees) & np.isin(np.arange(len(table)), served),
+        lambda row: (
+            f"{name} {table.cell(name, row)[:60]!r} is not a number of degrees, though trips "
+            f"halt at stop {table.cell('stop_id', row)!r}. Correct the cell."
+        ),
+    )
+    return degrees

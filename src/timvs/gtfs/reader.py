@@ -1,0 +1,190 @@
+"""The one reader of a feed's tables. It takes them as exporters and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.standard import KEY_COLUMNS, REQUIRED_FILES
+from timvs.gtfs.table import Column, Table, words
+from timvs.support.errors import InputError
+
+_HEAD_BYTES = 2**16
+_CHUNK_ROWS = 100_000
+_MOST_TITLES = 10
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COLUMN_NAME = re.compile(r"[a-z]\w*_\w+")
+
+
+@dataclass(frozen=True)
+class _Form:
+    """How a file is written. `titles` lines stand above its header."""
+
+    encoding: str
+    separator: str = ","
+    titles: int = 0
+    header: tuple[str, ...] = ()
+
+
+def read_table(
+    archive: Archive,
+    name: str,
+    wanted: Collection[str] | None = None,
+    needed: Sequence[str] | None = None,
+) -> Table:
+    """All columns, or the `needed` and the `wanted`. A missing optional file has no rows."""
+    needed = KEY_COLUMNS.get(name, ()) if needed is None else needed
+    nothing = Table({}, np.empty(0, np.int64), lambda _: archive.place(name))
+    if name not in archive:
+        if name in REQUIRED_FILES:
+            raise InputError(f"{archive.place(name)} is missing. Every GTFS feed needs it.")
+        return nothing
+    wanted = None if wanted is None else {*wanted, *needed}
+    form, table = _read(archive, name, wanted)
+    if not (table and len(table)) and name in REQUIRED_FILES:
+        raise InputError(
+            f"{archive.place(name)}: the file has no rows. Every GTFS feed needs some."
+        )
+    if table and (lacking := [column for column in needed if column not in form.header]):
+        raise InputError(
+            f"{archive.place(name, form.titles + 1)}: the column {lacking[0]} is missing. "
+            "The first line must name the columns."
+        )
+    return nothing if table is None else table
+
+
+def is_table(archive: Archive, name: str) -> bool:
+    """Whether a file is one of the standard's or looks like them, unlike a licence, say."""
+    if name in KEY_COLUMNS or not name.endswith(".txt"):
+        return name in KEY_COLUMNS
+    form = _form(archive, name, _encodings(archive, name)[0])
+    return any(map(_COLUMN_NAME.fullmatch, form.header))
+
+
+def _read(archive: Archive, name: str, wanted: set[str] | None) -> tuple[_Form, Table | None]:
+    for encoding in _encodings(archive, name):
+        with suppress(UnicodeError):
+            form = _form(archive, name, encoding)
+            table = _table(archive, name, form, wanted) if form.header else None
+            if not encoding.startswith("utf"):
+                archive.warn(
+                    f"{archive.place(name)} is not UTF-8, and is read as {encoding}. If names "
+                    "look wrong, save it as UTF-8."
+                )
+            return form, table
+    raise InputError(f"{archive.place(name)}: this is not text. The file is damaged or cut off.")
+
+
+def _encodings(archive: Archive, name: str) -> list[str]:
+    with archive.open(name) as file:
+        head = file.read(200)
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return [encoding]
+    even, odd = head[::2], head[1::2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > len(high) / 2 > low.count(0):
+            return [encoding]
+    return ["utf-8-sig", "cp1252", "latin-1"]
+
+
+def _form(archive: Archive, name: str, encoding: str) -> _Form:
+    """The header is the first line that has a column's name, or else the first with text."""
+    with archive.open(name) as file:
+        head = file.read(_HEAD_BYTES).decode(encoding, errors="replace")
+    if "\0" in head and name in KEY_COLUMNS:
+        raise InputError(
+            f"{archive.place(name, head[: head.index(chr(0))].count(chr(10)) + 1)}: this is not "
+            "text. The file is damaged, or in a spreadsheet's own format: save it as CSV."
+        )
+    forms = []
+    for number, line in enumerate(islice(io.StringIO(head, newline=None), _MOST_TITLES)):
+        separator = max(",;\t", key=line.count)
+        cells = next(
+            csv.reader([line.lstrip("\ufeff")], delimiter=separator, skipinitialspace=True)
+        )
+        if any(header := tuple(cell.strip().lower() for cell in cells)):
+            forms.append(_Form(encoding, separator, number, header))
+    named = (form for form in forms if any(map(_COLUMN_NAME.fullmatch, form.header)))
+    first = forms[0] if forms else _Form(encoding)
+    return next(named, first) if name in KEY_COLUMNS or first.header == ("sep=", "") else first
+
+
+def _table(archive: Archive, name: str, form: _Form, wanted: set[str] | None) -> Table:
+    places = {c: i for i, c in enumerate(form.header) if c and (wanted is None or c in wanted)}
+    parts: dict[str, list[Column]] = {column: [] for column in places}
+    for frame in _frames(archive, name, form, sorted(places.values())):
+        for column, index in places.items():
+            codes, texts = pd.factorize(frame[index].to_numpy())
+            parts[column].append(Column(codes.astype(np.int32), texts))
+    columns = {column: _joined(parts.pop(column)) for column in places}
+    count = max((len(codes) for codes, _ in columns.values()), default=0)
+    table = Table(columns, np.arange(count), partial(_locate, archive, name, form))
+    has_text = np.any([table.stated(column) for column in columns], axis=0)
+    return table if has_text.all() or not count else table.take(has_text)
+
+
+def _frames(archive: Archive, name: str, form: _Form, places: list[int]) -> Iterator[pd.DataFrame]:
+    with _text(archive, name, form) as text:
+        try:
+            yield from pd.read_csv(
+                text,
+                sep=form.separator,
+                header=0,
+                names=range(len(form.header)),
+                usecols=places or [0],
+                index_col=False,
+                dtype=object,
+                na_filter=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                chunksize=_CHUNK_ROWS,
+                low_memory=False,
+            )
+        except pd.errors.ParserError as error:
+            record = re.search(r"row (\d+)", str(error))
+            where = _locate(archive, name, form, int(record[1]) - 1 if record else 0)
+            raise InputError(
+                f"{where}: a quote is not closed, or the file is cut off. Correct the row."
+            ) from None
+
+
+def _joined(parts: list[Column]) -> Column:
+    """One column, whose cells have no spaces around them."""
+    merged, texts = pd.factorize(words([text.strip() for part in parts for text in part.texts]))
+    merged = merged.astype(np.min_scalar_type(-len(texts) - 1))
+    recodings = np.split(merged, np.cumsum([len(part.texts) for part in parts]))
+    codes = [recoding[part.codes] for recoding, part in zip(recodings, parts, strict=False)]
+    return Column(np.concatenate([merged[:0], *codes]), texts)
+
+
+@contextmanager
+def _text(archive: Archive, name: str, form: _Form) -> Iterator[TextIO]:
+    with archive.open(name) as file, io.TextIOWrapper(file, form.encoding, newline="") as text:
+        for _ in range(form.titles):
+            text.readline()
+        yield text
+
+
+def _locate(archive: Archive, name: str, form: _Form, record: int) -> str:
+    """A quoted cell may span lines, so a row's line is counted only when a message needs it."""
+    with _text(archive, name, form) as text:
+        rows = csv.reader(text, delimiter=form.separator, skipinitialspace=True)
+        with suppress(csv.Error):
+            for _ in islice(rows, record + 1):
+                pass
+        return archive.place(name, form.titles + rows.line_num + 1)

@@ -1,0 +1,133 @@
+"""On which days a feed's services run. Days are the ordinal numbers of dates."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.cells import format_day, parse_count, parse_day
+from timvs.gtfs.reader import read_table
+from timvs.gtfs.standard import WEEKDAYS
+from timvs.support.arrays import Ints, Mask, Rows, Words, repeats
+from timvs.support.errors import InputError
+
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Periods(Rows):
+    service: Ints
+    first: Ints
+    last: Ints
+    weekdays: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class _Exceptions(Rows):
+    """Ordered by day."""
+
+    service: Ints
+    day: Ints
+    runs: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """`runs` has the number of trips of each service."""
+
+    runs: Ints
+    periods: _Periods
+    exceptions: _Exceptions
+
+    @classmethod
+    def read(cls, archive: Archive, services: Words, runs: Ints) -> Self:
+        if "calendar.txt" not in archive and "calendar_dates.txt" not in archive:
+            raise InputError(
+                f"{archive.place('calendar.txt')} and calendar_dates.txt are both missing. "
+                "Every GTFS feed needs one of them."
+            )
+        return cls(runs, _periods(archive, services), _exceptions(archive, services))
+
+    def running(self, day: int) -> Mask:
+        """The services of a day."""
+        periods, marks = self.periods, np.zeros(len(self.runs), dtype=bool)
+        holds = (periods.first <= day) & (day <= periods.last) & periods.weekdays[:, weekday(day)]
+        marks[periods.service[holds]] = True
+        own = self.exceptions[slice(*np.searchsorted(self.exceptions.day, [day, day + 1]))]
+        marks[own.service] = own.runs
+        return marks
+
+    def busiest_day(self) -> int | None:
+        """The first with the most trips, if any has some."""
+        return int(self._samples[self._counts.argmax()]) if self._counts.any() else None
+
+    def days_like(self, day: int) -> Ints:
+        """All on which exactly the same trips run."""
+        has_trips = self.runs > 0
+        own = self.running(day)[has_trips]
+        alike = [np.array_equal(self.running(d)[has_trips], own) for d in self._samples.tolist()]
+        return self._days_of(np.array(alike))
+
+    def describe(self) -> str:
+        """The days that have service, as a few spans of dates."""
+        days = self._days_of(self._counts > 0)
+        spans = [
+            " to ".join(map(format_day, sorted({int(span[0]), int(span[-1])})))
+            for span in np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)[: _MOST_NAMED + 1]
+        ]
+        if len(spans) > _MOST_NAMED:
+            spans[-1] = f"and further days up to {format_day(int(days[-1]))}"
+        return ", ".join(spans)
+
+    @cached_property
+    def _turns(self) -> Ints:
+        """Between two of these days, every week is like the first."""
+        periods, days = self.periods, self.exceptions.day
+        return np.unique(np.concatenate([periods.first, periods.last + 1, days, days + 1]))
+
+    @cached_property
+    def _samples(self) -> Ints:
+        days = np.unique(self._turns[:, None] + np.arange(len(WEEKDAYS)))
+        return days[days <= date.max.toordinal()]
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return np.array([self.runs @ self.running(day) for day in self._samples.tolist()])
+
+    def _days_of(self, samples: Mask) -> Ints:
+        """All days that some of the samples stand for."""
+        days = np.arange(self._turns[0], self._turns[-1])
+        turn = self._turns[np.searchsorted(self._turns, days, side="right") - 1]
+        return days[samples[np.searchsorted(self._samples, turn + (days - turn) % len(WEEKDAYS))]]
+
+
+def weekday(days: int | Ints) -> int | Ints:
+    """Monday is 0."""
+    return (days - 1) % len(WEEKDAYS)
+
+
+def _periods(archive: Archive, services: Words) -> _Periods:
+    table = read_table(archive, "calendar.txt")
+    table = table.take(table.positions("service_id", services) >= 0)
+    return _Periods(
+        table.positions("service_id", services),
+        table.parsed("start_date", parse_day),
+        table.parsed("end_date", parse_day),
+        np.column_stack([table.parsed(name, parse_count, blank=0) == 1 for name in WEEKDAYS]),
+    )
+
+
+def _exceptions(archive: Archive, services: Words) -> _Exceptions:
+    """Of two rows for one service and day, the later one holds."""
+    table = read_table(archive, "calendar_dates.txt")
+    table = table.take(table.positions("service_id", services) >= 0)
+    rows = _Exceptions(
+        table.positions("service_id", services),
+        table.parsed("date", parse_day),
+        table.parsed("exception_type", parse_count) == 1,
+    )[::-1]
+    rows = rows[~repeats(rows.service, rows.day)]
+    return rows[np.argsort(rows.day, kind="stable")]

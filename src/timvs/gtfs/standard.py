@@ -1,0 +1,73 @@
+"""What the GTFS reference says about files and columns, as far as it matters here."""
+
+KEY_COLUMNS = {
+    "agency.txt": (),
+    "stops.txt": ("stop_id", "stop_lat", "stop_lon"),
+    "routes.txt": ("route_id", "route_type"),
+    "trips.txt": ("trip_id", "route_id", "service_id"),
+    "stop_times.txt": ("trip_id", "stop_sequence", "stop_id"),
+    "calendar.txt": (
+        *("service_id", "start_date", "end_date"),
+        *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
+    ),
+    "calendar_dates.txt": ("service_id", "date", "exception_type"),
+    "frequencies.txt": ("trip_id", "start_time", "end_time", "headway_secs"),
+    "transfers.txt": ("transfer_type",),
+    "shapes.txt": (),
+    "feed_info.txt": (),
+}
+"""The columns without which a file that has rows cannot be understood."""
+
+REQUIRED_FILES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+WEEKDAYS = KEY_COLUMNS["calendar.txt"][3:]
+TRIP_COLUMNS = ("trip_id", "from_trip_id", "to_trip_id")
+
+WHOLE_NUMBERS = frozenset(
+    (
+        *WEEKDAYS,
+        *("start_date", "end_date", "date", "exception_type", "feed_start_date", "feed_end_date"),
+        *("location_type", "wheelchair_boarding", "route_type", "route_sort_order"),
+        *("direction_id", "wheelchair_accessible", "bikes_allowed", "cars_allowed"),
+        *("stop_sequence", "pickup_type", "drop_off_type", "timepoint", "shape_pt_sequence"),
+        *("continuous_pickup", "continuous_drop_off", "transfer_type", "min_transfer_time"),
+        *("payment_method", "transfers", "transfer_duration"),
+        *("pathway_mode", "is_bidirectional", "traversal_time", "stair_count"),
+    )
+)
+DECIMALS = frozenset(
+    (
+        *("stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_dist_traveled"),
+        *("price", "amount", "length", "max_slope", "min_width", "level_index"),
+    )
+)
+
+BUS = 3
+MODE_NAMES = {
+    0: "tram",
+    1: "metro",
+    2: "rail",
+    BUS: "bus",
+    4: "ferry",
+    5: "cable tram",
+    6: "aerial lift",
+    7: "funicular",
+    11: "trolleybus",
+    12: "monorail",
+}
+# The extended route types come in hundreds. Coaches (200) count as buses.
+_BASIC_MODES = {
+    100: 2,
+    200: BUS,
+    400: 1,
+    700: BUS,
+    800: 11,
+    900: 0,
+    1000: 4,
+    1200: 4,
+    1300: 6,
+    1400: 7,
+}
+
+
+def basic_mode(route_type: int) -> int:
+    return _BASIC_MODES.get(route_type - route_type % 100, route_type)
