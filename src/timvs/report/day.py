@@ -75,6 +75,7 @@ class Day:
 def _driving_times(instance: Instance, tails: Ints, heads: Ints) -> Ints:
     """Given links have no distance; between two stops, their lower bound stands in for it."""
     rule, trips = instance.links, instance.trips
-    least_wait = rule.least_wait if isinstance(rule, DistanceLinks) else 0
+    if isinstance(rule, DistanceLinks):
+        return rule.drives(tails, heads)
     moves = trips.last_stop[tails] != trips.first_stop[heads]
-    return np.where(moves, rule.between(tails, heads).lower - least_wait, 0)
+    return np.where(moves, rule.between(tails, heads).lower, 0)
