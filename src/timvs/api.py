@@ -12,6 +12,7 @@ from timvs.algorithms.supervision import Observer
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import write_outcome
+from timvs.lintim.schedule import numbered
 from timvs.planning import dispatch
 from timvs.problem.outcome import Outcome
 from timvs.settings.run import RunSettings
@@ -34,7 +35,8 @@ class Result:
     """A checked plan. It comes from `solve`.
 
     The input's figures are those of its timetable with its best schedule, or None if that
-    timetable is infeasible. `bound` is None for the algorithms that prove none.
+    timetable is infeasible. `bound` is None for the algorithms that prove none. The journey
+    times are None where there is no such figure, as without an OD file.
     """
 
     def __init__(self, inputs: Inputs, outcome: Outcome) -> None:
@@ -46,6 +48,8 @@ class Result:
         self.input_travel_time: float | None = before.travel_time if before else None
         self.input_vehicles: int | None = before.vehicles if before else None
         self.input_cost: float | None = before.cost if before else None
+        self.journey_time: float | None = figures.journey_time
+        self.input_journey_time: float | None = outcome.input_journey_time
         self.status: str = outcome.status
         self.bound: float | None = outcome.bound
         self.runtime: float = outcome.runtime
@@ -60,9 +64,10 @@ class Result:
     def schedule(self) -> pd.DataFrame:
         """A row for each trip, by vehicle and in the order of service."""
         plan = self._outcome.plan
-        routes = plan.schedule.routes()
-        trips = self._inputs.trips[np.concatenate(routes)]
-        return pd.DataFrame(
+        routes = numbered(self._inputs.trips, plan.times, plan.schedule.routes())
+        served = np.concatenate(routes)
+        trips = self._inputs.trips[served]
+        table = pd.DataFrame(
             {
                 "vehicle": np.repeat(np.arange(len(routes)) + 1, [len(route) for route in routes]),
                 "trip": trips.ids,
@@ -73,6 +78,9 @@ class Result:
                 "arrival": plan.times[trips.last_event],
             }
         )
+        if self._inputs.instance.fleets is not None and plan.schedule.fleet_of is not None:
+            table["fleet"] = self._inputs.roster.ids[plan.schedule.fleet_of[served]]
+        return table
 
     @property
     def history(self) -> pd.DataFrame:
@@ -109,4 +117,10 @@ def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None
 
 
 def _texts(settings: Mapping[str, object]) -> dict[str, str]:
-    return {key: "" if value is None else format_value(value) for key, value in settings.items()}
+    return {key: _text(value) for key, value in settings.items()}
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(format_value, value))}]"
+    return "" if value is None else format_value(value)

@@ -1,6 +1,5 @@
 """The runs of a batch: each has a folder and a row, and is done only if it is missing."""
 
-import hashlib
 import logging
 import re
 import sys
@@ -15,12 +14,14 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from timvs.batch.cluster import run_on_cluster
-from timvs.batch.parcel import Delivery, Order, Parcel, execute, input_files
+from timvs.batch.keys import KEY_LENGTH, first_key_of_run, key_of_run
+from timvs.batch.parcel import Delivery, Order, Parcel, execute
 from timvs.batch.pool import run_locally
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS, ResultsFile, failure, result_row
 from timvs.batch.sheet import Row
 from timvs.dataset.folder import Dataset
 from timvs.dataset.outputs import output_paths, saved_settings
+from timvs.dataset.sources import input_files
 from timvs.lintim.config import render_config
 from timvs.lintim.statistics import read_statistics
 from timvs.settings.batch import BatchSettings
@@ -30,14 +31,12 @@ from timvs.support.files import Content, check_writable, write_files
 
 log = logging.getLogger(__name__)
 
-_KEY_LENGTH = 12
 _LONGEST_LABEL = 80
-_SAYS_NOTHING_OF_THE_PLAN = re.compile(r"tim_vs_preset|.*_(file|dir)")
 
 
 @dataclass(frozen=True)
 class Run:
-    """The folder's name ends in a key, which is a digest of settings, input files and version."""
+    """The folder's name ends in the run's key."""
 
     dataset: Dataset
     parcel: Parcel
@@ -83,7 +82,12 @@ class Batch:
             files = input_files(dataset)
             if (paths := tuple(files.values())) not in parcels:
                 parcels[paths] = Parcel.pack(files)
-            key = _new_key(dataset, parcels[paths])
+            key = key_of_run(dataset, parcels[paths])
+            if (
+                key not in folders
+                and (first := first_key_of_run(dataset, parcels[paths])) in folders
+            ):
+                key = first
             label = re.sub(r"[^\w.+-]+", "_", "-".join(words), flags=re.ASCII).lstrip(".-")
             folder = folders.setdefault(key, self.folder / f"{label[:_LONGEST_LABEL]}-{key}")
             places = {**files, "tim_vs_output_dir": folder}
@@ -150,18 +154,12 @@ class Batch:
         self.results.add(result_row(run.dataset, failed or run.statistics), run.owns)
 
 
-def _new_key(dataset: Dataset, parcel: Parcel) -> str:
-    row = result_row(dataset, {})
-    texts = {k: v for k, v in row.items() if not _SAYS_NOTHING_OF_THE_PLAN.fullmatch(k)}
-    return hashlib.sha256(ascii((texts, parcel.digest)).encode()).hexdigest()[:_KEY_LENGTH]
-
-
 def _key_in(row: Row) -> str:
     return _key_of(row.get("tim_vs_output_dir", ""))
 
 
 def _key_of(folder: str) -> str:
-    return folder[-_KEY_LENGTH:]
+    return folder[-KEY_LENGTH:]
 
 
 def _from_root(dataset: Dataset, path: Path) -> str:

@@ -26,30 +26,6 @@ from timvs.support.errors import InputError, place
 from timvs.support.files import write_files
 from timvs.version import __version__
 
-_ALWAYS_READ = (
-    "default_events_expanded_file",
-    "default_activities_expanded_file",
-    "default_trips_file",
-    "default_stops_file",
-    "default_edges_file",
-    "default_vs_station_distances_file",
-    "tim_vs_import_file",
-)
-_READ_IF = {
-    "default_compatibilities_file": ("tim_vs_given_compatibilities", "true"),
-    "default_vehicle_schedule_file": ("tim_vs_start", "schedule"),
-}
-
-
-def input_files(dataset: Dataset) -> dict[str, Path]:
-    """The files that a run may read, by the settings that name them."""
-    needed = [
-        name
-        for name, (key, text) in _READ_IF.items()
-        if key in dataset.config and (dataset.config[key].text or "").lower() == text
-    ]
-    return {name: dataset.source(getattr(dataset.paths, name)) for name in (*_ALWAYS_READ, *needed)}
-
 
 @dataclass(frozen=True)
 class Parcel:
@@ -74,11 +50,8 @@ class Parcel:
         return cls({name: place(path) for name, path in files.items()}, contents)
 
     @cached_property
-    def digest(self) -> str:
-        parts = {
-            k: hashlib.sha256(zlib.decompress(v)).hexdigest() for k, v in self.contents.items()
-        }
-        return hashlib.sha256(repr(parts).encode()).hexdigest()
+    def digests(self) -> dict[str, str]:
+        return {k: hashlib.sha256(zlib.decompress(v)).hexdigest() for k, v in self.contents.items()}
 
     def paths_in(self, folder: Path) -> dict[str, Path]:
         return {name: folder / name / Path(known).name for name, known in self.places.items()}

@@ -7,9 +7,15 @@ from pathlib import Path
 
 from timvs.batch.sheet import Row, read_sheet, render_sheet
 from timvs.dataset.folder import Dataset
-from timvs.dataset.outputs import INPUT_KEYS, RUN_KEYS, outcome_statistics, saved_settings
+from timvs.dataset.outputs import (
+    INPUT_KEYS,
+    JOURNEY_KEYS,
+    RUN_KEYS,
+    outcome_statistics,
+    saved_settings,
+)
 from timvs.problem.outcome import Outcome
-from timvs.settings.catalogue import PLAN_SECTIONS
+from timvs.settings.catalogue import SAVED_SECTIONS
 from timvs.support.errors import InputError, NoPlanError, TimvsError, place
 from timvs.support.files import check_writable, write_files
 from timvs.support.locks import locked
@@ -19,7 +25,7 @@ from timvs.version import __version__
 STATUS = "tim_vs_status"
 NO_PLAN, FAILED = "no-plan", "failed"
 _FIGURES = ("tim_vs_feasible", "tim_vs_travel_time", "tim_vs_vehicles", "tim_vs_cost")
-_OUTCOME = dict.fromkeys((STATUS, "reason", *_FIGURES, *INPUT_KEYS, *RUN_KEYS))
+_OUTCOME = dict.fromkeys((STATUS, "reason", *_FIGURES, *INPUT_KEYS, *RUN_KEYS, *JOURNEY_KEYS))
 
 
 @dataclass(frozen=True)
@@ -80,13 +86,7 @@ def result_row(dataset: Dataset, outcome: Mapping[str, object]) -> Row:
 
 def _settings(dataset: Dataset) -> dict[str, str]:
     """As they were resolved or, if one of them is at fault, as they were written."""
-    written = {
-        item.name: entry.text or ""
-        if (entry := dataset.config.get(item.name.lower()))
-        else item.kind.format(item.default)
-        for section in PLAN_SECTIONS
-        for item in section.declarations()
-    }
+    written = {k: v for each in SAVED_SECTIONS for k, v in each.as_written(dataset.config).items()}
     try:
         return {**saved_settings(dataset), "tim_vs_preset": written["tim_vs_preset"]}
     except InputError:

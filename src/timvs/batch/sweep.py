@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 MOST_RUNS = 100_000
 
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
-_VALUE = rf"""(?:{_QUOTED}|[^\s,="'][^\s,=]*+)"""
+_VALUE = rf"""(?:{_QUOTED}|\[[\d\s,]*\](?![^\s,])|[^\s,="'][^\s,=]*+)"""
 # A word before an equals sign is the next name, and no value.
 _LIST = rf"{_VALUE}(?!\s*=)(?:\s*,\s*{_VALUE}(?!\s*=))*+"
 _AXIS = re.compile(rf"(?P<name>[\w-]+)\s*=\s*(?P<values>{_LIST})(?:\s+|$)")

@@ -4,21 +4,34 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from timvs.commands.console import say, say_written
 from timvs.commands.restore import newer_rollout_files
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.originals import Originals
+from timvs.dataset.outputs import vehicle_fleets_path
+from timvs.dataset.sources import input_files
 from timvs.dataset.stored_plan import StoredPlan, read_plan
 from timvs.dataset.ways import Ways
 from timvs.lintim import layouts, retiming
 from timvs.lintim.ptn import render_distances
 from timvs.lintim.reader import read_table
 from timvs.lintim.timetable import render_timetable
+from timvs.lintim.vehicle_fleets import render_vehicle_fleets
 from timvs.support.errors import InputError, NoPlanError, TimvsError, place
 from timvs.support.locks import locked
 
 log = logging.getLogger(__name__)
+
+_PLANNED_WITH = (
+    "default_compatibilities_file",
+    "default_vs_station_distances_file",
+    "tim_vs_fleets_file",
+    "filename_depot_file",
+    "filename_tim_fixed_times",
+)
 
 
 def run(dataset: Dataset) -> None:
@@ -50,10 +63,8 @@ def _own_rollout(dataset: Dataset) -> Dataset:
         tim_vs_output_dir="",
         default_timetable_file=str(dataset.target(paths.default_timetable_file)),
         default_vehicle_schedule_file=str(dataset.target(paths.default_vehicle_schedule_file)),
-        default_compatibilities_file=str(dataset.source(paths.default_compatibilities_file)),
-        default_vs_station_distances_file=str(
-            dataset.source(paths.default_vs_station_distances_file)
-        ),
+        tim_vs_vehicle_fleets_file=str(vehicle_fleets_path(dataset)),
+        **{name: str(path) for name, path in input_files(dataset).items() if name in _PLANNED_WITH},
     )
 
 
@@ -86,12 +97,19 @@ def _checked(plan: StoredPlan) -> StoredPlan:
 
 def _plan_files(dataset: Dataset) -> dict[Path, bytes]:
     """A plan from an output folder is copied to where LinTim looks for it."""
-    names = dataset.paths.default_timetable_file, dataset.paths.default_vehicle_schedule_file
-    return {
+    paths = dataset.paths
+    names = [paths.default_timetable_file, paths.default_vehicle_schedule_file]
+    files = {
         dataset.root / name: dataset.target(name).read_bytes()
         for name in names
         if dataset.target(name).resolve() != (dataset.root / name).resolve()
     }
+    own, planned = dataset.root / paths.tim_vs_vehicle_fleets_file, vehicle_fleets_path(dataset)
+    if files and planned.exists():
+        files[own] = planned.read_bytes()
+    elif files and own.exists():  # it is of the schedule that is replaced, and must name no vehicle
+        files[own] = "".join(render_vehicle_fleets(np.empty(0, dtype=np.int64))).encode()
+    return files
 
 
 def _distances_file(dataset: Dataset) -> dict[Path, bytes]:

@@ -11,7 +11,7 @@ from timvs.batch.sweep import combinations, parse_sweep
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.settings.batch import BatchSettings
-from timvs.settings.catalogue import PLAN_SECTIONS, by_key, nearest
+from timvs.settings.catalogue import PLAN_SECTIONS, SAVED_SECTIONS, by_key, nearest
 from timvs.settings.section import Entry
 from timvs.support.errors import InputError, NoPlanError, place
 
@@ -51,7 +51,7 @@ def _axes(dataset: Dataset) -> Mapping[str, list[str]]:
         raise InputError(f"{origin}: {error}. {_EXAMPLE}") from None
     for section in PLAN_SECTIONS:
         dataset.settings(section)
-    sections = {item.name.lower(): s for s in PLAN_SECTIONS for item in s.declarations()}
+    sections = {item.name.lower(): s for s in SAVED_SECTIONS for item in s.declarations()}
     for name in [name for name in axes if name != _DATASET]:
         if name in _OF_THE_BATCH:
             raise InputError(f"{origin}: {name} holds for the whole batch. Give it outside.")

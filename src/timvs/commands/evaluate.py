@@ -5,9 +5,17 @@ from timvs.commands.console import say, say_written
 from timvs.commands.summary import say_comparison
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import INPUT_KEYS, RUN_KEYS, plan_statistics
+from timvs.dataset.journeys import read_meter, require_meter
+from timvs.dataset.outputs import (
+    INPUT_KEYS,
+    JOURNEY_KEYS,
+    RUN_KEYS,
+    journey_statistics,
+    plan_statistics,
+)
 from timvs.dataset.stored_plan import read_plan
 from timvs.lintim.statistics import read_statistics, render_statistics
+from timvs.settings.goal import PlanningSettings
 from timvs.support.errors import NoPlanError, place
 from timvs.support.files import write_files
 from timvs.support.notation import format_value
@@ -19,6 +27,10 @@ def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
     stored = read_plan(inputs)
     figures, faults = stored.evaluation.figures, stored.evaluation.faults
+    has_limit = dataset.settings(PlanningSettings).tim_vs_journey_slack is not None
+    meter = require_meter(inputs) if has_limit else read_meter(inputs)
+    input_journey_time = meter.input_time if meter else None
+    figures = meter.stated(figures, stored.times) if meter else figures
     baseline = input_plan(inputs.instance)
     of_input = inputs.instance.figures(baseline) if baseline else None
 
@@ -29,13 +41,18 @@ def run(dataset: Dataset) -> None:
     recorded = read_statistics(previous)
     # Status, runtime and bound stay only if they were recorded for this very plan.
     is_same = all(recorded.get(key) == format_value(value) for key, value in values.items())
-    write_files(
-        {path: render_statistics(previous, values, INPUT_KEYS + (() if is_same else RUN_KEYS))}
-    )
+    values |= journey_statistics(figures, input_journey_time)
+    stale = INPUT_KEYS + JOURNEY_KEYS + (() if is_same else RUN_KEYS)
+    write_files({path: render_statistics(previous, values, stale)})
 
     file = stored.timetable_file
     say(f"Timetable: {place(file) if file else 'the input timetable (there is no timetable file)'}")
-    say_comparison(of_input, figures, inputs.network.largest_shift(stored.times))
+    firsts = [route[0] for route in stored.routes]
+    say_comparison(
+        *(stored.instance, stored.times, of_input, figures),
+        input_journey_time=input_journey_time,
+        fleet_of_vehicles=None if stored.fleet_of is None else stored.fleet_of[firsts],
+    )
     say_written([path])
     if faults:
         listed = [f"  {fault}" for fault in faults[:_MOST_LISTED]]

@@ -6,22 +6,32 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from timvs.algorithms.job import Job
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.supervision import Observer, checked, findings, no_plan
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
-from timvs.commands.summary import readable
+from timvs.commands.summary import KEEP_JOURNEYS, has_passengers, has_risen, readable
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import outcome_files, output_paths
+from timvs.dataset.outputs import (
+    outcome_files,
+    output_paths,
+    remove_stale_fleets,
+    vehicle_fleets_path,
+)
+from timvs.dataset.sources import input_files
 from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
 from timvs.planning.dispatch import make_job
 from timvs.problem.front import Front
 from timvs.problem.goal import Goal
+from timvs.problem.instance import Instance
 from timvs.problem.outcome import Outcome, Step
-from timvs.problem.plan import Found
+from timvs.problem.plan import Figures, Found
 from timvs.settings.goal import PlanningSettings
 from timvs.support.errors import place
 from timvs.support.files import Content, check_writable, write_files
@@ -38,8 +48,10 @@ def run(dataset: Dataset) -> None:
         outcomes = [_outcome(job, front, found) for found in front.points]
         files = _files(inputs, job.goal, outcomes, folder)
         write_files(files)
+        for number in range(1, len(outcomes) + 1):
+            remove_stale_fleets(_point_dataset(dataset, _point_folder(folder, number)), files)
         _remove_other_points(dataset, folder, len(outcomes))
-    _say_front(outcomes)
+    _say_front(inputs.instance, outcomes)
     if front.is_complete:
         say("The front is proven to be complete.")
     say_written(path for path in files if path.parent == folder)
@@ -64,6 +76,11 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     return front
 
 
+def _is_by_size(instance: Instance) -> bool:
+    """Whether the front has the cheapest plan for each size of fleet."""
+    return bool(instance.shift_cost) and not has_passengers(instance)
+
+
 def _fallback(job: Job) -> list[Found]:
     plan = job.valid_input_plan
     return [] if plan is None else [Found(plan, job.instance.figures(plan))]
@@ -72,6 +89,9 @@ def _fallback(job: Job) -> list[Found]:
 def _outcome(job: Job, front: Front, found: Found) -> Outcome:
     """A point, as the result of a run with its vehicle objective as the budget."""
     figures, seconds = checked(job.instance, found.plan), job.clock.elapsed
+    if _is_by_size(job.instance):
+        outcome = job.outcome(found.plan, [Step(figures, seconds)], None)
+        return replace(outcome, is_optimal=front.is_complete)
     budget = job.goal.vehicle_objective(figures)
     goal = Goal(job.goal.counts_vehicles, budget=budget)
     bound = max(goal.trivial_bound(job.instance), front.bound_within(budget))
@@ -87,12 +107,15 @@ def _files(
     numbers, figures = range(1, len(outcomes) + 1), [outcome.figures for outcome in outcomes]
     for number, outcome in zip(numbers, outcomes, strict=True):
         point = _point_dataset(inputs.dataset, _point_folder(folder, number))
-        point = point.changed(tim_vs_budget=format_value(goal.vehicle_objective(outcome.figures)))
+        if _is_by_size(inputs.instance):
+            point = point.changed(vs_number_vehicles=str(outcome.figures.vehicles))
+        else:
+            budget = goal.vehicle_objective(outcome.figures)
+            point = point.changed(tim_vs_budget=format_value(budget))
         files |= outcome_files(inputs, outcome, point)
     images = front_images(figures, outcomes[0].input_figures, counts_vehicles=goal.counts_vehicles)
     files |= {folder / f"front.{kind}": image for kind, image in images.items()}
-    files[folder / "front.csv"] = render_table(
-        layouts.FRONT.header,
+    columns: list[ArrayLike] = [
         numbers,
         [each.vehicles for each in figures],
         [each.cost for each in figures],
@@ -100,7 +123,12 @@ def _files(
         [_change(outcome) for outcome in outcomes],
         [outcome.status for outcome in outcomes],
         [_point_folder(folder, number).name for number in numbers],
-    )
+        *zip(*(_moves(inputs.instance, outcome) for outcome in outcomes), strict=True),
+    ]
+    if journey_times := [each.journey_time for each in figures if each.journey_time is not None]:
+        columns.append(journey_times)
+    header = "; ".join(column.name for column in layouts.FRONT.columns[: len(columns)])
+    files[folder / "front.csv"] = render_table(header, *columns)
     return files
 
 
@@ -109,14 +137,18 @@ def _point_folder(folder: Path, number: int) -> Path:
 
 
 def _point_dataset(dataset: Dataset, folder: Path) -> Dataset:
-    return dataset.changed(tim_vs_output_dir=str(folder))
+    """Its saved settings must still find the inputs that are in the front's output folder."""
+    sources = input_files(dataset).items()
+    places = {name: str(path) for name, path in sources if path.parent == dataset.output_dir}
+    return dataset.changed(**places, tim_vs_output_dir=str(folder))
 
 
 def _remove_other_points(dataset: Dataset, folder: Path, count: int) -> None:
     """The plans of an earlier, longer front would pass for points of this one. Other files stay."""
     while (point := _point_folder(folder, count := count + 1)).is_dir():
         with suppress(OSError):
-            for path in output_paths(_point_dataset(dataset, point)):
+            stale = _point_dataset(dataset, point)
+            for path in [*output_paths(stale), vehicle_fleets_path(stale)]:
                 path.unlink(missing_ok=True)
             point.rmdir()
 
@@ -127,18 +159,34 @@ def _change(outcome: Outcome) -> float:
     return 100 * (outcome.figures.travel_time - before) / abs(before) if before else 0.0
 
 
-def _say_front(outcomes: Sequence[Outcome]) -> None:
-    rows: list[Sequence[str]] = [
-        ("point", "vehicles", "cost", "travel time (s)", "change", "status")
-    ]
-    labelled = [("input", outcomes[0].input_figures, "", "")] + [
-        (str(number), outcome.figures, f"{_change(outcome):+.2f} %", outcome.status)
-        for number, outcome in enumerate(outcomes, start=1)
-    ]
-    for label, figures, change, status in labelled:
-        if figures is not None:
-            cells = map(readable, (figures.vehicles, figures.cost, figures.travel_time))
-            rows.append((label, *cells, change, status))
+def _moves(instance: Instance, outcome: Outcome) -> tuple[int, float]:
+    """The trips whose departure moves, and by how many minutes in all."""
+    shifts = instance.shifts(outcome.plan.times)
+    return int(np.count_nonzero(shifts)), float(np.abs(shifts).sum() / 60)
+
+
+def _say_front(instance: Instance, outcomes: Sequence[Outcome]) -> None:
+    def cells(label: str, figures: Figures, outcome: Outcome | None) -> dict[str, str]:
+        row = {
+            "point": label,
+            "vehicles": readable(figures.vehicles),
+            "cost": readable(figures.cost),
+        }
+        if has_passengers(instance):
+            row["travel time (s)"] = readable(figures.travel_time)
+            row["change"] = f"{_change(outcome):+.2f} %" if outcome else ""
+        else:
+            moves = _moves(instance, outcome) if outcome else (0, 0)
+            row["moved trips"], row["moved minutes"] = map(readable, moves)
+        if figures.journey_time is not None:
+            row["journey time (s)"] = readable(figures.journey_time)
+        return row | {"status": outcome.status if outcome else ""}
+
+    rows = [cells(str(n), each.figures, each) for n, each in enumerate(outcomes, start=1)]
+    if (of_input := outcomes[0].input_figures) is not None:
+        rows.insert(0, cells("input", of_input, None))
     say()
-    say_table(rows)
+    say_table([[*rows[0]], *([*row.values()] for row in rows)])
     say()
+    if any(has_risen(each.input_journey_time, each.figures.journey_time) for each in outcomes):
+        say(f"Journey time has risen at some points. {KEEP_JOURNEYS}")

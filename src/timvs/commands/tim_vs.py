@@ -22,9 +22,12 @@ def run(dataset: Dataset) -> None:
     with recording(dataset) as record:
         outcome, written = _plan(inputs)
         record(outcome)
-    instance = inputs.instance
+    instance, schedule = inputs.instance, outcome.plan.schedule
+    fleet_of = schedule.fleet_of
     say_comparison(
-        outcome.input_figures, outcome.figures, instance.network.largest_shift(outcome.plan.times)
+        *(instance, outcome.plan.times, outcome.input_figures, outcome.figures),
+        input_journey_time=outcome.input_journey_time,
+        fleet_of_vehicles=None if fleet_of is None else fleet_of[schedule.first_trips],
     )
     say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
     say_written(written)
@@ -42,7 +45,7 @@ def _plan(inputs: Inputs) -> tuple[Outcome, list[Path]]:
         )
         with Progress() as progress:
             observer = Observer(
-                lambda *news: show_step(progress, clock.elapsed, *news), interrupted
+                lambda *news: show_step(progress, instance, clock.elapsed, *news), interrupted
             )
             outcome = dispatch.solve(inputs, clock, observer)
         return outcome, write_outcome(inputs, outcome)

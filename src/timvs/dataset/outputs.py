@@ -15,12 +15,14 @@ from timvs.lintim.vehicle_fleets import render_vehicle_fleets
 from timvs.problem.outcome import Outcome
 from timvs.problem.plan import Figures, Schedule
 from timvs.settings.catalogue import PLAN_SECTIONS
+from timvs.settings.periodic import ChangeSettings
 from timvs.settings.problem import VehicleSettings
 from timvs.support.files import Content, write_files, writing
 from timvs.support.notation import format_value
 
 INPUT_KEYS = ("tim_vs_input_travel_time", "tim_vs_input_vehicles", "tim_vs_input_cost")
 RUN_KEYS = ("tim_vs_status", "tim_vs_runtime", "tim_vs_bound")
+JOURNEY_KEYS = ("tim_vs_journey_time", "tim_vs_input_journey_time")
 
 
 def output_paths(dataset: Dataset) -> list[Path]:
@@ -50,7 +52,9 @@ def outcome_files(
         render_timetable(network.events, times),
         render_schedule(network, trips, times, routes, thesis_format=thesis_format, homes=homes),
         render_objectives(outcome.steps),
-        render_statistics(previous, outcome_statistics(outcome), (*INPUT_KEYS, *RUN_KEYS)),
+        render_statistics(
+            previous, outcome_statistics(outcome), INPUT_KEYS + RUN_KEYS + JOURNEY_KEYS
+        ),
         render_config(saved_settings(dataset)),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
@@ -88,6 +92,7 @@ def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
 
 def outcome_statistics(outcome: Outcome) -> dict[str, object]:
     values = plan_statistics(outcome.figures, outcome.input_figures, is_feasible=True)
+    values |= journey_statistics(outcome.figures, outcome.input_journey_time)
     run = outcome.status, round(outcome.runtime, 3), outcome.bound
     return values | {key: v for key, v in zip(RUN_KEYS, run, strict=True) if v is not None}
 
@@ -108,10 +113,16 @@ def plan_statistics(
     return values
 
 
+def journey_statistics(figures: Figures, of_input: float | None) -> dict[str, object]:
+    times = figures.journey_time, of_input
+    return {key: time for key, time in zip(JOURNEY_KEYS, times, strict=True) if time is not None}
+
+
 def saved_settings(dataset: Dataset) -> Mapping[str, str]:
     """Every setting of a run as it was resolved, so that no other file is needed to repeat it."""
     texts = {
         k: v for section in PLAN_SECTIONS for k, v in dataset.settings(section).texts().items()
     }
+    texts |= ChangeSettings.as_written(dataset.config)
     cost_factor = format_value(dataset.settings(VehicleSettings).cost_per_second)
     return texts | {"tim_vs_preset": "", "vs_cost_factor": cost_factor}

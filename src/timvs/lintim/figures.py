@@ -10,4 +10,5 @@ from timvs.problem.plan import Figures
 def read_figures(path: Path, layout: Layout) -> list[Figures]:
     """In the order of the first column, which numbers the rows."""
     table = read_table(path, layout).sorted_by(layout.columns[0].name)
-    return list(map(Figures, *(table[c].tolist() for c in ("travel-time", "vehicles", "cost"))))
+    names = ("travel-time", "vehicles", "cost", "journey-time")
+    return list(map(Figures, *(table[name].tolist() for name in names if name in table)))

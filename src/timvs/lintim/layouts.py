@@ -130,7 +130,9 @@ DEPOTS = Layout(
     limits.FLEETS,
     may_be_empty=True,
 )
-VEHICLE_FLEETS = Layout((Column("vehicle"), Column("fleet-id")), _FROM_PLANNING, limits.TRIPS)
+VEHICLE_FLEETS = Layout(
+    (Column("vehicle"), Column("fleet-id")), _FROM_PLANNING, limits.TRIPS, may_be_empty=True
+)
 TIMETABLE = Layout((Column("event-id"), seconds("time")), _FROM_PLANNING, limits.EVENTS)
 SCHEDULE = Layout(
     (
@@ -162,6 +164,9 @@ FRONT = Layout(
         Column("travel-time-change-percent", "number"),
         Column("status", "word"),
         Column("folder", "text"),
+        Column("moved-trips", optional=True),
+        Column("moved-minutes", "number", optional=True),
+        Column("journey-time", "number", optional=True),
     ),
     "Make it with tim-vs-pareto.",
 )

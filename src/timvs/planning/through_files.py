@@ -13,9 +13,11 @@ from timvs.dataset.folder import Dataset
 from timvs.generic.encoding import Encoding, check_size
 from timvs.generic.heuristic import GenericResult, Run, alternate
 from timvs.lintim import dat, generic
+from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.run import RunSettings
+from timvs.support.errors import InputError
 from timvs.support.files import check_writable, write_files
 
 _LEGEND_FILE = "legend.dat"
@@ -61,6 +63,22 @@ def result_paths(dataset: Dataset) -> list[Path]:
     return [folder(dataset) / name for name in generic.RESULT_FILES]
 
 
+def check_statable(instance: Instance) -> None:
+    """Refuse what (IP1) cannot state: its cost depends on the links of one fleet alone."""
+    obstacles = {
+        "several fleets": instance.fleets is not None,
+        "tim_vs_shift_cost": instance.shift_cost,
+        "tim_vs_waiting_cost (which tim_vs_cost_model=lintim sets)": instance.links.waiting_cost,
+        "links that every schedule must use": len(instance.links.through),
+    }
+    if found := [name for name, is_there in obstacles.items() if is_there]:
+        raise InputError(
+            f"(IP1), which tim-vs-export and tim_vs_algorithm=generic write, cannot state "
+            f"{' or '.join(found)}. Plan with one fleet and those prices at 0, or use "
+            "tim_vs_algorithm=alternate, which takes the same steps."
+        )
+
+
 def generic_algorithm(dataset: Dataset) -> Algorithm:
     """The thesis's first version (§3.4.3): export, solve from the files, and translate back."""
     check_writable(result_paths(dataset))
@@ -73,7 +91,7 @@ def _through_files(dataset: Dataset, job: Job) -> Iterator[Plan]:
     export(dataset, encoding)
     task = read_run(dataset)
     for result in recorded(dataset, task, alternate(task)):
-        yield encoding.plan_of(result.pi, result.z)
+        yield encoding.plan_of(job.instance.snapped(result.pi), result.z)
 
 
 def start_plan(job: Job) -> Plan:

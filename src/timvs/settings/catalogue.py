@@ -8,7 +8,7 @@ from timvs.settings.batch import BatchSettings
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.gtfs import FeedSettings
 from timvs.settings.paths import Paths
-from timvs.settings.periodic import PreparationSettings
+from timvs.settings.periodic import ChangeSettings, PreparationSettings
 from timvs.settings.problem import GuardSettings, VehicleSettings
 from timvs.settings.run import RunSettings
 from timvs.settings.section import Entry, Section
@@ -22,7 +22,10 @@ PLAN_SECTIONS: tuple[type[Section], ...] = (
     Basis,
     Paths,
 )
-"""The sections that a run of `tim-vs` reads."""
+"""The sections that a run of `tim-vs` needs."""
+
+SAVED_SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, ChangeSettings)
+"""Those, and the one that it reads for journey time, whose faults need not stop it."""
 
 SECTIONS: tuple[type[Section], ...] = (
     *PLAN_SECTIONS,

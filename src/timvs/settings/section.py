@@ -48,6 +48,13 @@ class Section:
         given = (item for item in cls.declarations() if item.name.lower() in config)
         return cls(**{item.name: _parse(item, config[item.name.lower()]) for item in given})
 
+    @classmethod
+    def as_written(cls, config: Config) -> dict[str, str]:
+        """Each setting's text or else its default, even if some are at fault."""
+        names = {item.name: item.name.lower() for item in cls.declarations()}
+        given = {name: config[key].text or "" for name, key in names.items() if key in config}
+        return cls().texts() | given
+
     def texts(self) -> dict[str, str]:
         """Each setting as a text that reads back to the same value."""
         return {d.name: d.kind.format(getattr(self, d.name)) for d in self.declarations()}
