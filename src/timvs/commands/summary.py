@@ -37,7 +37,8 @@ def say_comparison(
         rows.append(compared("travel time (s)", "travel_time"))
     if after.journey_time is not None:
         rows.append(_row("journey time (s)", input_journey_time, after.journey_time))
-    rows.append(("moved trips", "", readable(np.count_nonzero(instance.shifts(times))), ""))
+    moved = int(np.count_nonzero(instance.shifts(times)))
+    rows.append(("moved trips", "", readable(moved), ""))
     rows.append(("largest shift (s)", "", readable(instance.network.largest_shift(times)), ""))
     say()
     say_table(rows)

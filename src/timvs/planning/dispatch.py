@@ -28,13 +28,13 @@ _FOLLOW_THE_GOAL = ("search", "exact")
 
 def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
     planning = inputs.dataset.settings(PlanningSettings)
-    name = planning.tim_vs_algorithm
+    algorithm = _algorithm(name := planning.tim_vs_algorithm, inputs)
     job = make_job(inputs, clock, follows_goal=(follows_goal := name in _FOLLOW_THE_GOAL))
     if not follows_goal:
         if planning.tim_vs_journey_slack is not None:
             log.warning("%s ignores tim_vs_journey_slack; search and exact keep it.", name)
         job = _measured(job, read_meter(inputs))
-    return supervise(_algorithm(name, inputs), job, observer, follows_goal=follows_goal)
+    return supervise(algorithm, job, observer, follows_goal=follows_goal)
 
 
 def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
@@ -98,7 +98,7 @@ def _algorithm(name: str, inputs: Inputs) -> Algorithm:
     if name == "generic":
         from timvs.planning.through_files import generic_algorithm
 
-        return generic_algorithm(inputs.dataset)
+        return generic_algorithm(inputs)
     return {"search": search, "exact": exact, "alternate": alternate, "sequential": sequential}[
         name
     ]

@@ -10,6 +10,7 @@ from timvs.algorithms.alternate import within_fleet
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.start import start_timetable
 from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
 from timvs.generic.encoding import Encoding, check_size
 from timvs.generic.heuristic import GenericResult, Run, alternate
 from timvs.lintim import dat, generic
@@ -79,10 +80,11 @@ def check_statable(instance: Instance) -> None:
         )
 
 
-def generic_algorithm(dataset: Dataset) -> Algorithm:
+def generic_algorithm(inputs: Inputs) -> Algorithm:
     """The thesis's first version (§3.4.3): export, solve from the files, and translate back."""
-    check_writable(result_paths(dataset))
-    return partial(_through_files, dataset)
+    check_statable(inputs.instance)
+    check_writable(result_paths(inputs.dataset))
+    return partial(_through_files, inputs.dataset)
 
 
 def _through_files(dataset: Dataset, job: Job) -> Iterator[Plan]:
