@@ -15,6 +15,7 @@ from timvs.algorithms.supervision import Observer, checked, findings, no_plan
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import KEEP_JOURNEYS, has_passengers, has_risen, readable
+from timvs.dataset.feed_result import CHANGES, changes_file
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import (
@@ -113,6 +114,9 @@ def _files(
             budget = goal.vehicle_objective(outcome.figures)
             point = point.changed(tim_vs_budget=format_value(budget))
         files |= outcome_files(inputs, outcome, point)
+        if inputs.feed:
+            times, routes = outcome.plan.times, outcome.plan.schedule.routes()
+            files[point.target(CHANGES)] = changes_file(inputs.feed, times, routes)
     images = front_images(figures, outcomes[0].input_figures, counts_vehicles=goal.counts_vehicles)
     files |= {folder / f"front.{kind}": image for kind, image in images.items()}
     columns: list[ArrayLike] = [
@@ -148,7 +152,7 @@ def _remove_other_points(dataset: Dataset, folder: Path, count: int) -> None:
     while (point := _point_folder(folder, count := count + 1)).is_dir():
         with suppress(OSError):
             stale = _point_dataset(dataset, point)
-            for path in [*output_paths(stale), vehicle_fleets_path(stale)]:
+            for path in [*output_paths(stale), vehicle_fleets_path(stale), point / CHANGES]:
                 path.unlink(missing_ok=True)
             point.rmdir()
 
