@@ -34,7 +34,7 @@ def findings(
     While it has nothing new, None comes a few times a second.
     """
     has_found = False
-    with Worker(algorithm, replace(job, meter=None)) as worker:
+    with Worker(algorithm, job) as worker:
         while not job.clock.expired and not observer.wants_to_stop():
             try:
                 item = worker.receive(min(_POLL_SECONDS, job.clock.left))
@@ -110,7 +110,7 @@ def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goa
     if follows_goal:
         record.bound = job.goal.trivial_bound(job.instance)
         show(record.take(job.valid_input_plan))
-    for finding in findings(algorithm, job, observer):
+    for finding in findings(algorithm, replace(job, meter=None), observer):
         show(record.take(finding))
     if record.plan is None and not follows_goal and record.take(job.valid_input_plan):
         log.warning("The run ended before its first plan; the input timetable stands in.")

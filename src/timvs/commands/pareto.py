@@ -66,7 +66,7 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     front, shown = Front(_fallback(job), []), ""
     algorithm = partial(method, most_points=settings.tim_vs_pareto_points)
     with Progress() as progress:
-        for finding in findings(algorithm, job, observer):
+        for finding in findings(algorithm, replace(job, meter=None), observer):
             front = finding or front
             sizes = [found.figures.vehicles for found in front.points] or [0]
             text = f"{len(front.points)} points, from {max(sizes)} to {min(sizes)} vehicles"
