@@ -131,25 +131,27 @@ class ScheduleFile:
                 yield from self._row_faults(inner, route, columns[route], times is not None)
 
     def _row_faults(self, rows: Table, route: Ints, due: Ints, with_times: bool) -> Iterator[str]:
-        kinds = [parse_number(kind) if is_number(kind) else kind for kind in rows["type-or-trip"]]
+        kinds = rows["type-or-trip"].tolist()
         if kinds[0] == "trip":
             due_kinds, due = ["trip", "empty"] * len(route), _with_empty_runs(due)
         else:
+            kinds = [parse_number(kind) if is_number(kind) else kind for kind in kinds]
             due_kinds = self.trips.ids[route].tolist()
-        found = np.column_stack([rows[column.name] for column in layouts.TRIPS.columns])
-        for row, (cells, due_cells) in enumerate(zip(found, due, strict=False)):
-            differs = cells != due_cells
-            if kinds[row] != due_kinds[row] or np.delete(differs, _TIME_COLUMNS).any():
-                text = "; ".join(map(str, [due_kinds[row], *due_cells])).upper()
+        count = min(len(rows), len(due))
+        found = np.column_stack([rows[column.name][:count] for column in layouts.TRIPS.columns])
+        differs = found != due[:count]
+        is_other = np.array([kinds[row] != due_kinds[row] for row in range(count)])
+        is_other |= np.delete(differs, _TIME_COLUMNS, axis=1).any(axis=1)
+        for row in np.flatnonzero(is_other | (with_times & differs.any(axis=1)))[:1].tolist():
+            if is_other[row]:
+                text = "; ".join(map(str, [due_kinds[row], *due[row]])).upper()
                 yield f"{rows.place(row)}: the row should end in {text}"
-                return
-            if with_times and differs.any():
+            else:
                 yield (
-                    f"{rows.place(row)}: the times {cells[_TIME_COLUMNS].tolist()} are not the "
-                    f"timetable's {due_cells[_TIME_COLUMNS].tolist()}; schedule and timetable "
+                    f"{rows.place(row)}: the times {found[row, _TIME_COLUMNS].tolist()} are not "
+                    f"the timetable's {due[row, _TIME_COLUMNS].tolist()}; schedule and timetable "
                     "may come from different runs"
                 )
-                return
 
     @cached_property
     def _serving(self) -> list[tuple[Ints, Table]]:

@@ -11,7 +11,7 @@ from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import render_table
 from timvs.problem.network import UNKNOWN_STOP, Network
-from timvs.problem.trips import Trips, follow
+from timvs.problem.trips import Trips, walk
 from timvs.support.arrays import Ints, repeats
 from timvs.support.errors import InputError, place
 
@@ -92,17 +92,19 @@ def _check_paths(table: Table, trips: Trips, network: Network) -> None:
         repeats(trips.first_event),
         lambda row: f"a second trip starts at event {ids[trips.first_event[row]]}. {_REMAKE}",
     )
-    runs = follow(network, trips.first_event, trips.last_event)
+    events, ends = walk(network, trips.first_event, trips.last_event)
     table.reject(
-        np.array([run[-1] for run in runs]) != trips.last_event,
+        events[ends] != trips.last_event,
         lambda row: (
-            f"no drives and waits lead from event {ids[runs[row][0]]} to event "
+            f"no drives and waits lead from event {ids[trips.first_event[row]]} to event "
             f"{ids[trips.last_event[row]]}. If the activities file is whole: {_REMAKE}"
         ),
     )
-    legs = np.bincount(np.concatenate([run[:-1] for run in runs]), minlength=len(ids))
+    left = np.delete(np.arange(len(events)), ends)
+    legs = np.bincount(events[left], minlength=len(ids))
+    sharing = np.searchsorted(ends, left[legs[events[left]] > 1])
     table.reject(
-        np.array([(legs[run[:-1]] > 1).any() for run in runs]),
+        np.isin(np.arange(len(trips)), sharing),
         lambda row: f"the trip shares events with another. {_REMAKE}",
     )
     drives = network.activities[np.equal(network.activities.kinds, "drive")]

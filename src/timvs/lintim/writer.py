@@ -34,5 +34,5 @@ def quoted(words: ArrayLike) -> NDArray[np.str_]:
 
 def _texts(values: NDArray[Any]) -> list[str]:
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    texts = np.array([format_value(value) for value in distinct.tolist()], dtype=object)
-    return list(texts[codes])
+    text_of = str if values.dtype.kind == "i" else format_value
+    return np.array([*map(text_of, distinct.tolist())], dtype=object)[codes].tolist()

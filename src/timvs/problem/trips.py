@@ -1,6 +1,7 @@
 """Trips: the paths of drives and waits that one vehicle serves without a break."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,8 +39,7 @@ class Legs(Rows):
     @classmethod
     def of(cls, network: Network, trips: Trips) -> "Legs":
         """A trip that starts where another ends stays apart from it: its first leg is left out."""
-        runs = follow(network, trips.first_event, trips.last_event)
-        tails = np.concatenate([np.empty(0, dtype=np.int64), *(run[:-1] for run in runs)])
+        tails = np.delete(*walk(network, trips.first_event, trips.last_event))
         shared = np.intersect1d(trips.first_event, trips.last_event)
         legs = network.activities[on_board(network.activities)]
         row_at = np.zeros(len(network.events), dtype=np.int64)
@@ -67,21 +67,33 @@ def next_events(network: Network) -> Ints:
     return following
 
 
-def follow(network: Network, first_events: Ints, last_events: Ints | None = None) -> list[Ints]:
-    """The events from each first one up to its last one, or as far as drives and waits lead."""
+def walk(
+    network: Network, first_events: Ints, last_events: Ints | None = None
+) -> tuple[Ints, Ints]:
+    """The events from each first one up to its last one, or as far as drives and waits lead.
+
+    They come in one array, and with it the position at which each run ends.
+    """
     following = next_events(network).tolist()
     lasts = [NONE] * len(first_events) if last_events is None else last_events.tolist()
-    runs = []
+    events, ends = [], []
     for first, last in zip(first_events.tolist(), lasts, strict=True):
-        run = [first]
-        while run[-1] != last and following[run[-1]] not in (NONE, first):
-            run.append(following[run[-1]])
-        runs.append(np.array(run))
-    return runs
+        events.append(event := first)
+        while event != last and (event := following[event]) not in (NONE, first):
+            events.append(event)
+        ends.append(len(events) - 1)
+    return np.array(events, dtype=np.int64), np.array(ends, dtype=np.int64)
+
+
+def follow(network: Network, first_events: Ints, last_events: Ints | None = None) -> list[Ints]:
+    """As `walk`, with an array for each run."""
+    events, ends = walk(network, first_events, last_events)
+    return [events[start:stop] for start, stop in pairwise([0, *(ends + 1).tolist()])]
 
 
 def end_events(network: Network) -> tuple[Ints, Ints]:
     """The first and last event of every longest path of drives and waits."""
     following = next_events(network)
     starts = np.setdiff1d(np.flatnonzero(following != NONE), following)
-    return starts, np.array([run[-1] for run in follow(network, starts)], dtype=np.int64)
+    events, ends = walk(network, starts)
+    return starts, events[ends]
