@@ -73,6 +73,13 @@ def test_the_speed_level_sets_empty_runs_and_the_unit_of_the_turn_over(shuttle, 
     assert next(links.blocks()).lower[0] == seconds + 30
 
 
+def test_a_distances_file_of_another_speed_level_draws_a_warning(shuttle):
+    succeed("distances", shuttle, vs_vehicle_speed_level="slow")
+    assert not succeed("compatibilities", shuttle, vs_vehicle_speed_level="slow").err
+    run = succeed("compatibilities", shuttle, vs_vehicle_speed_level="average")
+    assert "not those of vs_vehicle_speed_level = average" in run.err
+
+
 @needs_shared
 @pytest.mark.parametrize(("level", "vehicles"), [("", 25), ("fast", 12)])
 def test_toy_with_a_turn_over_time_of_30(level, vehicles):

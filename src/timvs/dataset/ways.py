@@ -49,6 +49,11 @@ class Ways:
         basis, vehicles = self.dataset.settings(Basis), self.dataset.settings(VehicleSettings)
         ptn.check_stop_count(stops, self.stops.path)
         if self.feed:
+            if vehicles.vs_vehicle_speed_level not in (None, "fast"):
+                raise InputError(
+                    f"{self.dataset.config['vs_vehicle_speed_level'].origin}: a feed has no edges "
+                    "for vs_vehicle_speed_level. Import it with another tim_vs_gtfs_speed."
+                )
             return self.feed.distances(stops)
         return ptn.shortest_distances(
             stops,
@@ -67,6 +72,7 @@ class Ways:
         with_lengths = bool(self.dataset.settings(VehicleSettings).cost_per_kilometre)
         if self._distances_file.exists():
             listed = self._listed(stops, trips, check_depots)
+            self._warn_unless_at_speed_level(listed)
             return replace(listed, kilometres=self._lengths(stops)) if with_lengths else listed
         known = self.stops["stop-id"]
         if len(unknown := np.setdiff1d(np.union1d(trips.first_stop, trips.last_stop), known)):
@@ -97,6 +103,22 @@ class Ways:
         holds = is_listed & is_listed[:, None] & (stops != stops[:, None])
         listed = ptn.listed_distances(stops, table).seconds
         return replace(estimates, seconds=np.where(holds, listed, estimates.seconds))
+
+    def _warn_unless_at_speed_level(self, listed: Distances) -> None:
+        """The file may have been made before a slower level was set."""
+        level = self.dataset.settings(VehicleSettings).vs_vehicle_speed_level
+        if level in (None, "fast"):
+            return
+        has_edges = self._edges_file.exists()
+        if not (
+            has_edges and np.array_equal(self.over_edges(listed.stops).seconds, listed.seconds)
+        ):
+            log.warning(
+                "Empty runs take the times of %s, which are not those of vs_vehicle_speed_level = "
+                "%s. The target distances makes the file anew.",
+                place(self._distances_file),
+                level,
+            )
 
     def _lengths(self, stops: Ints) -> Floats | None:
         if self._edges_file.exists():

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -110,7 +111,8 @@ def _depot(table: Table, row: int, stops: Names) -> int | None:
 
 def _lines(table: Table, row: int, lines: Names, known: set[int]) -> tuple[int, ...] | None:
     """A line without trips only draws a warning: it may run on another day, or at other hours."""
-    names = table["lines"][row].split()
+    words = table["lines"][row].split()
+    names = list(_joined(words, lines)) if lines.in_feed else words
     try:
         numbers = {name: lines.number(name) for name in names}
     except ValueError:
@@ -121,3 +123,13 @@ def _lines(table: Table, row: int, lines: Names, known: set[int]) -> tuple[int, 
     if idle := [name for name, number in numbers.items() if number not in known]:
         log.warning("%s: no trip is of line %s.", table.place(row), ", ".join(idle[:10]))
     return tuple(number for number in numbers.values() if number is not None) if names else None
+
+
+def _joined(words: list[str], lines: Names) -> Iterator[str]:
+    """A feed's ids may have spaces too, so the longest run of words that is an id counts."""
+    longest = max(len(name.split()) for name in lines.by_number.values())
+    while words:
+        runs = (words[:count] for count in range(longest, 1, -1))
+        run = next((run for run in runs if lines.number(" ".join(run)) is not None), words[:1])
+        yield " ".join(run)
+        words = words[len(run) :]
