@@ -58,6 +58,12 @@ def test_a_bad_setting_names_its_line_and_the_remedy(shuttle, line, message):
     assert message in run.err
 
 
+def test_an_empty_value_unsets_a_setting(shuttle):
+    configure(shuttle, "tim_vs_shift_cost; 2\ntim_vs_cost_model; lintim\nvs_min_distance;")
+    dataset = Dataset.open(shuttle, {"tim_vs_shift_cost": "", "tim_vs_cost_model": ""})
+    assert dataset.settings(VehicleSettings) == VehicleSettings()
+
+
 def test_a_foreign_key_on_the_command_line_draws_a_warning(shuttle):
     assert "nearest is vs_model" in succeed("distances", shuttle, vs_modle="TTVS1").err
 

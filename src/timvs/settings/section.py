@@ -71,6 +71,8 @@ def _parse(declaration: Declaration, entry: Entry) -> object:
             "and decimals with a point."
         ) from None
     except ValueError:
+        if not entry.text:
+            return declaration.default
         raise InputError(
             f"{entry.origin}: {entry.key} cannot be {entry.text[:80]!r}. "
             f"Give {declaration.kind.expects}."
