@@ -22,7 +22,7 @@ def test_even_gaps_make_the_shortest_wait():
 
 
 @pytest.mark.parametrize("most_plain_work", [np.inf, 0], ids=["plain", "compiled"])
-@pytest.mark.parametrize("widths", [(1, 1), (3, 3), (8, 64)])
+@pytest.mark.parametrize("widths", [(1, 1), (3, 3), (8, 32)])
 def test_every_pair_has_the_time_of_brute_force(monkeypatch, most_plain_work, widths):
     monkeypatch.setattr("timvs.kernels.journeys.router._MOST_PLAIN_WORK", most_plain_work)
     monkeypatch.setattr("timvs.kernels.journeys.router._WIDTHS", widths)

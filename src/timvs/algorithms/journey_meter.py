@@ -13,7 +13,7 @@ from timvs.problem.plan import Figures
 from timvs.support.arrays import Floats, Ints
 
 # On a slow machine, and with tables that do not fit into its caches.
-_SECONDS_PER_ENTRY = 2e-9
+_SECONDS_PER_ENTRY = 3e-9
 _SECONDS_PER_DRIVE = 3e-7
 
 

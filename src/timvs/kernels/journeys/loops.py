@@ -49,11 +49,13 @@ def scan(
     """Fill the tables. For each move, `columns` has that of the stop where it ends, or -1."""
     for turn in range(len(moves)):
         row, stay, change = moves[turn, 0], moves[turn, 1], moves[turn, 2]
-        for column in range(best.shape[1]):
-            on_board[row, column] = min(on_board[stay, column], best[change, column] + penalty)
+        # Loops over whole rows are those that the compiler turns into vector instructions.
+        ridden, staying, changing = on_board[row], on_board[stay], best[change]
+        for column in range(len(ridden)):
+            ridden[column] = min(staying[column], changing[column] + penalty)
         if columns[turn] >= 0:
-            on_board[row, columns[turn]] = arrives[turn]
-        own, later, ridden = best[row], best[row - 1], on_board[row]
+            ridden[columns[turn]] = arrives[turn]
+        own, later = best[row], best[row - 1]
         for column in range(len(own)):
             own[column] = min(later[column], ridden[column])
 

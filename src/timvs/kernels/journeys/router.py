@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple, Self
@@ -16,7 +17,7 @@ LEAST_ROUTINGS = 3
 """One for the wishes, one for the input and one for a plan."""
 
 _TABLE_ENTRIES = 2**22
-_WIDTHS = (8, 64)
+_WIDTHS = (8, 32)
 # Uncompiled, this much work takes about as long as importing Numba.
 _MOST_PLAIN_WORK = 150_000
 
@@ -40,6 +41,7 @@ class Router:
     journeys: Journeys
     pairs: Pairs
     columns: Ints
+    _width: int
     _blocks: list[Ints]
     _first_pairs: list[int]
     _routings: int = 0
@@ -51,13 +53,13 @@ class Router:
     @classmethod
     def of(cls, journeys: Journeys, pairs: Pairs) -> Self:
         destinations, number = np.unique(pairs.destination, return_inverse=True)
-        widest = np.clip(_TABLE_ENTRIES // len(journeys.drives), *_WIDTHS)
-        width = -(-len(destinations) // -(-len(destinations) // widest))
+        width = np.clip(_TABLE_ENTRIES // len(journeys.drives), *_WIDTHS)
+        width = len(destinations) if len(destinations) < width / 2 else width
         block, columns = np.divmod(number, width)
         order = np.lexsort((pairs.origin, block))
         blocks = np.split(destinations, np.arange(width, len(destinations), width))
         firsts = np.searchsorted(block[order], np.arange(len(blocks) + 1)).tolist()
-        return cls(journeys, pairs[order], columns[order], blocks, firsts)
+        return cls(journeys, pairs[order], columns[order], int(width), blocks, firsts)
 
     def only(self, is_kept: Mask) -> Self:
         firsts = np.append(0, np.cumsum(is_kept))[self._first_pairs].tolist()
@@ -94,8 +96,7 @@ class Router:
             *(order, drives.here, drives.there, drives.staying, leaves, arrives),
             *(habits.change_time, self.starts, departures, moves),
         )
-        on_board, best = np.empty((2, len(departures), len(self._blocks[0])))
-        on_board[0] = best[self.starts[:-1]] = np.inf
+        on_board, best = self._tables
         ends, arrives = drives.there[order], arrives[order]
         for number, destinations in enumerate(self._blocks):
             column_at = np.full(len(self.starts), -1)
@@ -104,10 +105,18 @@ class Router:
             part = slice(*self._first_pairs[number : number + 2])
             yield Routes(run, part, order, moves, departures, on_board, best)
 
+    @cached_property
+    def _tables(self) -> Floats:
+        """Kept, since fresh memory takes as long as the scan. The rows for never stay infinite."""
+        return np.full((2, self.starts[-1], self._width), np.inf)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_tables"}
+
     def _loops(self) -> ModuleType:
         """Uncompiled, until that would have cost as much as loading the compiler."""
         self._routings += 1
-        work = len(self.journeys.drives) * (len(self._blocks) * len(self._blocks[0]) + 2)
+        work = len(self.journeys.drives) * (len(self._blocks) * self._width + 2)
         if work * max(self._routings, LEAST_ROUTINGS) <= _MOST_PLAIN_WORK:
             return loops
         return import_module("timvs.kernels.journeys.native")
