@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from timvs.kernels.journeys.router import Router
-from timvs.problem.journeys import Comparison, Journeys
+from timvs.problem.journeys import Comparison, Journeys, Sensitivity
 from timvs.problem.plan import Figures
 from timvs.support.arrays import Floats, Ints
 
@@ -42,6 +42,10 @@ class JourneyMeter:
         return self._mean(self._before)
 
     @property
+    def size(self) -> int:
+        return self.router.journeys.size
+
+    @property
     def share_served(self) -> float:
         return self.passengers / self.router.journeys.all_passengers
 
@@ -51,6 +55,11 @@ class JourneyMeter:
 
     def time(self, times: Ints) -> float:
         return self._mean(self._by_pair(times))
+
+    def sensitivity(self, times: Ints, reach: int) -> Sensitivity:
+        from timvs.kernels.journeys.sensitivity import sensitivity
+
+        return sensitivity(self.router, self.wishes, times, reach)
 
     def stated(self, figures: Figures, times: Ints) -> Figures:
         """The figures of a plan with its journey time."""

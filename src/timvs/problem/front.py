@@ -26,8 +26,11 @@ class Front:
 
 
 def non_dominated(plans: Iterable[Found], goal: Goal) -> list[Found]:
-    """In the order of travel time. Of equal plans, the first stays."""
+    """In the order of travel time. Of equal plans, the first stays. Of the goal's limits, only
+    that on journey time holds.
+    """
     quickest_first, front, least = Goal(goal.counts_vehicles, budget=math.inf), [], math.inf
+    plans = (found for found in plans if goal.admits_journeys(found.figures))
     for found in sorted(plans, key=lambda found: quickest_first.rank(found.figures)):
         if (value := significant(goal.vehicle_objective(found.figures))) < least:
             front.append(found)

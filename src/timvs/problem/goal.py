@@ -45,6 +45,10 @@ class Goal:
             return f"travel time + weight × {vehicles}"
         return vehicles if self.budget is None else "travel time"
 
+    def within(self, budget: float | None) -> "Goal":
+        """A point of the front: the quickest plan within a budget or, for None, its far end."""
+        return Goal(self.counts_vehicles, budget=budget, journey_limit=self.journey_limit)
+
     def vehicle_objective(self, figures: Figures) -> float:
         return figures.vehicles if self.counts_vehicles else figures.cost
 

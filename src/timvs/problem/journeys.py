@@ -6,6 +6,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from timvs.problem.network import Network
+from timvs.problem.timetable_step import Terms
 from timvs.problem.trips import NONE, Trips, follow, next_events
 from timvs.support.arrays import Floats, Ints, Rows, positions
 
@@ -79,9 +80,32 @@ class Journeys:
         return len(self.drives) * len(np.unique(self.pairs.destination))
 
 
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """How journey time answers to small moves of a timetable's events.
+
+    Beside the `gradient`, it rises by about weight × (change of the span)² for each of the
+    `gaps`. Each of the `changes` saves its weight as long as its span is at least `change_time`.
+    """
+
+    gradient: Floats
+    gaps: Terms
+    changes: Terms
+    change_time: int
+
+
 class Gauge(Protocol):
-    def time(self, times: Ints) -> float:
-        """The journey time of a timetable, in seconds."""
+    """What measures journey time, in seconds. `size` is that of its `Journeys`."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def input_time(self) -> float: ...
+
+    def time(self, times: Ints) -> float: ...
+
+    def sensitivity(self, times: Ints, reach: int) -> Sensitivity: ...
 
 
 def _drives(network: Network, trips: Trips) -> tuple[Ints, Ints, Ints]:

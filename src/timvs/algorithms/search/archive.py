@@ -1,4 +1,6 @@
-"""The plans worth keeping: those that no other beats in travel time, vehicles and cost."""
+"""The plans worth keeping: those that no other beats in travel time, vehicles, cost and, where
+it is measured, journey time.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -33,16 +35,21 @@ class Archive:
         valid = (found for found in self.within_fleet() if goal.admits(found.figures))
         return min(valid, key=lambda found: goal.rank(found.figures), default=None)
 
+    def of_size(self, vehicles: int | None) -> Iterable[Found]:
+        """Those of the nearest size that is not smaller or, for None, of any."""
+        if vehicles is None:
+            return self.all()
+        sizes = self.by_vehicles
+        return sizes[min((n for n in sizes if n >= vehicles), default=max(sizes))]
+
     def best_of_size(self, vehicles: int | None, worth: float) -> Found:
-        """The least travel time + worth × cost, at the nearest size that is not smaller or, for
-        None, at any.
-        """
-        peers, sizes = self.all(), self.by_vehicles
-        if vehicles is not None:
-            peers = sizes[min((n for n in sizes if n >= vehicles), default=max(sizes))]
+        """The least travel time + worth × cost."""
+        peers = self.of_size(vehicles)
         return min(peers, key=lambda found: found.figures.travel_time + worth * found.figures.cost)
 
     def _is_as_good(self, first: Figures, second: Figures) -> bool:
+        if (first.journey_time or 0) > (second.journey_time or 0):
+            return False
         time, other_time = significant(first.travel_time), significant(second.travel_time)
         cost, other_cost = significant(first.cost), significant(second.cost)
         if self.instance.counts_vehicles:

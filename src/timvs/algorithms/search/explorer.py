@@ -1,26 +1,23 @@
 """One line of search: attempt after attempt, each from a plan of its archive."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from timvs.algorithms.search.archive import Archive
+from timvs.algorithms.search.balance import Balance
 from timvs.algorithms.search.kicks import log_uniform, start_prices
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.search.repair import Attempt, Repairer
+from timvs.algorithms.search.steering import Steering
 from timvs.algorithms.search.strategy import Strategy
+from timvs.algorithms.search.tuning import TUNING
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal
 from timvs.problem.plan import Found, Plan
 from timvs.problem.trips import on_board
-
-_PRICE_RANGE = (0.03, 1.0)
-_PATIENCE_RANGE = (15, 80)
-_RESTART_SHARE = 0.15
-_SECONDS_PER_LINK_COST = 600  # at first, a lack of this much cancels a typical link's cost
-_STEPS_PER_EXACT_SOLVE = 150
-_OVERSHOOT = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,11 +49,12 @@ class Explorer:
         if orders.goal != self._goal:
             self._goal = orders.goal
             self._strategy = Strategy(self._archive, orders.goal, 0, self._usual_worth)
-            self._course = self._attempts()
+            self._balance = self._new_balance(orders.goal)
+            self._progress = self._attempts()
         self._strategy.fewest_vehicles = orders.fewest_vehicles
         for _ in range(orders.steps):
             self._step_count += 1
-            next(self._course)
+            next(self._progress)
         new, self._new = self._new, []
         return new
 
@@ -78,6 +76,12 @@ class Explorer:
         self._usual_cost += 60 * (instance.shift_cost + instance.links.waiting_cost)
         self._usual_worth = self._usual_price * 60 / (self._usual_cost or 1)
 
+    def _new_balance(self, goal: Goal) -> Balance | None:
+        instance = self._steps.instance
+        if instance.journeys is None or goal.journey_limit == math.inf:
+            return None
+        return Balance(Steering(instance, instance.journeys, self._rng), goal)
+
     def _attempts(self) -> Iterator[None]:
         last_exact = 0
         while True:
@@ -85,32 +89,37 @@ class Explorer:
             plan = yield from self._repairer.repair(attempt)
             found = None if plan is None else self._judged(plan)
             is_kept = found is not None and self._keep(found)
-            if found and is_kept and self._step_count - last_exact >= _STEPS_PER_EXACT_SOLVE:
+            is_due = self._step_count - last_exact >= TUNING.steps_per_exact_solve
+            if found and is_kept and is_due and not attempt.course:
                 last_exact = self._step_count
                 self._keep(self._judged(self._repairer.perfected(found.plan, attempt)))
-            figures = found.figures if found else None
-            self._strategy.learn(
-                attempt.vehicles, figures, self._step_count - began, is_kept=is_kept
-            )
+            figures, size = found.figures if found else None, attempt.vehicles
+            if self._balance and figures and (size is None or figures.vehicles <= size):
+                self._balance.learn(size, figures, seeks_fewer=self._strategy.seeks_fewer(size))
+            self._strategy.learn(size, figures, self._step_count - began, is_kept=is_kept)
 
     def _next_attempt(self) -> Attempt:
         rng, vehicles = self._rng, self._strategy.next_size()
         worth = self._strategy.worth(vehicles) * rng.lognormal(
-            0, 0.3 * (self._strategy.goal.weight is None)
+            0, TUNING.worth_noise * (self._strategy.goal.weight is None)
         )
-        start = self._archive.best_of_size(vehicles, worth)
+        if self._balance:
+            course = self._balance.course(vehicles)
+            start = self._balance.start(self._archive.of_size(vehicles), course, worth)
+        else:
+            course, start = None, self._archive.best_of_size(vehicles, worth)
         is_new_size = vehicles not in (None, start.figures.vehicles)
-        unit = self._usual_price + worth * self._usual_cost / _SECONDS_PER_LINK_COST
-        unit *= log_uniform(rng, *_PRICE_RANGE)
-        everywhere = is_new_size or rng.random() < _RESTART_SHARE
+        cost_price = worth * self._usual_cost / TUNING.seconds_per_link_cost
+        unit = self._usual_price + (course.blend(cost_price, 0) if course else cost_price)
+        unit *= log_uniform(rng, *TUNING.price_range)
+        everywhere = is_new_size or rng.random() < TUNING.restart_share
         prices = start_prices(self._pool, start.plan.times, unit, rng, everywhere=everywhere)
         ceiling = np.inf
-        if not is_new_size and worth == 0:
-            ceiling = start.figures.travel_time + _OVERSHOOT * 60 * self._usual_price * len(
-                self._pool.trips
-            )
-        patience = int(log_uniform(rng, *_PATIENCE_RANGE))
-        return Attempt(start.plan, vehicles, worth, prices, unit, patience, ceiling)
+        if not is_new_size and worth == 0 and not course:
+            overshoot = TUNING.overshoot * 60 * self._usual_price * len(self._pool.trips)
+            ceiling = start.figures.travel_time + overshoot
+        patience = int(log_uniform(rng, *TUNING.patience))
+        return Attempt(start.plan, vehicles, worth, prices, unit, patience, ceiling, course)
 
     def _judged(self, plan: Plan) -> Found:
         instance = self._steps.instance

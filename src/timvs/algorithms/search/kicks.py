@@ -3,19 +3,18 @@
 import numpy as np
 
 from timvs.algorithms.search.pool import Pool
+from timvs.algorithms.search.tuning import TUNING
 from timvs.support.arrays import Floats, Ints, Mask
-
-_NOISE = 0.3
-_HOLD = 100
-_LOOSE_TRIPS = (15, 200)
 
 
 def start_prices(
     pool: Pool, times: Ints, unit: float, rng: np.random.Generator, *, everywhere: bool
 ) -> Floats:
-    prices = unit * rng.lognormal(0, _NOISE, len(pool.links))
+    prices = unit * rng.lognormal(0, TUNING.price_noise, len(pool.links))
     return (
-        prices if everywhere else np.where(_loose_links(pool, times, rng), prices, _HOLD * prices)
+        prices
+        if everywhere
+        else np.where(_loose_links(pool, times, rng), prices, TUNING.hold * prices)
     )
 
 
@@ -35,5 +34,5 @@ def _loose_links(pool: Pool, times: Ints, rng: np.random.Generator) -> Mask:
         lines = trips.line[[centre, other][:kind]]
         distance[~np.isin(trips.line, lines)] *= 30
     loose = np.zeros(len(trips), dtype=bool)
-    loose[np.argsort(distance, kind="stable")[: int(log_uniform(rng, *_LOOSE_TRIPS))]] = True
+    loose[np.argsort(distance, kind="stable")[: int(log_uniform(rng, *TUNING.loose_trips))]] = True
     return loose[links.tail] | loose[links.head]

@@ -6,13 +6,15 @@ timetable gives way or the schedule does without it.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.search.pool import Pool
+from timvs.algorithms.search.steering import Course
 from timvs.algorithms.search.tuning import TUNING
 from timvs.problem.constraints import Arcs
 from timvs.problem.fleets import Fleet
@@ -72,11 +74,18 @@ class Negotiator:
         self._timetabler = engine.timetabler(arena.problem)
         self._matcher = engine.matcher(len(arena.pool.trips), links.tail, links.head)
 
-    def offers(self, stakes: Stakes, start: Offer, prices: Floats) -> Iterator[Offer]:
-        """One after each timetable step, up to the first in which no link is short."""
+    def offers(
+        self, stakes: Stakes, start: Offer, prices: Floats, course: Course | None = None
+    ) -> Iterator[Offer]:
+        """One after each timetable step, up to the first in which no link is short.
+
+        A course renews the guide as the timetable moves away from where that was made.
+        """
         links, prices = self._arena.pool.links, prices.copy()
         resistance, offer = np.zeros((2, len(self._arena.pool.trips))), start
-        while True:
+        for step in count(1):
+            if course and not step % course.steering.steps_per_guide:
+                stakes = replace(stakes, guide=course.guide(offer.times))
             offer = self.timetable(stakes, self.schedule(stakes, offer.slack, prices), prices)
             yield offer
             if not len(short := offer.short):

@@ -1,16 +1,17 @@
 """An attempt at a better plan: a negotiation over the whole instance, and plain alternation."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from timvs.algorithms.search.negotiation import Arena, Negotiator, Stakes
 from timvs.algorithms.search.pool import Pool
+from timvs.algorithms.search.steering import Course
+from timvs.algorithms.search.tuning import TUNING
 from timvs.algorithms.steps import Steps
 from timvs.problem.plan import Plan
 from timvs.problem.prices import shift_arcs
-from timvs.problem.timetable_step import Guide
 from timvs.support.arrays import Floats, Ints
 
 
@@ -20,8 +21,7 @@ class Attempt:
 
     `prices` are in passenger-seconds a second, one for each link of the pool; `unit` is a
     typical one. The attempt is given up after `patience` steps that leave no fewer seconds
-    lacking, or when the travel time passes `ceiling`. A guide stands in for the travel time in
-    the timetable steps.
+    lacking, or when the travel time passes `ceiling`. A course blends journey time into all that.
     """
 
     start: Plan
@@ -31,7 +31,7 @@ class Attempt:
     unit: float
     patience: int
     ceiling: float = np.inf
-    guide: Guide | None = None
+    course: Course | None = None
 
 
 class Repairer:
@@ -54,10 +54,12 @@ class Repairer:
     def repair(self, attempt: Attempt) -> Generator[None, None, Plan | None]:
         """A plan, with more vehicles if the attempt was given up; None if it passed the ceiling."""
         stakes, rows = self._stakes(attempt), self._pool.rows_of(attempt.start.schedule)
+        if course := attempt.course:
+            stakes = replace(stakes, guide=course.guide(attempt.start.times))
         start = self._negotiator.timetable(stakes, rows, attempt.prices)
         least_lack, nearest, waited = np.inf, start.times, 0
         yield
-        for offer in self._negotiator.offers(stakes, start, attempt.prices):
+        for offer in self._negotiator.offers(stakes, start, attempt.prices, course):
             if self.travel_time(offer.times) > attempt.ceiling:
                 return None
             waited += 1
@@ -66,6 +68,8 @@ class Repairer:
             if not least_lack or waited >= attempt.patience:
                 break
             yield
+        if course:
+            return (yield from self._descend(stakes, course, nearest, attempt.vehicles))
         return (yield from self._alternate(stakes, nearest))
 
     def perfected(self, plan: Plan, attempt: Attempt) -> Plan:
@@ -75,8 +79,8 @@ class Repairer:
         return Plan(offer.times, plan.schedule)
 
     def _stakes(self, attempt: Attempt) -> Stakes:
-        fleet = self._instance.fleet.valued(attempt.worth, attempt.vehicles)
-        return Stakes(attempt.worth, fleet, attempt.unit, attempt.guide)
+        worth = attempt.course.blend(attempt.worth, 0) if attempt.course else attempt.worth
+        return Stakes(worth, self._instance.fleet.valued(worth, attempt.vehicles), attempt.unit)
 
     def _alternate(self, stakes: Stakes, times: Ints) -> Generator[None, None, Plan]:
         """Plain alternation within the pool, while it gains."""
@@ -90,17 +94,39 @@ class Repairer:
             times = better.times if not better.lack and new <= old else times
         return Plan(times, self._pool.schedule(chosen))
 
+    def _descend(
+        self, stakes: Stakes, course: Course, times: Ints, vehicles: int | None
+    ) -> Generator[None, None, Plan]:
+        """Alternation with a new guide for each step, which only the true journey time accepts."""
+
+        def blend(times: Ints) -> float:
+            return course.blend(self.travel_time(times), course.steering.gauge.time(times))
+
+        chosen, value = self._negotiator.schedule(stakes, self._pool.slack(times)), blend(times)
+        has_failed = vehicles is not None and len(self._pool.trips) - len(chosen) > vehicles
+        cautions = [] if has_failed else list(TUNING.cautions)
+        while cautions:
+            yield
+            guided = replace(stakes, guide=course.guide(times, cautions[0]))
+            offer, gain = self._negotiator.timetable(guided, chosen), 0.0
+            if not offer.lack:
+                old, new = (self._time_costs(stakes, each, chosen) for each in (times, offer.times))
+                gain = value - (offered := blend(offer.times)) + old - new
+            if gain > 0:
+                times, value = offer.times, offered
+                chosen = self._negotiator.schedule(stakes, offer.slack)
+            if gain <= TUNING.notable_share * abs(value):
+                cautions.pop(0)
+        return Plan(times, self._pool.schedule(chosen))
+
     def _value(self, stakes: Stakes, times: Ints, chosen: Ints) -> float:
         """What the timetable step minimises, but for a constant."""
-        instance, guide = self._instance, stakes.guide
-        if guide is None:
-            value = self.travel_time(times)
-        else:
-            with_origin, terms = np.append(times, 0), guide.terms
-            value = terms.weight @ (with_origin[terms.head] - with_origin[terms.tail])
-            value += guide.prices @ np.maximum(guide.arcs.excess(times), 0)
-        if instance.prices_times:
-            waiting = instance.links.costs(self._pool.links[chosen], times).sum()
-            moving = instance.shift_cost * np.abs(instance.shifts(times)).sum()
-            value += stakes.worth * (waiting + moving)
-        return float(value)
+        return self.travel_time(times) + self._time_costs(stakes, times, chosen)
+
+    def _time_costs(self, stakes: Stakes, times: Ints, chosen: Ints) -> float:
+        instance = self._instance
+        if not instance.prices_times:
+            return 0.0
+        waiting = instance.links.costs(self._pool.links[chosen], times).sum()
+        moving = instance.shift_cost * np.abs(instance.shifts(times)).sum()
+        return float(stakes.worth * (waiting + moving))

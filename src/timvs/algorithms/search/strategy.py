@@ -4,12 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from timvs.algorithms.search.archive import Archive
+from timvs.algorithms.search.tuning import TUNING
 from timvs.problem.goal import Goal
 from timvs.problem.plan import Figures
-
-_WORTH_STEP = 1.15
-_LONGEST_STREAK = 5
-_WORTH_RANGE = 1e3
 
 
 @dataclass
@@ -48,7 +45,7 @@ class Strategy:
             return 0
         if goal.weight is not None:
             return goal.weight
-        if self._seeks_fewer(vehicles) and not self._vehicles_are_cheap(self._cheapest):
+        if self.seeks_fewer(vehicles) and not self._vehicles_are_cheap(self._cheapest):
             return self.usual_worth / 10
         return self.usual_worth * self._factor
 
@@ -57,7 +54,7 @@ class Strategy:
     ) -> None:
         """Take note of an attempt's result, which the archive has seen."""
         reached = figures is not None and (vehicles is None or figures.vehicles <= vehicles)
-        if vehicles is not None and self._seeks_fewer(vehicles):
+        if vehicles is not None and self.seeks_fewer(vehicles):
             best = self.archive.best(self.goal)
             went_down = reached and (best is None or best.figures.vehicles <= vehicles)
             self._stride = 2 * self._stride if went_down else max(self._stride // 2, 1)
@@ -65,7 +62,7 @@ class Strategy:
             self._adjust_worth(figures)
         self._spent[vehicles] += steps // 3 if is_kept and reached else steps
 
-    def _seeks_fewer(self, vehicles: int | None) -> bool:
+    def seeks_fewer(self, vehicles: int | None) -> bool:
         return vehicles is not None and (self._size is None or vehicles < self._size)
 
     @property
@@ -89,11 +86,13 @@ class Strategy:
 
         The longer the results stay on one side of it, the larger the steps.
         """
-        sign = 1 if self.goal.admits(figures) == self.goal.vehicles_first else -1
-        self._streak = sign * min(max(sign * self._streak, 0) + 1, _LONGEST_STREAK)
-        self._factor = min(
-            max(self._factor * _WORTH_STEP**self._streak, 1 / _WORTH_RANGE), _WORTH_RANGE
+        goal, widest = self.goal, TUNING.worth_range
+        is_to_rise = (
+            goal.admits(figures) if goal.vehicles_first else not goal.admits_objectives(figures)
         )
+        sign = 1 if is_to_rise else -1
+        self._streak = sign * min(max(sign * self._streak, 0) + 1, TUNING.longest_streak)
+        self._factor = min(max(self._factor * TUNING.worth_step**self._streak, 1 / widest), widest)
 
     def _size_without_plan(self) -> int | None:
         """Head for the fleet's limit or the budget."""
@@ -101,6 +100,8 @@ class Strategy:
         smallest, wanted = min(self.archive.by_vehicles), fleet.limit
         if goal.budget is not None and goal.counts_vehicles:
             wanted = min(wanted, int(goal.budget))
+        elif goal.budget is not None and (size := self._largest_within_budget()):
+            self._size = wanted = size
         elif goal.budget is not None:
             cheapest = self._cheapest
             self._size = cheapest.vehicles
@@ -108,6 +109,11 @@ class Strategy:
             sizes = {min(n, wanted) for n in (cheapest.vehicles, smaller)}
             wanted = min(sizes, key=lambda n: (self._spent[n], n))
         return max(wanted, smallest - self._stride)
+
+    def _largest_within_budget(self) -> int:
+        """Of the plans that only journey time keeps out, or 0. It has the most room for that."""
+        figures = (found.figures for found in self.archive.within_fleet())
+        return max((f.vehicles for f in figures if self.goal.admits_objectives(f)), default=0)
 
     def _vehicles_are_cheap(self, figures: Figures) -> bool:
         """Whether one more vehicle could pay for itself in empty runs."""

@@ -17,6 +17,69 @@ class Tuning:
     comfort_share: float = 0.02
     """Of the usual price: comfort only decides among links that are otherwise alike."""
 
+    # Attempts
+    price_range: tuple[float, float] = (0.03, 1.0)
+    """Of the usual price, at first. Low prices rebuild much of a plan, and high ones end soon."""
+    price_noise: float = 0.3
+    """So that two attempts from one plan differ."""
+    hold: int = 100
+    """Outside the part that a kick loosens, prices are so many times as high."""
+    loose_trips: tuple[int, int] = (15, 200)
+    """From the trips of a few vehicles to those of a small network."""
+    restart_share: float = 0.15
+    """So many attempts loosen all trips, since some changes need the whole plan to move."""
+    patience: tuple[int, int] = (15, 80)
+    """The steps that an attempt may take without getting nearer."""
+    overshoot: float = 0.1
+    """An attempt ends once it has lost this share of a minute for each passenger who changes."""
+    steps_per_exact_solve: int = 150
+    """An exact timetable step takes as long as many others, so few plans get one."""
+
+    # The worth of cost
+    seconds_per_link_cost: int = 600
+    """At first, a lack of this much cancels a typical link's cost."""
+    worth_noise: float = 0.3
+    """So that attempts land on both sides of a limit."""
+    worth_step: float = 1.15
+    """For each result in a row that is on the same side of the limit."""
+    longest_streak: int = 5
+    """One result at most doubles or halves the worth."""
+    worth_range: float = 1e3
+    """Further from the first guess, one objective only breaks the ties of the other."""
+
+    # Journey time
+    first_odds: float = 1.0
+    """At first, a percent of journey time counts as much as one of travel time."""
+    odds_step: float = 1.3
+    """Attempts are few, so about nine of them must be able to move the odds tenfold."""
+    odds_range: tuple[float, float] = (0.01, 30.0)
+    """At the lower end, attempts are not steered at all."""
+    nearest_start_share: float = 0.5
+    """So many attempts start from the plan that is nearest to the goal."""
+    steps_per_guide: int = 10
+    """Passengers choose their ways anew after so many steps. More often gains nothing."""
+    entries_per_trip_step: int = 150
+    """A step takes about as long for each trip as routing with three times so many entries. On
+    large networks, guides are renewed so seldom that they take a third of the time."""
+    gaps_per_trip: int = 2
+    """Only the heaviest gaps and changes get arcs. More make a step slower, and no plan better."""
+    changes_per_trip: int = 3
+    change_reach: int = 240
+    """A change that has more to spare, or lacks more, is seldom broken or made by one guide."""
+    jump_seconds: tuple[int, int] = (30, 120)
+    """A change that just fits costs all that it saves once it lacks this much."""
+    chord_seconds: int = 60
+    """Gaps mostly change by up to twice as much, so the parabola is followed that far."""
+    chords: tuple[tuple[float, float], ...] = ((1 / 6, 5 / 6), (1.0, 13 / 6))
+    """Where the price of a gap's change gets steeper, and by how much, in `chord_seconds`."""
+    chord_noise: tuple[float, float] = (0.7, 1.3)
+    trust_seconds: int = 300
+    """The gradient draws a trip no further than this."""
+    cautions: tuple[int, ...] = (1, 2)
+    """When a step gains nothing in true journey time, the next is held closer to its start."""
+    notable_share: float = 3e-5
+    """Smaller gains are not worth routing the passengers once more."""
+
     # The pool
     links_per_ranking: int = 10
     """For each trip and side. More make each step slower, and find no smaller fleets."""

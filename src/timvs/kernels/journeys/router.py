@@ -29,6 +29,7 @@ class Routes(NamedTuple):
     pairs: slice
     order: Ints
     moves: Ints
+    columns: Ints
     departures: Floats
     on_board: Floats
     best: Floats
@@ -41,7 +42,7 @@ class Router:
     journeys: Journeys
     pairs: Pairs
     columns: Ints
-    _width: int
+    width: int
     _blocks: list[Ints]
     _first_pairs: list[int]
     _routings: int = 0
@@ -101,14 +102,15 @@ class Router:
         for number, destinations in enumerate(self._blocks):
             column_at = np.full(len(self.starts), -1)
             column_at[destinations] = np.arange(len(destinations))
-            run.scan(moves, column_at[ends], arrives, habits.change_penalty, on_board, best)
+            columns = column_at[ends]
+            run.scan(moves, columns, arrives, habits.change_penalty, on_board, best)
             part = slice(*self._first_pairs[number : number + 2])
-            yield Routes(run, part, order, moves, departures, on_board, best)
+            yield Routes(run, part, order, moves, columns, departures, on_board, best)
 
     @cached_property
     def _tables(self) -> Floats:
         """Kept, since fresh memory takes as long as the scan. The rows for never stay infinite."""
-        return np.full((2, self.starts[-1], self._width), np.inf)
+        return np.full((2, self.starts[-1], self.width), np.inf)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_tables"}
@@ -116,7 +118,7 @@ class Router:
     def _loops(self) -> ModuleType:
         """Uncompiled, until that would have cost as much as loading the compiler."""
         self._routings += 1
-        work = len(self.journeys.drives) * (len(self._blocks) * self._width + 2)
+        work = len(self.journeys.drives) * (len(self._blocks) * self.width + 2)
         if work * max(self._routings, LEAST_ROUTINGS) <= _MOST_PLAIN_WORK:
             return loops
         return import_module("timvs.kernels.journeys.native")

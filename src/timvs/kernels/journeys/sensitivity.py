@@ -1,0 +1,51 @@
+"""How journey time answers to small changes of a timetable. Importing this loads Numba."""
+
+import math
+
+import numpy as np
+
+from timvs.kernels.journeys.router import Router
+from timvs.kernels.journeys.tracing import ride, set_out
+from timvs.problem.journeys import Sensitivity
+from timvs.problem.timetable_step import Terms
+from timvs.support.arrays import Floats, Ints
+
+# Gaps and changes that span more departures of one stop are left out.
+_ROWS_APART = 24
+
+
+def sensitivity(router: Router, wishes: Floats, times: Ints, reach: int) -> Sensitivity:
+    """With the changes that have at most `reach` seconds to spare, or lack no more."""
+    drives, habits, pairs = router.journeys.drives, router.journeys.habits, router.pairs
+    rows, shares = router.starts[-1], pairs.passengers / pairs.passengers.sum()
+    load, (by_departure, by_arrival) = np.zeros((rows, router.width, 2)), np.zeros((2, rows))
+    gaps, changes = np.zeros((rows, _ROWS_APART)), np.zeros((len(drives), 2 * _ROWS_APART))
+    for routes in router.routes(times):
+        part, arriving = routes.pairs, drives.head[routes.order]
+        set_out(
+            *(pairs.origin[part], router.columns[part], shares[part], wishes[part], router.starts),
+            *(routes.departures, routes.best, load, by_departure, gaps),
+        )
+        earliest = np.add(times[arriving], habits.change_time - reach, dtype=np.float64)
+        ride(
+            *(routes.moves, routes.columns, earliest, habits.change_penalty, routes.departures),
+            *(routes.on_board, routes.best, load, by_arrival, changes),
+        )
+
+    origin, (own, _, first_in_reach) = len(times), routes.moves.T
+    leaving = np.full(rows, origin)
+    leaving[own] = drives.tail[routes.order]
+    gradient = np.bincount(leaving[own], by_departure[own], origin).astype(np.float64)
+    gradient += np.bincount(arriving, by_arrival[own], origin)
+
+    # Wishes that come at a rate r wait r × gap² / 2 in all.
+    row, apart = np.nonzero(gaps > 0)
+    spacing = Terms(
+        leaving[row], np.where(apart, leaving[row - apart], origin), gaps[row, apart] / 2
+    )
+
+    turn, column = np.nonzero(changes > 0)
+    boarding = leaving[first_in_reach[turn] + column - _ROWS_APART]
+    savings, least = Terms(arriving[turn], boarding, changes[turn, column]), habits.change_time
+    is_close = times[savings.head] - times[savings.tail] <= least + reach
+    return Sensitivity(gradient, spacing, savings[is_close], math.ceil(least))
