@@ -68,3 +68,45 @@ def test_it_agrees_with_the_checker(tmp_path, name, jitter):
     assert meter.input_time == pytest.approx(expected["input_journey_time"], rel=1e-12)
     assert meter.time(times) == pytest.approx(expected["journey_time"], rel=1e-12)
     assert meter.share_served == pytest.approx(expected["share_served"])
+
+
+def spread_out(seed):
+    """A network without ties, in which a move of a second makes and breaks no change."""
+    case, times = travels(seed)
+    jitter = np.arange(len(times)) ** 2 * 7
+    given, times = 100_000 * np.array(case.times) + jitter, 100_000 * times + 3 * jitter + 5
+    return Travels(
+        case.runs, case.stops, given.tolist(), case.demand, 100_003, 50_001, 10**6
+    ), times
+
+
+def test_the_gradient_is_that_of_brute_force():
+    slopes = []
+    for case, times in map(spread_out, range(25)):
+        if case.meter is not None:
+            moves = np.eye(len(times), dtype=np.int64)
+            rises = [case.journey_time(times + m) - case.journey_time(times - m) for m in moves]
+            gradient = case.meter.sensitivity(times, 0).gradient
+            assert gradient == pytest.approx(np.array(rises) / 2, abs=1e-6)
+            slopes += gradient.tolist()
+    assert np.count_nonzero(slopes) > 50
+
+
+def test_gaps_have_the_curvature_of_the_wait():
+    case = Travels([[0, 1], [2, 3], [4, 5]], [1, 2] * 3, [10, 14, 20, 24, 30, 34], {(1, 2): 3})
+    gaps = case.meter.sensitivity(np.array(case.times), 0).gaps
+    moves = np.array([2, 2, -3, -3, 1, 1, 0])
+    rise = case.journey_time(case.times + moves[:-1]) - case.journey_time(case.times)
+    assert gaps.weight @ (moves[gaps.head] - moves[gaps.tail]) ** 2 == pytest.approx(rise)
+
+
+@pytest.mark.parametrize("late", [0, 1], ids=["made", "missed"])
+def test_a_change_weighs_what_hangs_on_it(late):
+    """The feeder arrives at 19 s, just in time for the departure at 20 s. The next is at 25 s."""
+    times = np.array([10, 19, 20, 30, 25, 35])
+    case = Travels([[0, 1], [2, 3], [4, 5]], [1, 2, 2, 3, 2, 3], times.tolist(), {(1, 3): 1})
+    loss = case.journey_time(np.add(times, [0, 1, 0, 0, 0, 0])) - case.journey_time(times)
+    times[1] += late
+    changes = case.meter.sensitivity(times, 2).changes
+    assert (changes.tail.tolist(), changes.head.tolist()) == ([1], [2])
+    assert changes.weight[0] == pytest.approx(loss) == 2.5

@@ -4,12 +4,13 @@ The brute force lists every itinerary, and reads none of the product's code.
 """
 
 import random
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate, pairwise, permutations
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import accumulate, islice, pairwise, permutations
 
 import numpy as np
 
+from support.tiny import STOPS, Tiny, tiny
 from timvs.algorithms.journey_meter import JourneyMeter
 from timvs.problem.journeys import Habits, Journeys, Pairs
 from timvs.problem.network import Activities, Events, Network
@@ -101,3 +102,37 @@ def travels(seed):
     demand = {pair: rng.choice([0.25, 1, 7]) for pair in pairs}
     habits = rng.choice([1, 1.5, 3]), rng.choice([0, 0.5, 4]), rng.choice([3, 20])
     return Travels(runs, stops, timetable(), demand, *habits), np.array(timetable())
+
+
+@dataclass
+class Limited:
+    """A tiny instance whose passengers go between all stops, and may take no longer."""
+
+    case: Tiny
+
+    @cached_property
+    def travels(self):
+        runs = [[event, event + 1] for event in range(0, len(self.case.times), 2)]
+        demand = dict.fromkeys(permutations(range(STOPS), 2), 1)
+        return Travels(runs, self.case.stops, self.case.times, demand)
+
+    def job(self, solver="auto", **goal):
+        meter = self.travels.meter
+        job = self.case.job(solver, journey_limit=meter.input_time, **goal)
+        return replace(job, instance=replace(job.instance, journeys=meter))
+
+    @cached_property
+    def admitted(self):
+        """The same instance with only the timetables within the limit."""
+        time, rows, case = self.travels.journey_time, self.case.timetables, replace(self.case)
+        limit = time(self.case.times) + 1e-12
+        case.timetables = rows[[time(row) <= limit for row in rows.tolist()]]
+        return case
+
+
+@cache
+def limited(count):
+    """So many instances in which the limit changes the front, and that brute force can bear."""
+    cases = (Limited(case) for case in map(tiny, range(10**4)) if case.guards.max_shift)
+    small = (each for each in cases if len(each.case.timetables) < 600 and each.travels.meter)
+    return list(islice((e for e in small if e.admitted.front() != e.case.front()), count))

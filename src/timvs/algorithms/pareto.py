@@ -62,9 +62,9 @@ class _Sweep:
         self.proofs.append((math.inf, self.bounds.travel_time))
         yield self.front()
         self.bounds.check(goal)
-        for end in dict.fromkeys([goal, Goal(goal.counts_vehicles)]):
+        for end in dict.fromkeys([goal, goal.within(None)]):
             yield from self._pursue(end, clock.share(_END_SHARE), patience=1)
-        inner = self._inner_goals() if archive.best(Goal(goal.counts_vehicles)) else []
+        inner = self._inner_goals() if archive.best(goal.within(None)) else []
         for done, each in enumerate(inner):
             yield from self._pursue(each, clock.share(1 / (len(inner) - done)), _INNER_PATIENCE)
 
@@ -72,7 +72,7 @@ class _Sweep:
         archive, budget, is_complete = self.team.archive, math.inf, True
         solver, step = prover(self.bounds, archive), _step(archive.instance)
         while proves(budget, self.bounds.vehicle_objective) and not clock.expired:
-            goal = Goal(self.job.goal.counts_vehicles, budget=budget)
+            goal = self.job.goal.within(budget)
             to_come = 1 + sum(goal.admits(found.figures) for found in self._points())
             *_, proof = solver.prove(goal, clock.share(1 / to_come))
             assert isinstance(proof, Proof)
@@ -94,8 +94,8 @@ class _Sweep:
         return Front(points, self.proofs)
 
     def polished(self, front: Front) -> Front:
-        steps = self.job.steps
-        plans = [list(finish(steps, found.plan))[-1] for found in front.points]
+        steps, limit = self.job.steps, self.job.goal.journey_limit
+        plans = [list(finish(steps, found.plan, limit))[-1] for found in front.points]
         points = (Found(plan, steps.instance.figures(plan)) for plan in plans)
         return replace(front, points=non_dominated(points, self.job.goal))
 
@@ -114,11 +114,12 @@ class _Sweep:
         sizes = [found.figures.vehicles for found in points]
         most = self.most_points if has_costs else _MOST_SIZES
         budgets = np.unique(np.linspace(min(sizes), max(sizes), most).round())
-        goals = [Goal(counts_vehicles=True, budget=size) for size in budgets.tolist()]
+        by_size = replace(self.job.goal, counts_vehicles=True)
+        goals = [by_size.within(size) for size in budgets.tolist()]
         if has_costs and len(points) > 1:
             ends = points[-1].figures.cost, points[0].figures.cost
             costs = np.linspace(*ends, 2 + self.most_points // 3)[1:-1]
-            goals += [Goal(counts_vehicles=False, budget=cost) for cost in costs.tolist()]
+            goals += [self.job.goal.within(cost) for cost in costs.tolist()]
         return goals
 
 

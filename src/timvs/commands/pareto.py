@@ -73,7 +73,7 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
             progress.show(f"{job.clock.elapsed:6.1f} s  {text}", is_news=text != shown)
             shown = text
     if not front.points:
-        raise no_plan(Goal(job.goal.counts_vehicles).demands(job.instance))
+        raise no_plan(job.goal.within(None).demands(job.instance))
     return front
 
 

@@ -1,5 +1,6 @@
 """The last touches: exact steps over all links, and the least movement at equal travel time."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,19 +18,27 @@ _LACK_SHARE = 1e-4
 _MOST_ROUNDS = 5
 
 
-def finish(steps: Steps, plan: Plan) -> Iterator[Plan]:
-    """Ever better plans, or equally good ones that move trips less."""
-    instance, goal = steps.instance, Goal(steps.instance.counts_vehicles)
+def finish(steps: Steps, plan: Plan, journey_limit: float = math.inf) -> Iterator[Plan]:
+    """Ever better plans, or equally good ones that move trips less.
+
+    The best timetable for a schedule may pass the limit on journey time. The plan's then stays.
+    """
+    instance = steps.instance
+    goal = Goal(instance.counts_vehicles, journey_limit=journey_limit)
+
+    def retimed(plan: Plan) -> Plan:
+        calm = calmest(steps, plan)
+        return calm if goal.admits_journeys(instance.figures(calm)) else plan
 
     def rank(plan: Plan) -> tuple[float, ...]:
         return *goal.rank(instance.figures(plan)), instance.network.movement(plan.times)
 
-    yield (plan := calmest(steps, plan))
+    yield (plan := retimed(plan))
     for _ in range(_MOST_ROUNDS):
         schedule = _nearest_schedule(steps, plan)
         if np.array_equal(schedule.successor, plan.schedule.successor):
             return
-        if rank(better := calmest(steps, Plan(plan.times, schedule))) >= rank(plan):
+        if rank(better := retimed(Plan(plan.times, schedule))) >= rank(plan):
             return
         yield (plan := better)
 

@@ -71,6 +71,6 @@ def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterat
 
 def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:
     if best := team.archive.best(goal):
-        for plan in finish(bounds.steps, best.plan):
+        for plan in finish(bounds.steps, best.plan, goal.journey_limit):
             team.add(plan)
             yield plan
