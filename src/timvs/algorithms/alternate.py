@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from timvs.algorithms.job import Job
 from timvs.algorithms.start import start_timetable
 from timvs.algorithms.steps import Steps
+from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
 from timvs.support.errors import NoPlanError
@@ -19,7 +20,7 @@ def sequential(job: Job) -> Iterator[Plan]:
 def alternate(job: Job) -> Iterator[Plan]:
     """Yield the plan after each step, from the first complete one on."""
     times, given = start_timetable(job), job.start_schedule
-    if given is not None and given.vehicles <= job.instance.fleet.limit:
+    if given is not None and keeps_to_fleets(job.instance, given):
         yield Plan(times, given)
         plan = better_schedule(job.steps, Plan(times, given))
     else:
@@ -56,10 +57,20 @@ def better_schedule(steps: Steps, plan: Plan) -> Plan:
         )
 
     schedule = steps.best_schedule(plan.times)
+    if not keeps_to_fleets(steps.instance, schedule):
+        return plan
     return Plan(plan.times, schedule) if objective(schedule) <= objective(plan.schedule) else plan
 
 
 def within_fleet(instance: Instance, plan: Plan) -> Plan:
+    if instance.fleets is not None and not keeps_to_fleets(instance, plan.schedule):
+        from timvs.algorithms.fleets.shortage import shortfall
+
+        raise NoPlanError(
+            f"no schedule within the fleets was found for the first timetable: "
+            f"{shortfall(instance, plan.schedule)}. Add vehicles, or let tim_vs_algorithm=search "
+            "look for a timetable that needs fewer."
+        )
     if plan.schedule.vehicles > instance.fleet.limit:
         raise NoPlanError(
             f"the first timetable needs {plan.schedule.vehicles} vehicles, more than "

@@ -15,7 +15,12 @@ def input_plan(instance: Instance) -> Plan | None:
     """None if the input timetable is infeasible. It is a yardstick, so the kernels solve it."""
     if not instance.input_is_feasible:
         return None
-    return Plan(instance.input_times, Steps(instance, Engine()).best_schedule(instance.input_times))
+    steps, times = Steps(instance, Engine()), instance.input_times
+    if instance.fleets is None:
+        return Plan(times, steps.best_schedule(times))
+    from timvs.algorithms.fleets.step import quick_schedule
+
+    return Plan(times, quick_schedule(steps, times))
 
 
 def check_input(instance: Instance, engine: Engine, source: str, *, has_slack: bool) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.journey_meter import JourneyMeter
 from timvs.algorithms.steps import Steps
+from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound, Outcome, Step
@@ -40,7 +41,7 @@ class Job:
     @property
     def valid_input_plan(self) -> Plan | None:
         plan = self.input_plan
-        return plan if plan and plan.schedule.vehicles <= self.instance.fleet.limit else None
+        return plan if plan and keeps_to_fleets(self.instance, plan.schedule) else None
 
     def outcome(self, plan: Plan, steps: Sequence[Step], bound: float | None) -> Outcome:
         """The result of a run whose last step is the plan."""

@@ -85,8 +85,13 @@ class Steps:
         """(VS1), with ties going to the cheaper, or (VS2).
 
         If the fleet's limit cannot be kept, the schedule has as few vehicles as possible.
-        `costs` may stand in for those of the links at these times.
+        `costs` may stand in for those of the links at these times. Several fleets make the step
+        NP-hard, and its result may then not be the best.
         """
+        if self.instance.fleets is not None:
+            from timvs.algorithms.fleets.step import best_schedule
+
+            return best_schedule(self, times)
         if costs is None and (schedule := self._by_terminals(times)):
             return schedule
         costs = self.instance.links.costs_at(times) if costs is None else costs

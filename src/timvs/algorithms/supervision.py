@@ -7,6 +7,7 @@ from typing import Any
 
 from timvs.algorithms.job import Algorithm, Job
 from timvs.problem.evaluation import evaluate
+from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound, Outcome, Step
 from timvs.problem.plan import Figures, Plan
@@ -84,6 +85,7 @@ class _Record:
         if self.follows_goal and finding.schedule.vehicles > self.job.instance.fleet.limit:
             return False
         figures, goal = checked(self.job.instance, finding), self.job.goal
+        self._improve_yardstick(finding, figures)
         if self.follows_goal and not goal.admits(figures):
             return False
         if self.follows_goal and self.steps:
@@ -95,6 +97,15 @@ class _Record:
         self.plan = finding
         self.steps.append(Step(figures, self.job.clock.elapsed))
         return True
+
+    def _improve_yardstick(self, plan: Plan, figures: Figures) -> None:
+        """With several fleets, the run may find a better schedule for the input timetable."""
+        instance, known = self.job.instance, self.job.input_plan
+        if instance.fleets is None or known is None or (plan.times != known.times).any():
+            return
+        rank = Goal(instance.counts_vehicles).rank
+        if self.job.valid_input_plan is None or rank(figures) < rank(instance.figures(known)):
+            self.job = replace(self.job, input_plan=plan)
 
     def _movement(self, plan: Plan | None) -> float:
         return float("inf") if plan is None else self.job.instance.network.movement(plan.times)
@@ -116,7 +127,7 @@ def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goa
         log.warning("The run ended before its first plan; the input timetable stands in.")
     if record.plan is None:
         raise no_plan(job.goal.demands(job.instance) if follows_goal else "")
-    outcome = job.outcome(record.plan, record.steps, record.bound)
+    outcome = record.job.outcome(record.plan, record.steps, record.bound)
     return replace(outcome, was_interrupted=observer.wants_to_stop())
 
 

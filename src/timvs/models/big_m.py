@@ -3,6 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
+from timvs.models.fleets import add_fleets, assign_fleets, fleet_of
 from timvs.models.integrated import add_timetable
 from timvs.models.linear import assign
 from timvs.models.schedule import add_routes, cost, vehicles
@@ -20,6 +21,8 @@ def big_m_model(instance: Instance, reduction: Reduction) -> Model:
     model.fleet = pyo.Var(within=pyo.NonNegativeIntegers)
     model.fleet_size = pyo.Constraint(expr=vehicles(model) == model.fleet)
     model.cost = pyo.Expression(expr=cost(model, links.cost, instance.fleet))
+    if instance.fleets is not None:
+        add_fleets(model, instance.fleet, instance.fleets, links)
     _add_coupling(model, instance, reduction)
     _add_grain(model, reduction)
     return model
@@ -35,6 +38,8 @@ def start_from(model: Model, reduction: Reduction, plan: Plan) -> None:
     assign(model.link, schedule.successor[links.tail] == links.head)
     assign(model.pull_out, np.isin(trips, schedule.first_trips))
     assign(model.pull_in, np.isin(trips, schedule.last_trips))
+    if schedule.fleet_of is not None:
+        assign_fleets(model, links, schedule)
     served = [trip for route in schedule.routes() for trip in route.tolist() if trip in model.rank]
     for rank, trip in enumerate(served):
         model.rank[trip].value = rank
@@ -42,7 +47,8 @@ def start_from(model: Model, reduction: Reduction, plan: Plan) -> None:
 
 def schedule_of(model: Model, reduction: Reduction) -> Schedule:
     chosen = reduction.links[rounded(model.link) == 1]
-    return Schedule.of_links(len(model.pull_in), chosen.tail, chosen.head)
+    schedule = Schedule.of_links(len(model.pull_in), chosen.tail, chosen.head)
+    return Schedule(schedule.successor, fleet_of(model)) if hasattr(model, "layer") else schedule
 
 
 def _add_coupling(model: Model, instance: Instance, reduction: Reduction) -> None:

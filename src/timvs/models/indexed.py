@@ -99,8 +99,8 @@ def _moves(instance: Instance, slots: Slots, grid: _Grid) -> tuple[Ints, Ints, F
     run, start = np.nonzero(np.arange(grid.slot_count) + takes[:, None] < grid.slot_count)
     start += grid.first
 
-    starts, pull_out = np.unique(trips.first_stop, return_index=True)
-    ends, pull_in = np.unique(trips.last_stop, return_index=True)
+    starts, pull_out = _least_by_stop(trips.first_stop, fleet.pull_out)
+    ends, pull_in = _least_by_stop(trips.last_stop, fleet.pull_in)
     dawn, dusk = np.array([grid.first, grid.first + grid.slot_count - 1])
     tails = [
         grid.node(sources[run], start),
@@ -113,8 +113,15 @@ def _moves(instance: Instance, slots: Slots, grid: _Grid) -> tuple[Ints, Ints, F
         np.full(len(ends), -1),
     ]
     runs = seconds[run] * slots.links.cost_per_second
-    costs = [runs, fleet.pull_out[pull_out], fleet.pull_in[pull_in]]
+    costs = [runs, pull_out, pull_in]
     return np.concatenate(tails), np.concatenate(heads), np.concatenate(costs)
+
+
+def _least_by_stop(stops: Ints, costs: Floats) -> tuple[Ints, Floats]:
+    """Trips at one stop differ in their depot runs where lines are tied to fleets."""
+    order = np.argsort(costs)
+    distinct, first = np.unique(stops[order], return_index=True)
+    return distinct, costs[order[first]]
 
 
 def _trip_ends(instance: Instance, slots: Slots, grid: _Grid) -> tuple[Floats, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from timvs.problem.explanation import describe_breach
 from timvs.problem.instance import Instance
 from timvs.problem.links import Links
-from timvs.problem.plan import Figures
+from timvs.problem.plan import Figures, Schedule
 from timvs.support.arrays import Ints
 
 _MOST_BREACHES = 1000
@@ -59,6 +59,12 @@ def schedule_faults(instance: Instance, routes: Sequence[Ints]) -> Iterator[str]
     lost = through[~np.isin(through.tail * count + through.head, links.tail * count + links.head)]
     for tail, head in zip(trips.ids[lost.tail], trips.ids[lost.head], strict=True):
         yield f"trip {head} must follow trip {tail} on one vehicle, since passengers stay seated"
+
+
+def keeps_to_fleets(instance: Instance, schedule: Schedule) -> bool:
+    """Whether there are the vehicles for a schedule."""
+    faults = fleet_faults(instance, schedule.routes(), schedule.fleet_of)
+    return schedule.vehicles <= instance.fleet.limit and not any(faults)
 
 
 def fleet_faults(

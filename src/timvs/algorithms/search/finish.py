@@ -34,7 +34,7 @@ def finish(steps: Steps, plan: Plan, journey_limit: float = math.inf) -> Iterato
         return *goal.rank(instance.figures(plan)), instance.network.movement(plan.times)
 
     yield (plan := retimed(plan))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS if instance.fleets is None else 0):  # no exact step for those
         schedule = _nearest_schedule(steps, plan)
         if np.array_equal(schedule.successor, plan.schedule.successor):
             return

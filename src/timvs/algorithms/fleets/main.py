@@ -1,0 +1,90 @@
+"""`search` and `exact` for several fleets."""
+
+import math
+from dataclasses import replace
+
+from timvs.algorithms.bounds import Bounds
+from timvs.algorithms.exact.main import check_size, prover
+from timvs.algorithms.fleets.quest import Findings, Quest
+from timvs.algorithms.fleets.step import Effort
+from timvs.algorithms.job import Job
+from timvs.problem.outcome import Proof
+from timvs.support.clock import Clock
+
+_SEARCHING = Effort(seconds=300, patience=25, arcs=15_000, nodes=100)
+_PROVING = Effort(seconds=math.inf, patience=25, arcs=math.inf)
+_MOST_TIES = 4
+
+# Shares of the time that is left.
+_ALL = 0.97  # a failure must be told before the run is ended
+_YARDSTICK = 0.1
+_COARSE_GRID = 0.5
+_POOLED, _POOLED_IF_LOOSE = 0.8, 0.35
+_STEP = 0.3
+_TIED = 0.7
+_BEFORE_PROOF = 0.25
+
+
+def search(job: Job) -> Findings:
+    quest, clock = Quest(job), job.clock.share(_ALL)
+    yield from quest.begin()
+    yield from _route(quest, replace(_SEARCHING, uses_the_time=clock.limit is not None), clock)
+    if not quest.is_routed:
+        yield from _search(quest, clock)
+    if not quest.has_plan:
+        raise quest.failure("no plan was found")
+
+
+def exact(job: Job) -> Findings:
+    quest, clock = Quest(job), job.clock.share(_ALL)
+    yield from quest.begin()
+    yield from _route(quest, _PROVING, clock)
+    if not quest.is_routed:
+        check_size(quest.bounds)
+        yield from _search(quest, clock.share(_BEFORE_PROOF))
+        bounds = Bounds(job.steps, quest.bounds.times)
+        bounds.raise_vehicles(quest.bounds.vehicles)
+        for finding in prover(bounds, quest.archive).prove(job.goal, clock):
+            if isinstance(finding, Proof) and finding.bound == math.inf:
+                raise quest.failure("no plan exists")
+            if not isinstance(finding, Proof):
+                yield finding
+    if quest.archive.best(job.goal) is None:
+        raise quest.failure("no plan was found")
+
+
+def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
+    """The schedule for the input timetable; and the whole problem, if that is one of routing."""
+    choices, start = quest.choices, quest.lead.plan
+    if choices is None or not choices.is_fixed:
+        yield from quest.reschedule(start, clock.share(_YARDSTICK))
+    if choices is None:
+        return
+    if choices.is_fixed:
+        yield from quest.offer(quest.descent.improved(start, clock.share(_YARDSTICK)))
+    elif choices.is_whole:
+        effort = replace(effort, seconds=min(effort.seconds, clock.left))
+    else:
+        clock = clock.share(_COARSE_GRID)
+        effort = Effort(min(_SEARCHING.seconds, clock.left), _SEARCHING.patience)
+    yield from quest.route(choices, effort, clock)
+
+
+def _search(quest: Quest, clock: Clock) -> Findings:
+    """Search with the fleets pooled, and then in turn move trips between fleets and in time.
+
+    Pooling is loose where it saves vehicles that the fleets cannot.
+    """
+    descent, start = quest.descent, quest.lead.plan
+    fewest = descent.pooled.best_schedule(start.times).vehicles
+    is_loose = not descent.housing.is_valid(start.schedule) or fewest < start.schedule.vehicles
+    yield from quest.search_pooled(clock.share(_POOLED_IF_LOOSE if is_loose else _POOLED))
+    yield from quest.reschedule(quest.latest, clock.share(_STEP))
+    for _ in range(_MOST_TIES):
+        before = quest.lead.figures
+        if clock.expired or (quest.is_proven and quest.latest is quest.lead.plan):
+            return
+        yield from quest.search_tied(clock.share(_TIED))
+        yield from quest.reschedule(quest.lead.plan, clock.share(_STEP))
+        if quest.lead.figures == before and clock.limit is None:
+            return

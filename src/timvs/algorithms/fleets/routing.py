@@ -1,0 +1,210 @@
+"""The best days for the vehicles of several fleets, over one timetable or a choice of copies."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from timvs.algorithms.fleets.copies import Choices
+from timvs.algorithms.fleets.days import Day, best_days
+from timvs.algorithms.fleets.diving import dive
+from timvs.algorithms.fleets.housing import Housing
+from timvs.algorithms.fleets.layers import Layers
+from timvs.algorithms.fleets.pricing import Pricing
+from timvs.algorithms.fleets.relaxed import Relaxed
+from timvs.algorithms.fleets.smoothing import annealed, cooled
+from timvs.algorithms.fleets.ways import Ways
+from timvs.problem.goal import proves
+from timvs.problem.plan import Plan, Schedule
+from timvs.support.arrays import Floats
+from timvs.support.clock import Clock
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Temperatures are shares of the cost of a trip, and so is about the error that they cause."""
+
+    first_dive: float = 5e-4
+    dives: tuple[float, float] = (5e-5, 2e-3)  # warm ones explore, and cold ones see small costs
+    coldest: float = 2e-6
+    coldest_count: float = 2e-5  # of a vehicle: the count's bound errs by a hundredth of one
+    surcharge: float = 20  # times a vehicle's cost, where their number comes first
+    part: tuple[int, int] = (80, 400)  # trips: fewer gain little, and more take long
+    first_dives: int = 3
+
+
+TUNING = Tuning()
+
+
+class Router:
+    """`plan` is the best so far, and may break the fleets' rules. `bound` is one on the vehicle
+    objective of the plans in the network, and infinite if there are none.
+    """
+
+    def __init__(
+        self, housing: Housing, choices: Choices, ways: Ways, plan: Plan, seed: int
+    ) -> None:
+        self._housing, self._choices, self._instance = housing, choices, housing.instance
+        self._layers = Layers.of(self._instance, ways)
+        self._rng = np.random.default_rng(seed)
+        self.plan, self.bound, self._least_value = plan, -math.inf, -math.inf
+        cost, counts = abs(self._instance.cost_of(plan)) or 1, self._instance.counts_vehicles
+        self._unit = cost / self._layers.trip_count
+        self._surcharge = counts * math.ceil(TUNING.surcharge * cost / plan.schedule.vehicles)
+
+    @property
+    def is_done(self) -> bool:
+        is_proven = self._value < math.inf and proves(self._least_value, self._value)
+        return self.bound == math.inf or (is_proven and not self._may_save_vehicles)
+
+    def relax(self, clock: Clock) -> None:
+        """The least number of vehicles, rounded up, makes the bound on cost far tighter."""
+        enough = min(self._vehicles, self._layers.most + 1) - 0.99
+        self._counted = Relaxed.of(
+            self._layers.counting(), TUNING.coldest_count, enough, clock.share(0.4)
+        )
+        least = int(np.clip(self._counted.bound, 1, self._layers.most + 1))
+        self._relax(replace(self._layers, least=least).surcharged(self._surcharge), clock)
+
+    def first_dives(self, clock: Clock) -> Iterator[Plan]:
+        """A dive that fails is followed by one with a vehicle more."""
+        relaxed, temperature = self._relaxed, TUNING.first_dive * self._unit
+        for more in range(TUNING.first_dives):
+            layers = replace(self._layers, least=self._layers.least + more)
+            if self.is_done or clock.expired or layers.least > min(self._vehicles, layers.most):
+                return
+            if more:
+                relaxed = Relaxed.of(layers, temperature, self._value, clock)
+            prices = relaxed.prices_at(temperature)
+            if days := self._dive(layers, prices, temperature, self._value, clock):
+                yield from self._offer(days)
+                return
+
+    def rebuild(self, patience: float, clock: Clock) -> Iterator[Plan]:
+        """Plan some vehicles' trips anew, until so many tries in a row have failed."""
+        failures = 0
+        while failures < patience and self._value < math.inf and not self.is_done:
+            if clock.expired:
+                return
+            failures += 1
+            for plan in self._offer(self._rebuilt(clock)):
+                failures = 0
+                yield plan
+
+    def prove(self, most_arcs: float, most_nodes: int | None, clock: Clock) -> Iterator[Plan]:
+        """Branch and cut on the arcs that a better plan can use, unless they are too many."""
+        if self._may_save_vehicles and not self.is_done:
+            cutoff = self._counted.below(self._vehicles)
+            core = replace(self._counted.core(cutoff), least=self._layers.least)
+            if len(core.arcs) > most_arcs:
+                return
+            days, bound = best_days(core, clock, cutoff, most_nodes)
+            yield from self._offer(days)
+            least = int(np.clip(self._counted.rounded(bound), core.least, core.most + 1))
+            self._relax(replace(self._layers, least=least), clock)
+        if self.is_done or self._may_save_vehicles:
+            return
+        relaxed, value = self._relaxed, self._value
+        cutoff = relaxed.below(value)
+        core = relaxed.core(cutoff)
+        if self._instance.counts_vehicles:
+            core = replace(core, most=core.least)
+        if len(core.arcs) <= most_arcs:
+            days, bound = best_days(core, clock, cutoff, most_nodes)
+            yield from self._offer(days)
+            self._raise_bound(value if bound >= cutoff else relaxed.rounded(bound))
+
+    @property
+    def _vehicles(self) -> float:
+        return (
+            self.plan.schedule.vehicles if self._housing.is_valid(self.plan.schedule) else math.inf
+        )
+
+    @property
+    def _value(self) -> float:
+        """The plan's cost in the layers."""
+        if self._vehicles == math.inf:
+            return math.inf
+        return self._instance.cost_of(self.plan) + self._surcharge * self._vehicles
+
+    @property
+    def _may_save_vehicles(self) -> bool:
+        return self._instance.counts_vehicles and self._vehicles > self._layers.least
+
+    def _relax(self, layers: Layers, clock: Clock) -> None:
+        self._layers = layers
+        self._relaxed = Relaxed.of(layers, TUNING.coldest * self._unit, self._value, clock)
+        self._raise_bound(self._relaxed.bound)
+
+    def _raise_bound(self, value: float) -> None:
+        self._least_value = max(self._least_value, value)
+        counts = self._instance.counts_vehicles and self._least_value < math.inf
+        self.bound = self._layers.least if counts else self._least_value
+
+    def _rebuilt(self, clock: Clock) -> list[Day] | None:
+        days, rng, relaxed = self._days(), self._rng, self._relaxed
+        days = [days[day] for day in rng.permutation(len(days))]
+        sizes = np.cumsum([len(day.trips) for day in days])
+        count = max(int(np.searchsorted(sizes, _log_uniform(rng, *TUNING.part))) + 1, 3)
+        freed, kept = days[:count], days[count:]
+        trips = np.concatenate([day.trips for day in freed])
+        busy = np.bincount([day.fleet for day in kept], minlength=self._layers.fleet_count)
+        temperature = _log_uniform(rng, *TUNING.dives) * self._unit
+        cutoff = relaxed.below(self._value)
+        layers = relaxed.core(cutoff).part(trips, busy)
+        if rng.random() < 0.5:  # a part that cannot spare a whole vehicle would spare a fraction
+            layers = replace(layers, least=len(freed))
+        prices = relaxed.prices_at(temperature)[trips]
+        new = self._dive(layers, prices, temperature, cutoff - self._cost(kept), clock)
+        return new and kept + [replace(day, trips=trips[day.trips]) for day in new]
+
+    def _dive(
+        self, layers: Layers, prices: Floats, temperature: float, cutoff: float, clock: Clock
+    ) -> list[Day] | None:
+        spread = annealed(layers, prices, temperature)
+        if (
+            spread.error == math.inf
+            or (pricing := Pricing.of(layers, spread.prices)).bound >= cutoff
+        ):
+            return None
+        core = pricing.within(cutoff - pricing.bound)
+        *_, spread = cooled(core, spread.prices, temperature, temperature)
+        return dive(core, spread, cutoff, self._rng, clock)
+
+    def _offer(self, days: list[Day] | None) -> Iterator[Plan]:
+        if days is None:
+            return
+        trips = np.concatenate([day.trips for day in days])
+        order, count = np.argsort(trips), len(trips)
+        departures = np.concatenate([day.departures for day in days])[order]
+        fleet_of = np.repeat([day.fleet for day in days], [len(day.trips) for day in days])[order]
+        successor = Schedule.of_routes(count, (day.trips for day in days)).successor
+        times = self._choices.timetable(self._instance, departures)
+        plan = Plan(times, Schedule(successor, fleet_of))
+        if self._housing.rank(plan) < self._housing.rank(self.plan):
+            self.plan = plan
+            yield plan
+
+    def _days(self) -> list[Day]:
+        schedule, departures = self.plan.schedule, self.plan.times[self._instance.trips.first_event]
+        assert schedule.fleet_of is not None
+        return [Day(schedule.fleet_of[r[0]], r, departures[r]) for r in schedule.routes()]
+
+    def _cost(self, days: list[Day]) -> float:
+        """Of some of the plan's days, in the layers."""
+        instance, plan = self._instance, self.plan
+        trips = np.concatenate([np.empty(0, dtype=np.int64), *(day.trips for day in days)])
+        links, schedule = instance.links_of(plan.schedule), plan.schedule
+        firsts, lasts = (
+            np.intersect1d(e, trips) for e in (schedule.first_trips, schedule.last_trips)
+        )
+        cost = instance.cost(
+            plan.times, links[np.isin(links.tail, trips)], firsts, lasts, schedule.fleet_of
+        )
+        others = np.abs(np.delete(instance.shifts(plan.times), trips)).sum()
+        return cost - instance.shift_cost * others + self._surcharge * len(days)
+
+
+def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))

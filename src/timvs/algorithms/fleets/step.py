@@ -1,0 +1,140 @@
+"""The schedule step for several fleets. It is NP-hard, so it is as thorough as it can afford."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from timvs.algorithms.fleets.copies import Choices
+from timvs.algorithms.fleets.descent import Descent
+from timvs.algorithms.fleets.ways import ways
+from timvs.algorithms.steps import Steps
+from timvs.problem.goal import Goal, rounded_up
+from timvs.problem.outcome import Bound
+from timvs.problem.plan import Plan, Schedule
+from timvs.problem.schedule_step import may_close_cycle
+from timvs.support import limits
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+
+_SECONDS_PER_ARC, _SECONDS_PER_ARC_AND_TRIP = 1e-5, 2e-8  # to relax, and to dive
+_MOST_ARCS = 5_000_000  # memory
+_SMALL_PROOF = 5000, 50  # arcs and nodes
+_PROOF_SHARE = 0.3
+_LINKS_PER_SECOND = 1500  # in the Pyomo model, for each fleet
+_PAIRS_PER_LINK = 10
+_TRIP_ROUNDS = 2000  # of descent, in a quick schedule
+_ROUNDS_TO_MEND = 2
+_QUICK_TRIPS = 300
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`seconds` is not measured but estimated, so that one seed gives one plan. After `patience`
+    failures to improve a part of the schedule comes a proof, unless it has more than `arcs`.
+    """
+
+    seconds: float
+    patience: float = 0
+    arcs: float = 0
+    nodes: int | None = None
+    uses_the_time: bool = False
+
+
+QUICK, USUAL = Effort(seconds=1), Effort(seconds=15, patience=5)
+
+
+def quick_schedule(steps: Steps, times: Ints) -> Schedule:
+    """For a yardstick, which must not take the time of the run."""
+    descent, count = Descent(steps), len(steps.instance.trips)
+    plan, rounds = descent.first(times), _TRIP_ROUNDS // count
+    if not descent.housing.is_valid(plan.schedule):
+        rounds = max(rounds, _ROUNDS_TO_MEND)
+    plan = descent.improved(plan, Clock(), rounds)
+    return _last(descent, plan, QUICK) if count <= _QUICK_TRIPS else plan.schedule
+
+
+def best_schedule(steps: Steps, times: Ints) -> Schedule:
+    """If it finds none within the fleets' rules, one that breaks them as little as it can."""
+    descent = Descent(steps)
+    return _last(descent, descent.improved(descent.first(times), Clock()), USUAL)
+
+
+def schedules(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
+    """Ever better schedules for the plan's timetable, and bounds on their vehicle objective."""
+    is_bounded = False
+    if descent.steps.engine.uses_kernels:
+        choices = Choices.fixed(descent.steps.instance, plan.times)
+        for finding in routed(descent, plan, choices, effort, clock):
+            is_bounded |= isinstance(finding, Bound)
+            plan = finding if isinstance(finding, Plan) else plan
+            yield finding
+    if not is_bounded and not clock.expired:
+        yield from _modelled(descent, plan, effort, clock)
+
+
+def routed(
+    descent: Descent, plan: Plan, choices: Choices, effort: Effort, clock: Clock
+) -> Iterator[Plan | Bound]:
+    """The same over a choice of timetables. Bounds come only if the network leaves nothing out."""
+    instance = descent.steps.instance
+    per_arc = _SECONDS_PER_ARC + _SECONDS_PER_ARC_AND_TRIP * len(instance.trips)
+    most_moves = int(min(effort.seconds / per_arc, _MOST_ARCS)) // len(descent.housing.fleets)
+    if (network := ways(instance.links, choices.copies, most_moves)) is None:
+        return
+    from timvs.algorithms.fleets.routing import Router
+
+    router = Router(descent.housing, choices, network, plan, descent.steps.engine.seed)
+
+    def stages() -> Iterator[Iterator[Plan]]:
+        router.relax(clock)
+        yield iter(())
+        yield router.first_dives(clock)
+        yield router.prove(*_SMALL_PROOF, clock.share(_PROOF_SHARE))
+        yield router.rebuild(effort.patience, clock)
+        share = _PROOF_SHARE if effort.uses_the_time else 1
+        yield router.prove(effort.arcs, effort.nodes, clock.share(share))
+        if effort.uses_the_time:
+            yield router.rebuild(math.inf, clock)
+
+    for stage in stages():
+        yield from stage
+        if choices.is_whole and network.is_whole:
+            yield Bound(router.bound)
+
+
+def _last(descent: Descent, plan: Plan, effort: Effort) -> Schedule:
+    found = [each for each in schedules(descent, plan, effort, Clock()) if isinstance(each, Plan)]
+    return [plan, *found][-1].schedule
+
+
+def _modelled(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
+    """For other solvers, and for trips that could form a ring."""
+    instance, fleets, times = descent.steps.instance, descent.housing.fleets, plan.times
+    trips, most = instance.trips, min(effort.seconds * _LINKS_PER_SECOND, limits.MODEL_VARIABLES)
+    if len(trips) ** 2 > _PAIRS_PER_LINK * most:
+        return
+    links = instance.links.fitting(times)
+    if len(links) * len(fleets) > most:
+        return
+    from timvs.models.fleets import fleet_of, schedule_model
+    from timvs.models.integrated import set_goal
+    from timvs.models.solver import Stop, rounded
+
+    in_ring = may_close_cycle(links, times[trips.last_event] - times[trips.first_event])
+    links = replace(links, cost=instance.links.costs(links, times))
+    model = schedule_model(instance.fleet, fleets, links, in_ring)
+    moves = instance.shift_cost * float(abs(instance.shifts(times)).sum())
+    for counts in (True, False)[not instance.counts_vehicles :]:
+        set_goal(model, Goal(counts))
+        answer = descent.steps.engine.solver(clock).solve(model)
+        if counts == instance.counts_vehicles:
+            bound = math.inf if answer.stop is Stop.INFEASIBLE else answer.bound
+            yield Bound(rounded_up(bound) if counts and math.isfinite(bound) else bound + moves)
+        if not answer.has_solution:
+            return
+        chosen = links[rounded(model.link) == 1]
+        successor = Schedule.of_links(len(trips), chosen.tail, chosen.head).successor
+        found = Plan(times, Schedule(successor, fleet_of(model)))
+        if descent.housing.rank(found) < descent.housing.rank(plan):
+            yield (plan := found)
+        model.fleet.setub(found.schedule.vehicles)
