@@ -10,7 +10,7 @@ from timvs.support.errors import InputError, NoPlanError, TimvsError
 from timvs.version import __version__
 
 if TYPE_CHECKING:
-    from timvs.api import Problem, Result, read_dataset, solve, write_result
+    from timvs.api import Problem, Result, read_dataset, read_gtfs, solve, write_gtfs, write_result
     from timvs.generic.heuristic import GenericResult, solve_generic
     from timvs.generic.problem import GenericProblem
 
@@ -24,8 +24,10 @@ __all__ = [
     "TimvsError",
     "__version__",
     "read_dataset",
+    "read_gtfs",
     "solve",
     "solve_generic",
+    "write_gtfs",
     "write_result",
 ]
 

@@ -1,14 +1,19 @@
 """What `tim-vs` does, from Python: read a dataset, solve, look at the result, write it."""
 
 import os
+import weakref
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import astuple
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
 from timvs.algorithms.supervision import Observer
+from timvs.dataset.feed_import import import_feed, with_feed_defaults
+from timvs.dataset.feed_result import CHANGES, PLANNED, feed_of, result_paths, write_planned
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import write_outcome
@@ -17,18 +22,22 @@ from timvs.planning import dispatch
 from timvs.problem.outcome import Outcome
 from timvs.settings.run import RunSettings
 from timvs.support.clock import Clock
+from timvs.support.errors import InputError
 from timvs.support.notation import format_value
 
 
 class Problem:
-    """A dataset with its settings. It comes from `read_dataset`."""
+    """A dataset with its settings. It comes from `read_dataset` or `read_gtfs`."""
 
-    def __init__(self, dataset: Dataset) -> None:
-        self._inputs = Inputs(dataset)
+    def __init__(self, dataset: Dataset, *, is_temporary: bool = False) -> None:
+        self._inputs, self._is_temporary = Inputs(dataset), is_temporary
         self._instance = self._inputs.instance
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self._instance.trips)} trips of {self._inputs.dataset.root}>"
+
+    def _would_vanish(self, path: Path) -> bool:
+        return self._is_temporary and path.is_relative_to(self._inputs.dataset.root)
 
 
 class Result:
@@ -39,7 +48,8 @@ class Result:
     times are None where there is no such figure, as without an OD file.
     """
 
-    def __init__(self, inputs: Inputs, outcome: Outcome) -> None:
+    def __init__(self, problem: Problem, inputs: Inputs, outcome: Outcome) -> None:
+        self._problem = problem  # a temporary dataset lasts as long as its problem
         self._inputs, self._outcome = inputs, outcome
         figures, before = outcome.figures, outcome.input_figures
         self.travel_time: float = figures.travel_time
@@ -80,7 +90,15 @@ class Result:
         )
         if self._inputs.instance.fleets is not None and plan.schedule.fleet_of is not None:
             table["fleet"] = self._inputs.roster.ids[plan.schedule.fleet_of[served]]
-        return table
+        if (feed := self._inputs.feed) is None:
+            return table
+        return table.assign(
+            trip_id=feed.trip_names[served],
+            route_id=table["line"].map(feed.line_ids.of),
+            from_stop_id=table["from_stop"].map(feed.stop_ids.of),
+            to_stop_id=table["to_stop"].map(feed.stop_ids.of),
+            shift=feed.shifts(plan.times)[served],
+        )
 
     @property
     def history(self) -> pd.DataFrame:
@@ -98,6 +116,25 @@ def read_dataset(folder: str | os.PathLike[str] = ".", /, **settings: object) ->
     return Problem(Dataset.open(Path(folder), _texts(settings)))
 
 
+def read_gtfs(
+    feed: str | os.PathLike[str],
+    folder: str | os.PathLike[str] | None = None,
+    /,
+    **settings: object,
+) -> Problem:
+    """Import a day of a GTFS feed into a dataset's folder, or else into a temporary one."""
+    texts = {**_texts(settings), "tim_vs_gtfs_feed": str(Path(feed).absolute())}
+    with ExitStack() as cleanup:
+        root = (
+            cleanup.enter_context(TemporaryDirectory(prefix="timvs-")) if folder is None else folder
+        )
+        dataset = Dataset.open(Path(root), texts, needs_config=False)
+        import_feed(dataset)
+        problem = Problem(with_feed_defaults(dataset), is_temporary=folder is None)
+        weakref.finalize(problem, cleanup.pop_all().close)
+    return problem
+
+
 def solve(problem: Problem, /, **settings: object) -> Result:
     """Plan it, and print nothing. With further settings, the files are read again under them."""
     inputs = problem._inputs
@@ -105,7 +142,7 @@ def solve(problem: Problem, /, **settings: object) -> Result:
         overrides = {**inputs.dataset.overrides, **_texts(settings)}
         inputs = Inputs(Dataset.open(inputs.dataset.root, overrides))
     clock = Clock(inputs.dataset.settings(RunSettings).tim_vs_time_limit)
-    return Result(inputs, dispatch.solve(inputs, clock, Observer()))
+    return Result(problem, inputs, dispatch.solve(inputs, clock, Observer()))
 
 
 def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None) -> list[Path]:
@@ -113,7 +150,24 @@ def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None
     dataset = result._inputs.dataset
     if folder is not None:
         dataset = dataset.changed(tim_vs_output_dir=str(Path(folder).absolute()))
+    elif result._problem._would_vanish(dataset.output_dir or dataset.root):
+        raise InputError("read_gtfs was given no folder, so write_result needs one.")
     return write_outcome(result._inputs, result._outcome, dataset)
+
+
+def write_gtfs(result: Result, /, target: str | os.PathLike[str] | None = None) -> list[Path]:
+    """Write planned.zip and changes.csv into a folder, or the feed alone to a path that ends in
+    .zip; return the paths. Without a target, they go where `tim-vs-to-gtfs` puts them, or into
+    `gtfs` in the working directory if the dataset is temporary.
+    """
+    feed, plan, dataset = feed_of(result._inputs), result._outcome.plan, result._inputs.dataset
+    folder = result_paths(dataset)[0].parent if target is None else Path(target).absolute()
+    if result._problem._would_vanish(folder):
+        folder = Path.cwd() / folder.relative_to(dataset.root)
+    is_zip = folder.suffix.lower() == ".zip"
+    paths = [folder] if is_zip else [folder / PLANNED, folder / CHANGES]
+    write_planned(feed, plan.times, plan.schedule.routes(), *paths)
+    return paths
 
 
 def _texts(settings: Mapping[str, object]) -> dict[str, str]:

@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands import feed_words
 from timvs.commands.console import say, say_table, say_written
 from timvs.dataset.feed import Feed
-from timvs.dataset.feed_import import check_spares
-from timvs.dataset.feed_result import changes_file, feed_of, planned_feed, result_paths
+from timvs.dataset.feed_result import feed_of, result_paths, write_planned
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.stored_plan import StoredPlan, read_plan
+from timvs.lintim.statistics import read_statistics
 from timvs.problem.guards import Guards
-from timvs.support.errors import NoPlanError, TimvsError
-from timvs.support.files import check_writable, write_files
+from timvs.support.errors import NoPlanError, TimvsError, place
+from timvs.support.notation import format_value
 
 
 class Export(NamedTuple):
@@ -32,13 +33,10 @@ def run(dataset: Dataset) -> None:
 def export(dataset: Dataset) -> Export:
     inputs = Inputs(dataset)
     feed, paths = feed_of(inputs), result_paths(dataset)
-    check_spares(Path(feed.record.sources["tim_vs_gtfs_feed"]), paths)
     inputs, plan = _feasible_plan(inputs)
-    check_writable(paths)
-    contents = (render(feed, plan.times, plan.routes) for render in (planned_feed, changes_file))
-    write_files(dict(zip(paths, contents, strict=True)))
+    write_planned(feed, plan.times, plan.routes, *paths)
     say_written(paths)
-    return Export(feed, plan, _published_vehicles(inputs, feed))
+    return Export(feed, plan, _published_vehicles(inputs, feed, plan))
 
 
 def say_answer(result: Export) -> None:
@@ -63,6 +61,7 @@ def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
         with suppress(TimvsError):
             inputs = Inputs(Dataset.open(dataset.root, dataset.overrides, saved))
             if not (plan := read_plan(inputs)).evaluation.faults:
+                say(f"The plan is feasible with the settings of its run, {place(saved)}.")
                 return inputs, plan
     more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
     raise NoPlanError(
@@ -71,9 +70,17 @@ def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
     )
 
 
-def _published_vehicles(inputs: Inputs, feed: Feed) -> int | None:
-    """After tim-vs-apply, the published times are no longer the input timetable."""
-    instance, network = inputs.instance, inputs.network
+def _published_vehicles(inputs: Inputs, feed: Feed, plan: StoredPlan) -> int | None:
+    """The run's own figure, unless the plan has changed since, or tim-vs-apply has moved the
+    input timetable away from the published one.
+    """
+    dataset, network = inputs.dataset, inputs.network
+    recorded = read_statistics(dataset.source(dataset.paths.default_statistic_file))
+    is_its_run = recorded.get("tim_vs_cost") == format_value(plan.evaluation.figures.cost)
+    is_published = np.array_equal(network.events.times, feed.published_times)
+    figure = recorded.get("tim_vs_input_vehicles", "")
+    if is_its_run and is_published and figure.isdecimal():
+        return int(figure)
     network = replace(network, events=replace(network.events, times=feed.published_times))
-    plan = input_plan(replace(instance, network=network, guards=Guards()))
-    return plan.schedule.vehicles if plan else None
+    best = input_plan(replace(inputs.instance, network=network, guards=Guards()))
+    return best.schedule.vehicles if best else None

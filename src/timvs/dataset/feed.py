@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from timvs.dataset.folder import Dataset
-from timvs.gtfs.blocks import most_at_once
+from timvs.gtfs.blocks import SeatedLinks, most_at_once
 from timvs.gtfs.places import EmptyRuns
 from timvs.gtfs.record import REMAKE, Record, numbers
 from timvs.gtfs.standard import BUS
@@ -18,6 +18,7 @@ from timvs.lintim.names import Names
 from timvs.lintim.text import reading
 from timvs.problem.distances import Distances
 from timvs.problem.guards import Guards, Margins
+from timvs.problem.links import GivenLinks, Links
 from timvs.problem.network import Network
 from timvs.problem.terminals import DistanceLinks, Kinds
 from timvs.problem.trips import Trips
@@ -43,6 +44,11 @@ class Feed:
     def settings(self) -> FeedSettings:
         texts = self.record.settings.items()
         return FeedSettings.read({key: Entry(key, text, place(self.path)) for key, text in texts})
+
+    @property
+    def saved(self) -> dict[str, str]:
+        """The settings that repeat the import, from any folder."""
+        return self.record.settings | self.record.sources
 
     @property
     def date(self) -> datetime.date:
@@ -143,6 +149,21 @@ class Feed:
             own=record.own_links,
         )
 
+    def seated(self, links: GivenLinks, path: Path) -> GivenLinks:
+        """Passengers stay seated also where the links come from a file."""
+        bound, listed = self.record.own_links[self.record.own_links.binds], links.listed
+        seated = links.runs(bound.tail, bound.head)
+        if len(lost := seated[~seated.exists]):
+            first, second = self.trip_names[[lost.tail[0], lost.head[0]]]
+            raise InputError(
+                f"{place(path)}: the link from trip {lost.tail[0] + 1} to trip {lost.head[0] + 1} "
+                f"({first!r} to {second!r}) is missing, though passengers stay seated. Add it."
+            )
+        is_free = ~np.isin(listed.tail, bound.tail) & ~np.isin(listed.head, bound.head)
+        kept = Links.join(listed[is_free], seated)
+        kept = kept[np.lexsort((kept.head, kept.tail))]
+        return SeatedLinks(links.trips, kept, links.distances, seated)
+
     def guarded(self, guards: Guards, network: Network) -> Guards:
         """With the feed's spacing and connections, less what an applied plan has used up."""
         shifts, events = self.shifts(network.events.times), self.trips.first_event
@@ -224,10 +245,13 @@ def sources(dataset: Dataset) -> dict[str, Path]:
 def _check_settings(dataset: Dataset, feed: Feed) -> None:
     given, paths = dataset.settings(FeedSettings), sources(dataset)
     for key, text in feed.record.settings.items():
-        if key not in dataset.config or getattr(given, key) == getattr(feed.settings, key):
+        if key not in dataset.config or (value := getattr(given, key)) == getattr(
+            feed.settings, key
+        ):
             continue
-        is_open = key in ("tim_vs_gtfs_feed", "tim_vs_gtfs_date") and getattr(given, key) is None
-        if not is_open and not (key in paths and str(paths[key]) == feed.record.sources.get(key)):
+        is_open = value is None and key in ("tim_vs_gtfs_feed", "tim_vs_gtfs_date")
+        is_same_file = key in paths and feed.record.sources.get(key) in (value, str(paths[key]))
+        if not is_open and not is_same_file:
             entry = dataset.config[key]
             raise InputError(
                 f"{entry.origin}: {key} is {entry.text or 'unset'}, but the feed was imported with "

@@ -1,15 +1,15 @@
 """From a GTFS feed to a dataset."""
 
 import logging
-import os
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from timvs.dataset.feed import Feed, feed_copy, sources
+from timvs.dataset.feed_result import check_spares, result_paths
 from timvs.dataset.feed_tables import lintim_tables
 from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.dataset.originals import Originals
+from timvs.dataset.outputs import output_paths
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.day import read_day
 from timvs.gtfs.record import Record, digest_of
@@ -68,8 +68,12 @@ def import_feed(dataset: Dataset) -> tuple[Feed, list[Path]]:
     for name, table in lintim_tables(feed, dataset.paths).items():
         files[dataset.target(name)] = "".join(table).encode()
     config = _config_file(dataset)
-    results = dataset.target(dataset.paths.tim_vs_planned_feed_dir) / "planned.zip"
-    check_spares(archive.path, [*files, *config, results])
+    later = (
+        *output_paths(dataset),
+        *result_paths(dataset),
+        dataset.target(dataset.paths.tim_vs_report_dir),
+    )
+    check_spares(archive.path, [*files, *config, *later])
     with writing(dataset.root):
         dataset.root.mkdir(parents=True, exist_ok=True)
     with locked(dataset.root):
@@ -87,15 +91,6 @@ def with_feed_defaults(dataset: Dataset) -> Dataset:
     origin = place(dataset.root / CONFIG_FILE)
     defaults = {key: Entry(key, text, origin) for key, text in FEED_DEFAULTS.items()}
     return replace(dataset, config={**defaults, **dataset.config})
-
-
-def check_spares(feed: Path, paths: Iterable[Path]) -> None:
-    for path in paths:
-        if Path(os.path.realpath(path)).is_relative_to(feed):
-            raise InputError(
-                f"{place(path)} would be written, but the feed, {place(feed)}, must stay as it is. "
-                "Move the feed, or choose another folder with -C."
-            )
 
 
 def _check_is_no_other_dataset(dataset: Dataset) -> None:

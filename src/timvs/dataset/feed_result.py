@@ -1,6 +1,7 @@
 """A plan of an imported feed as a feed again, with the list of the trips that move."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from timvs.gtfs.record import REMAKE, digest_of
 from timvs.lintim.schedule import numbered
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, place
+from timvs.support.files import check_writable, write_files
 
 PLANNED, CHANGES = "planned.zip", "changes.csv"
 
@@ -32,6 +34,24 @@ def feed_of(inputs: Inputs) -> Feed:
             "so this dataset is not made from a GTFS feed. Import one with tim-vs-from-gtfs."
         )
     return inputs.feed
+
+
+def check_spares(feed: Path, paths: Iterable[Path]) -> None:
+    for path in paths:
+        if Path(os.path.realpath(path)).is_relative_to(feed):
+            raise InputError(
+                f"{place(path)} would be written, but the feed, {place(feed)}, must stay as it is. "
+                "Move the feed, or write to another folder."
+            )
+
+
+def write_planned(
+    feed: Feed, times: Ints, routes: Sequence[Ints], planned: Path, changes: Path | None = None
+) -> None:
+    renderers = {planned: planned_feed} | ({changes: changes_file} if changes else {})
+    check_spares(Path(feed.record.sources["tim_vs_gtfs_feed"]), renderers)
+    check_writable(renderers)
+    write_files({path: render(feed, times, routes) for path, render in renderers.items()})
 
 
 def changes_file(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:

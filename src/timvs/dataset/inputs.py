@@ -144,7 +144,9 @@ class Inputs:
     def _links(self, trips: Trips) -> LinkRule:
         vehicles = self._vehicles
         if vehicles.tim_vs_given_compatibilities:
-            links: LinkRule = given_links(self._compatibilities, trips, self._drives)
+            given = given_links(self._compatibilities, trips, self._drives)
+            file = self._compatibilities.path
+            links: LinkRule = self.feed.seated(given, file) if self.feed else given
         else:
             links = self.distance_links(trips)
         return replace(

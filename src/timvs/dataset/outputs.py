@@ -55,7 +55,7 @@ def outcome_files(
         render_statistics(
             previous, outcome_statistics(outcome), INPUT_KEYS + RUN_KEYS + JOURNEY_KEYS
         ),
-        render_config(saved_settings(dataset)),
+        render_config({**saved_settings(dataset), **(inputs.feed.saved if inputs.feed else {})}),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
     if homes is not None:

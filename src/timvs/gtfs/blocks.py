@@ -1,14 +1,28 @@
 """The operator's own blocks, and the links that they and transfers.txt grant or demand."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
 from timvs.gtfs.cells import parse_count
 from timvs.gtfs.day import ServiceDay
+from timvs.problem.links import GivenLinks, Links
 from timvs.problem.terminals import OwnLinks
 from timvs.support.arrays import Ints, Mask, Words
 
 _SAME_VEHICLE = (4, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class SeatedLinks(GivenLinks):
+    """Given links, of which every schedule must use those that are `seated`."""
+
+    seated: Links = field(default_factory=Links.none)
+
+    @property
+    def through(self) -> Links:
+        return self.seated
 
 
 def own_links(day: ServiceDay) -> OwnLinks:
