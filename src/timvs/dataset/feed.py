@@ -228,7 +228,7 @@ def feed_copy(record_file: Path) -> Path:
     return record_file.with_name(f"{record_file.stem}.zip")
 
 
-def sources(dataset: Dataset) -> dict[str, Path]:
+def import_sources(dataset: Dataset) -> dict[str, Path]:
     """The files to import, by their settings. The command line's are first looked for in the
     working directory, and those of a .cnf file in the dataset.
     """
@@ -243,7 +243,7 @@ def sources(dataset: Dataset) -> dict[str, Path]:
 
 
 def _check_settings(dataset: Dataset, feed: Feed) -> None:
-    given, paths = dataset.settings(FeedSettings), sources(dataset)
+    given, paths = dataset.settings(FeedSettings), import_sources(dataset)
     for key, text in feed.record.settings.items():
         if key not in dataset.config or (value := getattr(given, key)) == getattr(
             feed.settings, key

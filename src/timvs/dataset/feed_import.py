@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from timvs.dataset.feed import Feed, feed_copy, sources
+from timvs.dataset.feed import Feed, feed_copy, import_sources
 from timvs.dataset.feed_result import check_spares, result_paths
 from timvs.dataset.feed_tables import lintim_tables
 from timvs.dataset.folder import CONFIG_FILE, Dataset
@@ -50,7 +50,7 @@ def import_feed(dataset: Dataset) -> tuple[Feed, list[Path]]:
     """Write the dataset, and return the paths. A feed that is refused changes nothing."""
     for section in PLAN_SECTIONS:
         dataset.settings(section)
-    settings, named = dataset.settings(FeedSettings), sources(dataset)
+    settings, named = dataset.settings(FeedSettings), import_sources(dataset)
     if "tim_vs_gtfs_feed" not in named:
         raise InputError("no feed is named. Set tim_vs_gtfs_feed to its zip file or folder.")
     _check_is_no_other_dataset(dataset)
