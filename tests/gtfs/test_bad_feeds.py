@@ -84,7 +84,8 @@ def test_a_bad_setting_stops_the_import(setting, plan):
 
 
 def test_what_is_no_whole_zip_file_is_refused(plan, tmp_path):
-    assert "is missing" in refusal(plan, path := tmp_path / "feed.zip")
+    path = tmp_path / "feed.zip"
+    assert "is missing" in refusal(plan, path)
     whole = write_zip(path, good()).read_bytes()
     with zipfile.ZipFile(path) as archive:
         start = archive.getinfo("stop_times.txt").header_offset + 60

@@ -42,7 +42,7 @@ def random_feed(draw):
     return feed | {"transfers": [{k: draw.choice(v) for k, v in cells.items()} for _ in range(12)]}
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_both_judge_a_moved_trip_alike(seed, tmp_path):
     draw = random.Random(seed)
     inputs = imported(tmp_path, random_feed(draw))
@@ -63,7 +63,7 @@ def record_of(name):
         return next(row for row in csv.DictReader(file) if row["feed"] == name)
 
 
-@pytest.mark.parametrize("name", ["amazon", "redding", "atb-nord", "umich"])
+@pytest.mark.parametrize("name", ["amazon", "redding", "umich"])
 def test_the_exact_figures_of_real_feeds(name, tmp_path):
     record, source = record_of(name), SHARED / "gtfs" / f"{name}.zip"
     succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=source)

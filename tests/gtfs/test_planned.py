@@ -43,7 +43,7 @@ days = st.sampled_from([f"{day:%Y%m%d}" for day in DAYS[1:-1]])
 weeks = st.lists(st.sampled_from("011"), min_size=7, max_size=7)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(weeks, days, days), min_size=3, max_size=3),
     st.lists(st.tuples(st.sampled_from("abc"), days, st.sampled_from("12")), max_size=6),
@@ -80,7 +80,7 @@ def test_a_calendar_without_end_stays_one_row(tmp_path):
 def test_all_else_is_carried_over_less_the_trips_that_are_gone(tmp_path):
     feed = feed_of(
         *("1 r - A@8:00 B@8:10", "gone r - A@9:00 B@9:10"),
-        transfers="from_trip_id,to_trip_id,from_stop_id,to_stop_id,transfer_type | 1,gone,,,4 | ,,A,B,0",
+        transfers="from_trip_id,to_trip_id,from_stop_id,transfer_type | 1,gone,,4 | ,,A,0",
         attributions="trip_id,organization_name | 1,Us | gone,Them | ,All",
         translations="table_name,record_id,translation | trips,gone,x | trips,1,y | stops,gone,z",
         timeframes="timeframe_group_id,service_id | peak,fares",

@@ -111,7 +111,7 @@ def test_spacing_holds_at_every_stop_and_ties_go_by_id(tmp_path):
         "b r - B@8:11 C@8:21",
         "c s - A@8:00 B@8:10",
     )
-    inputs = imported(tmp_path, feed)
+    inputs = imported(tmp_path, feed, tim_vs_gtfs_connection_wait=-1)
     gaps = inputs.feed.record.successions
     assert pairs(inputs, gaps, gaps.seconds) == {"10>9": 0, "9>b": 60}
     cases = {"9": 60}, {"10": 60}, {"b": -60}, {"b": -120}, {"b": 120}, {"b": 180}

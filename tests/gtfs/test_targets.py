@@ -7,8 +7,10 @@ cannot come earlier without trip 0, so the cheapest way to save a bus moves trip
 import gc
 import shutil
 import subprocess
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import partridge
 import pytest
 
@@ -17,6 +19,8 @@ from gtfs.feeds import EXAMPLE, column, feed_of, files_of, imported, inputs_of, 
 from support.running import make, rows, script, snapshot, statistics, succeed, timvs
 from support.shared import CHECKOUT
 from timvs.commands.cli import main
+from timvs.generic.encoding import Encoding
+from timvs.problem.plan import Plan, Schedule
 
 ONE_CORE = {"tim_vs_threads": 1}
 COST = 100_000 + 2 * 120 + 300
@@ -40,6 +44,7 @@ def plan(solved, tmp_path):
     return shutil.copytree(solved, tmp_path / "moved")
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(EXAMPLE.parent)
     before, folder = snapshot(EXAMPLE), tmp_path / "new" / "plan"
@@ -120,6 +125,21 @@ def test_the_other_targets_work(plan):
     ]
     succeed("tim-vs-evaluate", plan, tim_vs_given_compatibilities="true")
     assert statistics(plan)["tim_vs_cost"] == str(COST)
+
+
+@pytest.mark.parametrize("model", ["TTVS1", "TTVS2"])
+def test_the_export_as_ip1_prices_shifts_and_keeps_passengers_seated(model, tmp_path):
+    feed = feed_of("1 r x A@8:00 B@8:10", "2 s x B@8:10 C@8:20", "3 s - C@8:23 D@8:30")
+    instance = imported(tmp_path, feed).instance
+    instance = replace(instance, counts_vehicles=model == "TTVS1")
+    plan = Plan(instance.input_times + np.repeat([-60, -60, 60], 2), Schedule(np.array([1, 2, -1])))
+    encoding = Encoding(instance, plan)
+    problem, pi = encoding.problem, encoding.pi_of(plan.times)
+    assert (problem.A @ pi <= problem.U).all()
+    assert problem.c @ pi == 2 * 180
+    for successor, is_allowed in (([1, 2, -1], True), ([-1, 2, -1], False)):
+        z = encoding.z_of(Schedule(np.array(successor)))
+        assert (problem.B @ z <= problem.V).all() == is_allowed
 
 
 def test_a_batch_carries_the_feeds_rules(plan):

@@ -2,13 +2,17 @@
 
 π has the time of each event. z has an entry for each link; in (TTVS2) there follow one for each
 trip's run from the depot, and one for each trip's run to it.
+
+The cost of z cannot depend on π. But without passengers the first objective is free, and takes
+the shift cost: π goes on with the later, and then with the earlier, of each trip's departure and
+its input time. The two objectives then add up to the cost.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 from scipy.sparse.csgraph import connected_components
 
 from timvs.generic.problem import GenericProblem, Matrix
@@ -57,7 +61,7 @@ class Encoding:
         depot = np.append(fleet.vehicle_cost + fleet.pull_out, fleet.pull_in)
         costs = np.append(links.cost, depot[np.isfinite(depot)])
         matrix, bounds = self._schedule_rows()
-        return GenericProblem(
+        problem = GenericProblem(
             c=Terms.travel_time(instance.network.activities).by_node(events),
             C=np.full(len(links), -1) if instance.counts_vehicles else costs,
             A=_differences(arcs.tail, arcs.head, events),
@@ -67,6 +71,14 @@ class Encoding:
             D=vstack([gaps, -gaps]),
             W=np.append(links.upper, -links.lower),
         )
+        return _with_shifts(problem, instance) if instance.shift_cost else problem
+
+    def pi_of(self, times: Ints) -> Ints:
+        if not self.instance.shift_cost:
+            return times
+        events = self.instance.trips.first_event
+        both = times[events], self.instance.input_times[events]
+        return np.concatenate([times, np.maximum(*both), np.minimum(*both)])
 
     def z_of(self, schedule: Schedule) -> Ints:
         tails, heads = self.ends
@@ -77,7 +89,7 @@ class Encoding:
     def plan_of(self, pi: Ints, z: Ints) -> Plan:
         chosen = self.links[z[: len(self.links)] == 1]
         schedule = Schedule.of_links(len(self.instance.trips), chosen.tail, chosen.head)
-        return Plan(self.instance.snapped(pi), schedule)
+        return Plan(self.instance.snapped(pi[: len(self.instance.input_times)]), schedule)
 
     def _schedule_rows(self) -> tuple[Matrix, Floats]:
         """Each trip is left and entered at most once or, with a depot, once; then the fleet."""
@@ -87,7 +99,9 @@ class Encoding:
         ones = np.ones(2 * trips)
         if self.instance.counts_vehicles:  # each link saves a vehicle
             fleet = csr_array(-np.ones((1, len(tails))))
-            return vstack([once, fleet], format="csr"), np.append(ones, limit - trips)
+            seated = self.instance.links.through.tail  # which have no other link to leave by
+            matrix = vstack([once, -once[seated], fleet], format="csr")
+            return matrix, np.concatenate([ones, -ones[seated], [limit - trips]])
         fleet = csr_array(np.where(tails == NONE, 1.0, 0.0)[None])
         return vstack([once, -once, fleet], format="csr"), np.concatenate([ones, -ones, [limit]])
 
@@ -96,16 +110,38 @@ def check_size(instance: Instance) -> None:
     """Refuse an instance whose matrices are too large to list, before any of them is built."""
     events, trips = len(instance.input_times), len(instance.trips)
     rows_b, depot = (2 * trips + 1, 0) if instance.counts_vehicles else (4 * trips + 1, 2 * trips)
-    entries = len(_timetable_arcs(instance)) * events + rows_b * depot
+    further = 2 * trips if instance.shift_cost else 0
+    events += further
+    entries = (len(_timetable_arcs(instance)) + 2 * further) * events + rows_b * depot
     for block in instance.links.blocks():
         entries += len(block) * (2 * events + rows_b)
         if entries > limits.DENSE_ENTRIES:
             raise InputError(
-                f"as (IP1), the {trips:,} trips and {events:,} events make matrices with at least "
-                f"{entries:,} entries, over the limit of {limits.DENSE_ENTRIES:,}. Use "
+                f"as (IP1), the {trips:,} trips and {events - further:,} events make matrices with "
+                f"at least {entries:,} entries, over the limit of {limits.DENSE_ENTRIES:,}. Use "
                 "tim_vs_algorithm=alternate, which takes the same steps without them, or set "
                 "tim_vs_all_compatibilities=false."
             )
+
+
+def _with_shifts(problem: GenericProblem, instance: Instance) -> GenericProblem:
+    """All new rows are differences too, so the timetable step stays a network problem."""
+    departures, count = instance.trips.first_event, len(instance.trips)
+    given, origin = instance.input_times[departures], np.full(count, NONE)
+    later, earlier = len(problem.c) + np.arange(2 * count).reshape(2, count)
+    tails = np.concatenate([later, later, departures, origin])
+    heads = np.concatenate([departures, origin, earlier, earlier])
+    old, coupling = (
+        hstack([matrix, csr_array((matrix.shape[0], 2 * count))], format="csr")
+        for matrix in (problem.A, problem.D)
+    )
+    return replace(
+        problem,
+        c=np.append(problem.c, np.repeat([instance.shift_cost, -instance.shift_cost], count)),
+        A=vstack([old, _differences(tails, heads, old.shape[1])], format="csr"),
+        U=np.concatenate([problem.U, 0 * given, -given, 0 * given, given]),
+        D=coupling,
+    )
 
 
 def _timetable_arcs(instance: Instance) -> Arcs:

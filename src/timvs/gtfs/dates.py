@@ -35,9 +35,12 @@ def calendar_tables(day: ServiceDay, trips: Table) -> dict[str, Table]:
         rows = _frame(known).set_index("service_id").reindex(services).reset_index()
         tables["calendar.txt"] = _beside(given, others, rows.assign(**weekly))
 
-    dates = np.setxor1d(days, span[runs_on[weekday(span)]])
+    is_running = np.zeros(len(span), dtype=bool)
+    is_running[days - days[0]] = True
+    differs = is_running != runs_on[weekday(span)]
+    dates = span[differs]
     if len(dates) or "calendar_dates.txt" in archive:
-        rows = _exceptions(services, dates, np.where(np.isin(dates, days), _ADDED, _REMOVED))
+        rows = _exceptions(services, dates, np.where(is_running[differs], _ADDED, _REMOVED))
         tables["calendar_dates.txt"] = _beside(
             read_table(archive, "calendar_dates.txt"), others, rows
         )

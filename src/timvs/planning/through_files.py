@@ -66,11 +66,11 @@ def result_paths(dataset: Dataset) -> list[Path]:
 
 def check_statable(instance: Instance) -> None:
     """Refuse what (IP1) cannot state: its cost depends on the links of one fleet alone."""
+    has_passengers = instance.network.activities.passengers.any()
     obstacles = {
         "several fleets": instance.fleets is not None,
-        "tim_vs_shift_cost": instance.shift_cost,
+        "tim_vs_shift_cost beside passengers": instance.shift_cost and has_passengers,
         "tim_vs_waiting_cost (which tim_vs_cost_model=lintim sets)": instance.links.waiting_cost,
-        "links that every schedule must use": len(instance.links.through),
     }
     if found := [name for name, is_there in obstacles.items() if is_there]:
         raise InputError(
@@ -93,7 +93,7 @@ def _through_files(dataset: Dataset, job: Job) -> Iterator[Plan]:
     export(dataset, encoding)
     task = read_run(dataset)
     for result in recorded(dataset, task, alternate(task)):
-        yield encoding.plan_of(job.instance.snapped(result.pi), result.z)
+        yield encoding.plan_of(result.pi, result.z)
 
 
 def start_plan(job: Job) -> Plan:
@@ -105,13 +105,13 @@ def start_plan(job: Job) -> Plan:
 
 def export(dataset: Dataset, encoding: Encoding) -> list[Path]:
     instance, start, problem = encoding.instance, encoding.start, encoding.problem
-    z = encoding.z_of(start.schedule)
+    pi, z = encoding.pi_of(start.times), encoding.z_of(start.schedule)
     trip_ids = np.append(instance.trips.ids, 0)  # the depot, which is NONE, becomes trip 0
     tails, heads = (trip_ids[ends] for ends in encoding.ends)
     legend = {"event": instance.network.events.ids, "tailTrip": tails, "headTrip": heads}
     contents = {
         **generic.render_problem(problem),
-        **generic.render_result(start.times, z, [(*problem.objectives(start.times, z), 0)]),
+        **generic.render_result(pi, z, [(*problem.objectives(pi, z), 0)]),
         _LEGEND_FILE: [dat.render_vector(name, ids) for name, ids in legend.items()],
     }
     files = {folder(dataset) / name: content for name, content in contents.items()}
