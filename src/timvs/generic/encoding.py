@@ -8,7 +8,7 @@ the shift cost: π goes on with the later, and then with the earlier, of each tr
 its input time. The two objectives then add up to the cost.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -135,12 +135,15 @@ def _with_shifts(problem: GenericProblem, instance: Instance) -> GenericProblem:
         hstack([matrix, csr_array((matrix.shape[0], 2 * count))], format="csr")
         for matrix in (problem.A, problem.D)
     )
-    return replace(
-        problem,
+    return GenericProblem(
         c=np.append(problem.c, np.repeat([instance.shift_cost, -instance.shift_cost], count)),
+        C=problem.C,
         A=vstack([old, _differences(tails, heads, old.shape[1])], format="csr"),
         U=np.concatenate([problem.U, 0 * given, -given, 0 * given, given]),
+        B=problem.B,
+        V=problem.V,
         D=coupling,
+        W=problem.W,
     )
 
 
