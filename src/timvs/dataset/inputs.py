@@ -44,7 +44,7 @@ class Inputs:
 
     def instance_with(self, trips: Trips) -> Instance:
         vehicles, links = self._vehicles, self._links(trips)
-        runs = self.depot_runs if trips is self.trips else self._depot_runs(trips)
+        runs = self.depot_runs if trips is self.trips else self.depot_runs_of(trips)
         fleets = runs.fleets.held_to(links.through)
         return Instance(
             *(self.network, trips, links, fleets.pooled(vehicles.vs_number_vehicles), self.guards),
@@ -117,7 +117,7 @@ class Inputs:
     @cached_property
     def depot_runs(self) -> DepotRuns:
         """Those of the trips to plan, once it is clear that each line has a fleet."""
-        runs = self._depot_runs(self.trips)
+        runs = self.depot_runs_of(self.trips)
         runs.check(self.line_names, self.stop_names)
         return runs
 
@@ -155,7 +155,7 @@ class Inputs:
             waiting_cost=vehicles.waiting_cost,
         )
 
-    def _depot_runs(self, trips: Trips) -> DepotRuns:
+    def depot_runs_of(self, trips: Trips) -> DepotRuns:
         distances = self.distances if len(self.roster.depots) else None
         run_empty = self.feed.runs_empty if self.feed else np.ones(len(trips), dtype=bool)
         return DepotRuns(self.roster, trips, distances, run_empty, self._vehicles)
