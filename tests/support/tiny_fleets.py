@@ -23,12 +23,15 @@ class TinyFleets(Tiny):
     fleets: tuple = ()
     shift_cost: float = 0
     waiting_cost: float = 0
+    line_change_cost: float = 0
     through: tuple | None = None
 
     @cached_property
     def instance(self):
         one = Tiny(**{field.name: getattr(self, field.name) for field in fields(Tiny)}).instance
-        links = replace(one.links, waiting_cost=self.waiting_cost)
+        links = replace(
+            one.links, waiting_cost=self.waiting_cost, line_change_cost=self.line_change_cost
+        )
         if self.through:
             tail, head = self.through
             gap = self.times[2 * head] - self.times[2 * tail + 1]
@@ -57,6 +60,7 @@ class TinyFleets(Tiny):
             **free | {"vehicle_cost": 0, "depot": (0,) * STOPS}
         ).schedules:
             cost += self._cheapest_fleets(dict(pairs))
+            cost += self.line_change_cost * sum(self.lines[t] != self.lines[h] for t, h in pairs)
             if cost < math.inf and self.through in (None, *pairs):
                 found.append((pairs, vehicles, cost))
         return found
@@ -150,6 +154,7 @@ def rigid(seed):
         shift_cost=rng.choice([0, 0, 0.25]),
         waiting_cost=rng.choice([0, 0, 0.5]),
         through=rng.choice(fitting) if fitting and rng.random() < 0.3 else None,
+        line_change_cost=rng.choice([0, 0, 2]),
     )
 
 

@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from timvs.algorithms.fleets.queues import Moves
 from timvs.algorithms.fleets.views import fleets_of, may_serve
-from timvs.algorithms.fleets.ways import Moves, Ways
+from timvs.algorithms.fleets.ways import Ways
 from timvs.problem.instance import Instance
 from timvs.problem.trips import NONE
 from timvs.support.arrays import Ints, Mask, Rows
