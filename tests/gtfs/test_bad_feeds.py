@@ -32,6 +32,8 @@ FAULTS = [
     (good() | {"routes.txt": b""}, "routes.txt: the file has no rows"),
     (good() | {"trips.txt": b"PK\3\4\0\0\0\10more"}, "trips.txt, line 1: this is not text"),
     ({"notes.txt": b"none"}, "is no GTFS feed"),
+    ({"bus.zip": b"", "rail.zip": b""}, "has zip files in it, such as 'bus.zip'"),
+    (good() | {"trips.txt": b"Route,Trip\nr,1"}, "line 1: the column trip_id is missing"),
     ({f"{home}/{k}": v for home in "ab" for k, v in good().items()}, "holds two feeds"),
     (
         changed("stop_times.txt", ",B,", ",Z,"),
@@ -119,6 +121,8 @@ def test_no_name_in_a_zip_file_leads_anywhere(tmp_path):
         ("from_stop_id,to_stop_id,seconds\nA,B,-1", "line 2: seconds '-1' is not a number from 0"),
         ("from_stop_id,to_stop_id,seconds\nA,B,60\nA,B,70", "line 3: an earlier row"),
         ("from_stop_id,to_stop_id,minutes\nA,B,1", "line 1: the column seconds is missing"),
+        ("from_stop_id,to_stop_id,seconds\nA,B,1,250", "line 2: the row has more cells"),
+        ("from_stop_id;to_stop_id;seconds\nA;B;1.250", "line 2: seconds '1.250' is ambiguous"),
         ("A,B,60", "line 1: the columns must be"),
     ],
 )
@@ -140,6 +144,8 @@ def test_a_faulty_file_of_empty_runs(rows, message, plan, tmp_path):
             "'1' and '2', but they overlap",
         ),
         (changed("routes.txt", "Sand,3", "Sand,4"), "differ in agency or mode"),
+        (changed("trips.txt", "2,0,x", "2,Dam, south,x"), "line 3: the row has more cells"),
+        (good() | {"transfers.txt": "from_stop_id,to_stop_id\nC,C"}, "no column transfer_type"),
         (changed("stops.txt", "A2,", "B,"), "line 3: stop_id 'B' comes again"),
         (good() | {"frequencies.txt": f"{PERIODS}1,23:00:00,1:00:00,60"}, "gives no run"),
     ],

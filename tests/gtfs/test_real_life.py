@@ -233,6 +233,29 @@ def test_service_on_demand_is_left_out_and_counted(tmp_path):
     assert "Left out, for want of two stops with a first and a last time: 4 trips" in run.out
 
 
+def test_a_window_of_service_on_demand_moves_with_its_trip(tmp_path):
+    periods = "trip_id,start_time,end_time,headway_secs | f,9:00:00,9:01:00,60"
+    feed = feed_of("f r - A@8:00 @ C@8:20", frequencies=periods)
+    window = {"start_pickup_drop_off_window": "8:05:00", "end_pickup_drop_off_window": "8:15:00"}
+    feed["stop_times"][1] |= {"location_id": "zone", **window}
+    halts = exported(imported(tmp_path, feed), f_090000=60)["stop_times"]
+    assert [column(halts, name) for name in window] == [["", "09:06:00", ""], ["", "09:16:00", ""]]
+
+
+def test_a_stray_byte_spoils_no_other_name(tmp_path):
+    files = files_of(clean())
+    files["stops.txt"] = files["stops.txt"].replace(b"Dam", "Døl".encode("cp1252"))
+    names = column(exported(imported(tmp_path, files))["stops"], "stop_name")
+    assert (names[0], names[-1]) == ("Café Ås", "Døl")
+
+
+def test_a_broken_table_that_no_plan_needs_is_copied(tmp_path, caplog):
+    broken = b'fare_id,price\n"single,2\n'
+    inputs = imported(tmp_path, files_of(clean()) | {"Fares.txt": broken})
+    assert exported(inputs)["Fares"] == broken
+    assert "has this file as it is" in caplog.text
+
+
 def test_a_folder_is_read_like_a_zip_file(expected, tmp_path):
     (folder := tmp_path / "feed" / "inner").mkdir(parents=True)
     for name, rows in clean().items():

@@ -1,5 +1,6 @@
 """A plan of an imported feed as a feed again, with the list of the trips that move."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -18,6 +19,8 @@ from timvs.lintim.schedule import numbered
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, place
 from timvs.support.files import check_writable, write_files
+
+log = logging.getLogger(__name__)
 
 PLANNED, CHANGES = "planned.zip", "changes.csv"
 
@@ -68,4 +71,8 @@ def planned_feed(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
     day = read_day(Archive.at(path), feed.date.toordinal())
     if not np.array_equal(day.trips.id, feed.trip_names):
         raise InputError(f"{place(feed.path)} is from another version of timvs. {REMAKE}")
-    return PlannedFeed(day, feed.shifts(times), numbered(feed.trips, times, routes)).zipped()
+    told = len(day.archive.warnings)  # by the import
+    content = PlannedFeed(day, feed.shifts(times), numbered(feed.trips, times, routes)).zipped()
+    for warning in day.archive.warnings[told:]:
+        log.warning("%s", warning)
+    return content

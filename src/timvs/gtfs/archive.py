@@ -92,6 +92,11 @@ def _members(path: Path, names: list[str]) -> dict[str, str]:
     """The files that stand beside the timetable's, in whichever folder those are."""
     files = {PurePosixPath(name.replace("\\", "/")): name for name in sorted(names)}
     homes = {f.parent for f in files if f.name.lower() in _LANDMARKS and "__MACOSX" not in f.parts}
+    if not homes and (inner := [str(f) for f in files if f.suffix.lower() == ".zip"]):
+        raise InputError(
+            f"{place(path)} is no GTFS feed, but has zip files in it, such as {inner[0]!r}. "
+            "Give one of those, and take it out first if need be."
+        )
     if not homes:
         raise InputError(
             f"{place(path)} is no GTFS feed: {', '.join(_LANDMARKS)} are missing. "

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from timvs.support.notation import parse_integer
 
@@ -10,8 +11,10 @@ BLANK = -(2**40)
 
 _TIME = re.compile(r"(\d{1,4}):([0-5]?\d)(?::([0-5]?\d)(?:[.,]0+)?)?", re.ASCII)
 _MOST = 10**9
+_SECONDS_KEPT = 2**17  # arrivals and departures share the seconds of a long day
 
 
+@lru_cache(_SECONDS_KEPT)
 def parse_time(text: str) -> int:
     """Seconds on the service day's own clock, which runs on when the wall clocks change."""
     if not (match := _TIME.fullmatch(text)):
@@ -19,6 +22,7 @@ def parse_time(text: str) -> int:
     return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
 
 
+@lru_cache(_SECONDS_KEPT)
 def format_time(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 

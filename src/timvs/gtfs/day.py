@@ -11,7 +11,7 @@ from timvs.gtfs.frequencies import Frequencies
 from timvs.gtfs.halts import Halts, StopTimes
 from timvs.gtfs.network import Routes, by_id, read_routes, read_stops
 from timvs.gtfs.places import Stops
-from timvs.gtfs.reader import read_table
+from timvs.gtfs.reader import overlong_row, read_table
 from timvs.gtfs.services import Calendar
 from timvs.gtfs.spans import spread
 from timvs.gtfs.table import Table, words
@@ -69,7 +69,13 @@ class ServiceDay:
 
     @cached_property
     def transfers(self) -> Table:
-        return read_table(self.archive, "transfers.txt")
+        table = read_table(self.archive, "transfers.txt")
+        if len(table) and "transfer_type" not in table:
+            self.archive.warn(
+                f"{self.archive.place('transfers.txt')} has no column transfer_type, so its rows "
+                "protect no connection."
+            )
+        return table
 
 
 def read_day(archive: Archive, day: int | None) -> ServiceDay:
@@ -95,6 +101,9 @@ def read_day(archive: Archive, day: int | None) -> ServiceDay:
     used, route = np.unique(
         table.look_up("route_id", route_table["route_id"], "routes.txt"), return_inverse=True
     )
+    for name in ("trips.txt", "stops.txt", "routes.txt"):  # those with free text
+        if fault := overlong_row(archive, name):
+            archive.warn(fault)
     trips, halts = _expanded(table, route, patterns, *frequencies.starts(codes))
     stops, routes = read_stops(stop_table, patterns.stop), read_routes(route_table, used)
     return ServiceDay(archive, day, calendar, stops, routes, trips, halts, left_out)

@@ -14,8 +14,9 @@ from timvs.support.arrays import Ints, Mask, Rows, Words
 from timvs.support.notation import parse_number
 
 TIMES = ("arrival_time", "departure_time")
+WINDOW = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _ACCESS = ("pickup_type", "drop_off_type")
-_ON_DEMAND = ("location_id", "location_group_id", "start_pickup_drop_off_window")
+_ON_DEMAND = ("location_id", "location_group_id", WINDOW[0])
 _NOBODY = 1
 
 

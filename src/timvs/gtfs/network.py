@@ -10,13 +10,13 @@ import pandas as pd
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import parse_count
 from timvs.gtfs.places import ListedRuns, Stops
-from timvs.gtfs.reader import read_table
+from timvs.gtfs.reader import overlong_row, read_table
 from timvs.gtfs.spans import matches
 from timvs.gtfs.standard import basic_mode
 from timvs.gtfs.table import Table
 from timvs.support.arrays import Floats, Ints, Rows, Words, repeats
 from timvs.support.errors import InputError, place
-from timvs.support.notation import is_number, parse_number
+from timvs.support.notation import AmbiguousNumberError, is_number, parse_number, thousands_mark
 
 _RUN_COLUMNS = ("from_stop_id", "to_stop_id", "seconds")
 _LONGEST_RUN = 10**7
@@ -81,7 +81,10 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
             f"{place(path)} is missing. tim_vs_gtfs_empty_runs_file names a CSV file with the "
             f"columns {', '.join(_RUN_COLUMNS)}."
         )
-    table = read_table(Archive(path.parent, {path.name: path.name}), path.name, needed=_RUN_COLUMNS)
+    folder = Archive(path.parent, {path.name: path.name})
+    table = read_table(folder, path.name, needed=_RUN_COLUMNS)
+    if fault := overlong_row(folder, path.name):
+        raise InputError(fault)
     if not len(table) and not set(_RUN_COLUMNS) <= table.columns.keys():
         raise InputError(f"{place(path, 1)}: the columns must be {', '.join(_RUN_COLUMNS)}.")
     ends = [table.look_up(name, stops.id, "the feed's stops.txt") for name in _RUN_COLUMNS[:2]]
@@ -99,6 +102,8 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
 
 
 def _parse_seconds(text: str) -> int:
+    if thousands_mark(text):
+        raise AmbiguousNumberError
     if not 0 <= (seconds := parse_number(text)) <= _LONGEST_RUN:
         raise ValueError(f"is not a number from 0 to {_LONGEST_RUN:,}")
     return math.ceil(seconds)

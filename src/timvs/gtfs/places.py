@@ -1,6 +1,7 @@
 """Where stops are, which of them are the same place, and how long an empty run takes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from timvs.problem.distances import Distances
 from timvs.support.arrays import Floats, Ints, Mask, Rows, Words
 
 EARTH_METRES = 6_371_000
+_BLOCK_ROWS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +74,30 @@ class EmptyRuns:
 
     def distances(self, rows: Ints, numbers: Ints) -> Distances:
         """Between the stops in some rows, which the dataset knows by these numbers."""
-        metres = self.stops.metres(rows[:, None], rows)
-        metres[self.stops.are_one_place(rows[:, None], rows, self.radius)] = 0
-        kilometres = metres / 1000 * self.detour
-        seconds = 60 * np.ceil(3600 * kilometres / self.speed / 60)
+        seconds, kilometres = np.empty((2, len(rows), len(rows)))
+        for part, metres in self._metres(rows):
+            length = metres / 1000 * self.detour
+            kilometres[part] = np.nan_to_num(length)
+            minutes = np.ceil(3600 * length / self.speed / 60)
+            seconds[part] = np.nan_to_num(60 * minutes, nan=np.inf)
         sources, targets, listed = self._listed_among(rows)
         seconds[sources, targets] = listed
-        return Distances(numbers, np.nan_to_num(seconds, nan=np.inf), np.nan_to_num(kilometres))
+        return Distances(numbers, seconds, kilometres)
 
     def open_to_all(self, rows: Ints) -> Mask:
         """The pairs between which even a tram or a train can get."""
-        is_open = self.stops.are_one_place(rows[:, None], rows, self.radius)
+        is_open = np.concatenate([metres == 0 for _, metres in self._metres(rows)])
         is_open[self._listed_among(rows)[:2]] = True
         return is_open
+
+    def _metres(self, rows: Ints) -> Iterator[tuple[slice, Floats]]:
+        """Some lines of the matrix at a time. Within a place there is no way to go."""
+        station = self.stops.station[rows]
+        for start in range(0, len(rows), _BLOCK_ROWS):
+            part = slice(start, start + _BLOCK_ROWS)
+            metres = self.stops.metres(rows[part, None], rows)
+            metres[(metres <= self.radius) | (station[part, None] == station)] = 0
+            yield part, metres
 
     def _listed_among(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
         index = np.full(len(self.stops), -1)

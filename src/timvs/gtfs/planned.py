@@ -1,28 +1,34 @@
 """planned.zip: the feed, cut down to the day's trips, with their new times and blocks."""
 
 import io
+import re
 import shutil
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 
-from timvs.gtfs.cells import format_time, parse_time
+from timvs.gtfs.cells import BLANK, format_time, parse_time
 from timvs.gtfs.dates import calendar_tables
 from timvs.gtfs.day import ServiceDay
-from timvs.gtfs.halts import TIMES
+from timvs.gtfs.halts import TIMES, WINDOW, Halts
 from timvs.gtfs.reader import is_table, read_table
 from timvs.gtfs.standard import DECIMALS, TRIP_COLUMNS, WHOLE_NUMBERS
 from timvs.gtfs.table import Column, Table, words
 from timvs.gtfs.writer import render_csv
-from timvs.support.arrays import Ints, positions, repeats
+from timvs.support.arrays import Ints, Mask, positions, repeats
+from timvs.support.errors import InputError
 from timvs.support.notation import is_number, parse_integer, parse_number
 
 _ONE_ROW_EACH = {"stops.txt": "stop_id", "routes.txt": "route_id"}
 _CLOCKS = (*TIMES, "start_time", "end_time")
+_WHOLE = re.compile(r"|0|[1-9][0-9]*")
+_DECIMAL = re.compile(r"[^,]*")
+_CLOCK = re.compile(r"|[0-9][0-9]:[0-9][0-9]:[0-9][0-9]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +73,10 @@ class PlannedFeed:
         table = table.take(positions(table.records, halts.row))
         columns = {"trip_id": Column(halts.trip, self.day.trips.id)}
         for name, times in zip(TIMES, (halts.arrival, halts.departure), strict=True):
-            stated = np.where(table.stated(name), times, -1)
-            columns[name] = Column.of(stated, lambda time: format_time(time) if time >= 0 else "")
+            columns[name] = _clock_column(times, table.stated(name))
+        for name in filter(table.__contains__, WINDOW):
+            times = table.parsed(name, parse_time, BLANK) + self._offsets(table, halts)[halts.trip]
+            columns[name] = _clock_column(np.maximum(times, 0), table.stated(name))
 
         sequence = table.parsed("stop_sequence", parse_number)
         is_odd = (sequence < 0) | (sequence % 1 != 0)
@@ -77,12 +85,22 @@ class PlannedFeed:
         sequence = np.where(np.isin(halts.trip, halts.trip[is_odd]), counted, sequence)
         return table.changed(**columns, stop_sequence=Column.of(sequence, "{:.0f}".format))
 
+    def _offsets(self, table: Table, halts: Halts) -> Ints:
+        """How much later each trip is than its rows say, which for a run are its pattern's."""
+        firsts = np.searchsorted(halts.trip, np.arange(len(self.shifts)))
+        arrival, departure = (table.take(firsts).parsed(n, parse_time, BLANK) for n in TIMES)
+        return halts.departure[firsts] - np.where(departure == BLANK, arrival, departure)
+
     def _carried(self, name: str) -> Table | None:
         """Without the rows that refer to trips that are gone. None if the file is no table."""
         archive, ids = self.day.archive, self.day.trips.id
         if not is_table(archive, name):
             return None
-        table = read_table(archive, name, needed=())
+        try:
+            table = read_table(archive, name, needed=())
+        except InputError as error:  # the plan does not depend on it, or the import had failed
+            archive.warn(f"{error} The planned feed has this file as it is.")
+            return None
         is_kept = np.full(len(table), name != "frequencies.txt")
         for column in TRIP_COLUMNS:
             is_kept &= ~table.stated(column) | (table.positions(column, ids) >= 0)
@@ -95,23 +113,25 @@ class PlannedFeed:
         return table.take(is_kept)
 
 
+def _clock_column(times: Ints, is_stated: Mask) -> Column:
+    return Column.of(np.where(is_stated, times, -1), lambda t: format_time(t) if t >= 0 else "")
+
+
 def _regular(table: Table) -> Table:
     """Numbers and times as the standard writes them, and not as a spreadsheet does."""
-    forms: dict[str, Callable[[str], str]] = {
-        **dict.fromkeys(WHOLE_NUMBERS, lambda text: str(parse_integer(text))),
-        **dict.fromkeys(DECIMALS, lambda text: text.replace(",", ".") if is_number(text) else text),
-        **dict.fromkeys(_CLOCKS, lambda text: format_time(parse_time(text))),
-    }
-
-    def rewritten(text: str, name: str) -> str:
-        with suppress(ValueError):
-            return forms[name](text)
-        return text
-
-    return table.changed(
-        **{
-            name: Column(codes, words([rewritten(text, name) for text in texts]))
-            for name, (codes, texts) in table.columns.items()
-            if name in forms
-        }
-    )
+    forms: list[tuple[Collection[str], re.Pattern[str], Callable[[str], str]]] = [
+        (WHOLE_NUMBERS, _WHOLE, lambda text: str(parse_integer(text))),
+        (DECIMALS, _DECIMAL, lambda text: text.replace(",", ".") if is_number(text) else text),
+        (_CLOCKS, _CLOCK, lambda text: format_time(parse_time(text))),
+    ]
+    for names, regular, rewrite in forms:
+        for name in table.columns.keys() & names:
+            codes, texts = table.column(name)
+            rewritten = {}
+            for text in filterfalse(regular.fullmatch, texts):
+                with suppress(ValueError):
+                    rewritten[text] = rewrite(text)
+            if rewritten:
+                texts = words([rewritten.get(text, text) for text in texts])
+                table = table.changed(**{name: Column(codes, texts)})
+    return table

@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import TextIO
@@ -27,6 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LEGACY = "timvs-legacy"
 _COLUMN_NAME = re.compile(r"[a-z]\w*_\w+")
 
 
@@ -38,6 +39,17 @@ class _Form:
     separator: str = ","
     titles: int = 0
     header: tuple[str, ...] = ()
+    errors: str = "strict"
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, since a file that was put together from several may be UTF-8 elsewhere."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_LEGACY, _as_legacy)
 
 
 def read_table(
@@ -55,57 +67,71 @@ def read_table(
         return nothing
     wanted = None if wanted is None else {*wanted, *needed}
     form, table = _read(archive, name, wanted)
-    if not (table and len(table)) and name in REQUIRED_FILES:
-        raise InputError(
-            f"{archive.place(name)}: the file has no rows. Every GTFS feed needs some."
-        )
-    if table and (lacking := [column for column in needed if column not in form.header]):
+    lacking = [column for column in needed if column not in form.header]
+    if lacking and form.header and (table or name in REQUIRED_FILES):
         raise InputError(
             f"{archive.place(name, form.titles + 1)}: the column {lacking[0]} is missing. "
             "The first line must name the columns."
         )
+    if not table and name in REQUIRED_FILES:
+        raise InputError(
+            f"{archive.place(name)}: the file has no rows. Every GTFS feed needs some."
+        )
     return nothing if table is None else table
+
+
+def overlong_row(archive: Archive, name: str) -> str | None:
+    """Describe the first row with text beyond the header's columns, which `read_table` drops."""
+    form = replace(_form(archive, name), errors="replace")
+    with _text(archive, name, form) as text, suppress(csv.Error):
+        rows = csv.reader(text, delimiter=form.separator, skipinitialspace=True)
+        for cells in rows:
+            if any(map(str.strip, cells[len(form.header) :])):
+                return (
+                    f"{archive.place(name, form.titles + rows.line_num)}: the row has more cells "
+                    f"than the header. A cell with {form.separator!r} in it needs quotes."
+                )
+    return None
 
 
 def is_table(archive: Archive, name: str) -> bool:
     """Whether a file is one of the standard's or looks like them, unlike a licence, say."""
     if name in KEY_COLUMNS or not name.endswith(".txt"):
         return name in KEY_COLUMNS
-    form = _form(archive, name, _encodings(archive, name)[0])
-    return any(map(_COLUMN_NAME.fullmatch, form.header))
+    return any(map(_COLUMN_NAME.fullmatch, _form(archive, name).header))
 
 
 def _read(archive: Archive, name: str, wanted: set[str] | None) -> tuple[_Form, Table | None]:
-    for encoding in _encodings(archive, name):
-        with suppress(UnicodeError):
-            form = _form(archive, name, encoding)
-            table = _table(archive, name, form, wanted) if form.header else None
-            if not encoding.startswith("utf"):
-                archive.warn(
-                    f"{archive.place(name)} is not UTF-8, and is read as {encoding}. If names "
-                    "look wrong, save it as UTF-8."
-                )
-            return form, table
+    form = _form(archive, name)
+    with suppress(UnicodeError):
+        return form, _table(archive, name, form, wanted) if form.header else None
+    if form.encoding == "utf-8-sig":
+        archive.warn(
+            f"{archive.place(name)} is not UTF-8, and is read as Windows-1252. If names look "
+            "wrong, save it as UTF-8."
+        )
+        return form, _table(archive, name, replace(form, errors=_LEGACY), wanted)
     raise InputError(f"{archive.place(name)}: this is not text. The file is damaged or cut off.")
 
 
-def _encodings(archive: Archive, name: str) -> list[str]:
+def _encoding(archive: Archive, name: str) -> str:
     with archive.open(name) as file:
         head = file.read(200)
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
-            return [encoding]
+            return encoding
     even, odd = head[::2], head[1::2]
     for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > len(high) / 2 > low.count(0):
-            return [encoding]
-    return ["utf-8-sig", "cp1252", "latin-1"]
+            return encoding
+    return "utf-8-sig"
 
 
-def _form(archive: Archive, name: str, encoding: str) -> _Form:
+def _form(archive: Archive, name: str) -> _Form:
     """The header is the first line that has a column's name, or else the first with text."""
+    encoding = _encoding(archive, name)
     with archive.open(name) as file:
-        head = file.read(_HEAD_BYTES).decode(encoding, errors="replace")
+        head = file.read(_HEAD_BYTES).decode(encoding, errors=_LEGACY)
     if "\0" in head and name in KEY_COLUMNS:
         raise InputError(
             f"{archive.place(name, head[: head.index(chr(0))].count(chr(10)) + 1)}: this is not "
@@ -121,7 +147,8 @@ def _form(archive: Archive, name: str, encoding: str) -> _Form:
             forms.append(_Form(encoding, separator, number, header))
     named = (form for form in forms if any(map(_COLUMN_NAME.fullmatch, form.header)))
     first = forms[0] if forms else _Form(encoding)
-    return next(named, first) if name in KEY_COLUMNS or first.header == ("sep=", "") else first
+    may_be_prose = name.endswith(".txt") and name not in KEY_COLUMNS
+    return first if may_be_prose and first.header != ("sep=", "") else next(named, first)
 
 
 def _table(archive: Archive, name: str, form: _Form, wanted: set[str] | None) -> Table:
@@ -165,8 +192,9 @@ def _frames(archive: Archive, name: str, form: _Form, places: list[int]) -> Iter
 
 def _joined(parts: list[Column]) -> Column:
     """One column, whose cells have no spaces around them."""
-    merged, texts = pd.factorize(words([text.strip() for part in parts for text in part.texts]))
-    merged = merged.astype(np.min_scalar_type(-len(texts) - 1))
+    merged, padded = pd.factorize(np.concatenate([words([]), *(part.texts for part in parts)]))
+    stripped, texts = pd.factorize(words(list(map(str.strip, padded))))
+    merged = stripped.astype(np.min_scalar_type(-len(texts) - 1))[merged]
     recodings = np.split(merged, np.cumsum([len(part.texts) for part in parts]))
     codes = [recoding[part.codes] for recoding, part in zip(recodings, parts, strict=False)]
     return Column(np.concatenate([merged[:0], *codes]), texts)
@@ -174,7 +202,10 @@ def _joined(parts: list[Column]) -> Column:
 
 @contextmanager
 def _text(archive: Archive, name: str, form: _Form) -> Iterator[TextIO]:
-    with archive.open(name) as file, io.TextIOWrapper(file, form.encoding, newline="") as text:
+    with (
+        archive.open(name) as file,
+        io.TextIOWrapper(file, form.encoding, form.errors, newline="") as text,
+    ):
         for _ in range(form.titles):
             text.readline()
         yield text

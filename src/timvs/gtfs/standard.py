@@ -12,7 +12,7 @@ KEY_COLUMNS = {
     ),
     "calendar_dates.txt": ("service_id", "date", "exception_type"),
     "frequencies.txt": ("trip_id", "start_time", "end_time", "headway_secs"),
-    "transfers.txt": ("transfer_type",),
+    "transfers.txt": (),
     "shapes.txt": (),
     "feed_info.txt": (),
 }
