@@ -82,6 +82,8 @@ def test_the_exact_answers_of_the_real_datasets(row):
     usual, thesis = instance(), instance(tim_vs_preset="thesis")
     same_stop = instance(tim_vs_all_compatibilities="false")
     figures = usual.figures(input_plan(usual))
+    bounds = Bounds(Steps(usual, Engine()), usual.input_times)
+    assert bounds.vehicles <= bounds.fewest_in_pairs.vehicles
     found = {
         "events": len(usual.input_times),
         "trips": len(usual.trips),
@@ -92,6 +94,6 @@ def test_the_exact_answers_of_the_real_datasets(row):
         "best-travel-time": best_travel_time(usual),
         "thesis-input-cost": thesis.figures(input_plan(thesis)).cost,
         "thesis-best-travel-time": best_travel_time(thesis),
-        "vehicle-bound": Bounds(Steps(usual, Engine()), usual.input_times).vehicles,
+        "vehicle-bound": bounds.fewest_in_pairs.vehicles,
     }
     assert found == pytest.approx({key: float(row[key]) for key in found}, rel=1e-6)

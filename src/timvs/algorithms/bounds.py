@@ -63,8 +63,15 @@ class Bounds:
 
     @cached_property
     def fewest(self) -> Schedule:
-        """The smallest fleet over the possible links."""
+        """The smallest fleet over the possible links or, in large instances, over some more."""
         return self._relaxed(self.steps.instance.fleet.of_at_most(0))
+
+    @cached_property
+    def fewest_in_pairs(self) -> Schedule:
+        """The smallest fleet over the possible links, even if that takes a look at all pairs."""
+        if not self._by_terminals:
+            return self.fewest
+        return self.match(self.matrix(self._least_costs), self.steps.instance.fleet.of_at_most(0))
 
     @cached_property
     def cheapest(self) -> Schedule:
