@@ -25,6 +25,7 @@ class Balance:
         """None while the limit is so loose that it needs no steering."""
         if (odds := self._odds_at(vehicles)) <= TUNING.odds_range[0]:
             return None
+        odds *= self.steering.rng.lognormal(0, TUNING.worth_noise)
         jump_seconds = log_uniform(self.steering.rng, *TUNING.jump_seconds)
         return Course(self.steering, odds / (1 + odds), jump_seconds)
 
@@ -45,11 +46,13 @@ class Balance:
         return min(peers, key=distance) if by_goal else min(peers, key=blend)
 
     def learn(self, vehicles: int | None, figures: Figures, *, seeks_fewer: bool) -> None:
-        """Where both times are only limits, they are to be equally far from theirs. Where travel
-        time is to be least, journey time is to be just at its limit.
+        """Where travel time is to be least, journey time is to be just at its limit. Where both
+        are only limits, the odds turn against the one that is further beyond its own.
         """
         travel, journey = self._excesses(figures)
         is_a_limit = travel > -math.inf and (seeks_fewer or not self.goal.counts_vehicles)
+        if is_a_limit and travel < journey <= 0:
+            return
         step = TUNING.odds_step ** (1 if journey > (travel if is_a_limit else 0) else -1)
         least, most = TUNING.odds_range
         self._odds[vehicles or 0] = min(max(self._odds_at(vehicles) * step, least), most)

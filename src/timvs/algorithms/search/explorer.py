@@ -111,7 +111,7 @@ class Explorer:
         is_new_size = vehicles not in (None, start.figures.vehicles)
         cost_price = worth * self._usual_cost / TUNING.seconds_per_link_cost
         unit = self._usual_price + (course.blend(cost_price, 0) if course else cost_price)
-        unit *= log_uniform(rng, *TUNING.price_range)
+        unit *= log_uniform(rng, *(TUNING.steered_price_range if course else TUNING.price_range))
         everywhere = is_new_size or rng.random() < TUNING.restart_share
         prices = start_prices(self._pool, start.plan.times, unit, rng, everywhere=everywhere)
         ceiling = np.inf

@@ -1,5 +1,6 @@
 """What to try next: which size of fleet, and what a unit of cost is worth in travel time."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -35,6 +36,9 @@ class Strategy:
         if size != self._size:
             self._size, self._spent = size, Counter()
         promise = self._promise(best.figures)
+        if self.goal.journey_limit < math.inf:
+            for near_miss in promise.keys() & self.archive.by_vehicles.keys() & set(range(size)):
+                promise[near_miss] *= TUNING.near_miss_promise
         most = min(self.archive.instance.fleet.limit, len(self.archive.instance.trips))
         sizes = [n for n in promise if n is None or self.fewest_vehicles <= n <= most] or [size]
         return min(sizes, key=lambda n: (self._spent[n] / promise.get(n, 1), n or 0))

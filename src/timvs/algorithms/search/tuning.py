@@ -54,6 +54,10 @@ class Tuning:
     """Attempts are few, so about nine of them must be able to move the odds tenfold."""
     odds_range: tuple[float, float] = (0.01, 30.0)
     """At the lower end, attempts are not steered at all."""
+    steered_price_range: tuple[float, float] = (0.1, 1.0)
+    """Gaps and changes resist each move, so lower prices would run out of patience."""
+    near_miss_promise: float = 3.0
+    """A size that has plans, which only the limits keep out, gets so many times its steps."""
     nearest_start_share: float = 0.5
     """So many attempts start from the plan that is nearest to the goal."""
     steps_per_guide: int = 10
@@ -77,7 +81,7 @@ class Tuning:
     """The gradient draws a trip no further than this."""
     cautions: tuple[int, ...] = (1, 2)
     """When a step gains nothing in true journey time, the next is held closer to its start."""
-    notable_share: float = 3e-5
+    notable_share: float = 1e-4
     """Smaller gains are not worth routing the passengers once more."""
 
     # The pool
