@@ -21,29 +21,26 @@ class Balance:
     goal: Goal
     _odds: dict[int, float] = field(default_factory=dict)
 
-    def course(self, vehicles: int | None) -> Course | None:
-        """None while the limit is so loose that it needs no steering."""
-        if (odds := self._odds_at(vehicles)) <= TUNING.odds_range[0]:
-            return None
-        odds *= self.steering.rng.lognormal(0, TUNING.worth_noise)
-        jump_seconds = log_uniform(self.steering.rng, *TUNING.jump_seconds)
-        return Course(self.steering, odds / (1 + odds), jump_seconds)
+    def aim(
+        self, peers: Iterable[Found], vehicles: int | None, worth: float
+    ) -> tuple[Found, Course | None]:
+        """An attempt's start and course; no course while the limit is too loose to need one.
 
-    def start(self, peers: Iterable[Found], course: Course | None, worth: float) -> Found:
-        """The best plan by the attempt's own weights, or the nearest to the goal. No weights
-        might favour that one, since the plans do not lie on a convex curve.
+        The plans do not lie on a convex curve, so no odds might favour those within both limits.
+        Some attempts therefore start from a plan near them, and lean against the limit it passes.
         """
-
-        def blend(found: Found) -> float:
-            figures = found.figures
-            time = figures.travel_time + worth * figures.cost
-            return course.blend(time, figures.journey_time or 0) if course else time
-
-        def distance(found: Found) -> tuple[float, ...]:
-            return max(*self._excesses(found.figures), 0), *self.goal.rank(found.figures)
-
-        by_goal = self.steering.rng.random() < TUNING.nearest_start_share
-        return min(peers, key=distance) if by_goal else min(peers, key=blend)
+        rng, odds = self.steering.rng, self._odds_at(vehicles)
+        is_steered = odds > TUNING.odds_range[0]
+        odds *= rng.lognormal(0, TUNING.odds_noise)
+        if rng.random() < TUNING.nearest_start_share:
+            start = min(peers, key=lambda found: self._distance(found.figures, odds))
+            travel, journey = self._excesses(start.figures)
+            odds *= log_uniform(rng, *TUNING.lean) ** ((journey > 0) - (travel > 0))
+            is_steered |= journey > 0
+        else:
+            start = min(peers, key=lambda found: self._blend(found.figures, odds, worth))
+        course = Course(self.steering, odds / (1 + odds), log_uniform(rng, *TUNING.jump_seconds))
+        return start, course if is_steered else None
 
     def learn(self, vehicles: int | None, figures: Figures, *, seeks_fewer: bool) -> None:
         """Where travel time is to be least, journey time is to be just at its limit. Where both
@@ -60,6 +57,13 @@ class Balance:
     def _odds_at(self, vehicles: int | None) -> float:
         nearest = min(self._odds, key=lambda size: abs(size - (vehicles or 0)), default=None)
         return TUNING.first_odds if nearest is None else self._odds[nearest]
+
+    def _blend(self, figures: Figures, odds: float, worth: float) -> float:
+        return figures.travel_time + worth * figures.cost + odds * self._excesses(figures)[1]
+
+    def _distance(self, figures: Figures, odds: float) -> tuple[float, ...]:
+        travel, journey = self._excesses(figures)
+        return max(travel, odds * journey, 0), *self.goal.rank(figures)
 
     def _excesses(self, figures: Figures) -> tuple[float, float]:
         """Of travel time and journey time over their limits, both in units of travel time."""

@@ -104,10 +104,9 @@ class Explorer:
             0, TUNING.worth_noise * (self._strategy.goal.weight is None)
         )
         if self._balance:
-            course = self._balance.course(vehicles)
-            start = self._balance.start(self._archive.of_size(vehicles), course, worth)
+            start, course = self._balance.aim(self._archive.of_size(vehicles), vehicles, worth)
         else:
-            course, start = None, self._archive.best_of_size(vehicles, worth)
+            start, course = self._archive.best_of_size(vehicles, worth), None
         is_new_size = vehicles not in (None, start.figures.vehicles)
         cost_price = worth * self._usual_cost / TUNING.seconds_per_link_cost
         unit = self._usual_price + (course.blend(cost_price, 0) if course else cost_price)
@@ -118,7 +117,7 @@ class Explorer:
         if not is_new_size and worth == 0 and not course:
             overshoot = TUNING.overshoot * 60 * self._usual_price * len(self._pool.trips)
             ceiling = start.figures.travel_time + overshoot
-        patience = int(log_uniform(rng, *TUNING.patience))
+        patience = int(log_uniform(rng, *(TUNING.steered_patience if course else TUNING.patience)))
         return Attempt(start.plan, vehicles, worth, prices, unit, patience, ceiling, course)
 
     def _judged(self, plan: Plan) -> Found:

@@ -54,6 +54,12 @@ class Tuning:
     """Attempts are few, so about nine of them must be able to move the odds tenfold."""
     odds_range: tuple[float, float] = (0.01, 30.0)
     """At the lower end, attempts are not steered at all."""
+    odds_noise: float = 0.5
+    """So that attempts start on both sides of the limits."""
+    lean: tuple[float, float] = (1.5, 8.0)
+    """From a plan beyond one limit, that time counts so many times as much as the odds say."""
+    steered_patience: tuple[int, int] = (25, 80)
+    """At first a guide draws the trips away from the chosen links, so the lack falls late."""
     steered_price_range: tuple[float, float] = (0.1, 1.0)
     """Gaps and changes resist each move, so lower prices would run out of patience."""
     near_miss_promise: float = 3.0
