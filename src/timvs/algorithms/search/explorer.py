@@ -113,6 +113,8 @@ class Explorer:
         unit *= log_uniform(rng, *(TUNING.steered_price_range if course else TUNING.price_range))
         everywhere = is_new_size or rng.random() < TUNING.restart_share
         prices = start_prices(self._pool, start.plan.times, unit, rng, everywhere=everywhere)
+        if course and not everywhere and rng.random() < TUNING.held_share:
+            prices = np.full_like(prices, TUNING.hold * unit)
         ceiling = np.inf
         if not is_new_size and worth == 0 and not course:
             overshoot = TUNING.overshoot * 60 * self._usual_price * len(self._pool.trips)

@@ -36,7 +36,7 @@ class Strategy:
         if size != self._size:
             self._size, self._spent = size, Counter()
         promise = self._promise(best.figures)
-        if self.goal.journey_limit < math.inf:
+        if self._is_steered:
             for near_miss in promise.keys() & self.archive.by_vehicles.keys() & set(range(size)):
                 promise[near_miss] *= TUNING.near_miss_promise
         most = min(self.archive.instance.fleet.limit, len(self.archive.instance.trips))
@@ -61,13 +61,19 @@ class Strategy:
         if vehicles is not None and self.seeks_fewer(vehicles):
             best = self.archive.best(self.goal)
             went_down = reached and (best is None or best.figures.vehicles <= vehicles)
-            self._stride = 2 * self._stride if went_down else max(self._stride // 2, 1)
+            # Steered attempts take long to fail, so their strides start anew.
+            shorter = 1 if self._is_steered else max(self._stride // 2, 1)
+            self._stride = 2 * self._stride if went_down else shorter
         elif figures is not None and reached:
             self._adjust_worth(figures)
         self._spent[vehicles] += steps // 3 if is_kept and reached else steps
 
     def seeks_fewer(self, vehicles: int | None) -> bool:
         return vehicles is not None and (self._size is None or vehicles < self._size)
+
+    @property
+    def _is_steered(self) -> bool:
+        return self.goal.journey_limit < math.inf
 
     @property
     def _cheapest(self) -> Figures:

@@ -62,6 +62,8 @@ class Tuning:
     """At first a guide draws the trips away from the chosen links, so the lack falls late."""
     steered_price_range: tuple[float, float] = (0.1, 1.0)
     """Gaps and changes resist each move, so lower prices would run out of patience."""
+    held_share: float = 0.4
+    """So many attempts loosen nothing: new odds alone move the plan, within a few steps."""
     near_miss_promise: float = 3.0
     """A size that has plans, which only the limits keep out, gets so many times its steps."""
     nearest_start_share: float = 0.5
