@@ -146,6 +146,8 @@ def test_a_faulty_file_of_empty_runs(rows, message, plan, tmp_path):
         (changed("routes.txt", "Sand,3", "Sand,4"), "differ in agency or mode"),
         (changed("trips.txt", "2,0,x", "2,Dam, south,x"), "line 3: the row has more cells"),
         (good() | {"transfers.txt": "from_stop_id,to_stop_id\nC,C"}, "no column transfer_type"),
+        (changed("trips.txt", "s,w", "s,v"), "line 3: service_id 'v' is in no calendar"),
+        (changed("trips.txt", "w,2", "w,02"), "line 5: trip_id '2' is not in trips.txt"),
         (changed("stops.txt", "A2,", "B,"), "line 3: stop_id 'B' comes again"),
         (good() | {"frequencies.txt": f"{PERIODS}1,23:00:00,1:00:00,60"}, "gives no run"),
     ],

@@ -167,6 +167,12 @@ def test_fixed_lines_and_fleets_take_the_feeds_ids(tmp_path):
     )
 
 
+def test_a_route_that_rests_today_lends_its_id_to_no_other(tmp_path):
+    feed = feed_of("1 r - A@8:00 B@8:20", routes="route_id,route_type | 1,3 | r,3")
+    names = imported(tmp_path, feed).line_names
+    assert (names.number("1"), names.number("r")) == (None, 2)
+
+
 def test_a_later_step_keeps_to_the_settings_of_the_import(plan, shuttle):
     succeed("tim-vs-evaluate", plan, tim_vs_gtfs_date="2027-01-04", tim_vs_gtfs_detour="1.30")
     for target in ("tim-vs", "tim-vs-to-gtfs", "tim-vs-trips", "distances"):

@@ -11,8 +11,9 @@ import pandas as pd
 
 from timvs.dataset.folder import Dataset
 from timvs.gtfs.blocks import SeatedLinks, most_at_once
+from timvs.gtfs.network import numbers
 from timvs.gtfs.places import EmptyRuns
-from timvs.gtfs.record import REMAKE, Record, numbers
+from timvs.gtfs.record import REMAKE, Record
 from timvs.gtfs.standard import BUS
 from timvs.lintim.names import Names
 from timvs.lintim.text import reading
@@ -59,9 +60,9 @@ class Feed:
         """For each row of the record's stops."""
         return numbers(self.record.stops.id)
 
-    @cached_property
+    @property
     def line_numbers(self) -> Ints:
-        return numbers(self.record.routes.id)
+        return self.record.routes.number
 
     @cached_property
     def stop_ids(self) -> Names:
@@ -122,6 +123,7 @@ class Feed:
             "operator's own blocks give less.",
             "A vehicle keeps to one agency and one mode. A feed shows no crews, breaks, vehicle "
             "sizes or range, so the plan knows none.",
+            "Runs from and to a depot count only where you have named one.",
         ]
 
     @property

@@ -88,6 +88,12 @@ def read_day(archive: Archive, day: int | None) -> ServiceDay:
     runs = np.bincount(services, frequencies.runs[trip_codes], len(service_ids))
     calendar = Calendar.read(archive, service_ids, runs.astype(np.int64))
     day = _chosen(archive, calendar, day)
+    if (is_stray := ~calendar.is_listed[services]).any():
+        row = table.first(is_stray)
+        archive.warn(
+            f"{table.place(row)}: service_id {table.cell('service_id', row)[:60]!r} is in no "
+            f"calendar, so the trip never runs (trips like that: {is_stray.sum():,})."
+        )
 
     table = by_id(archive, table.take(calendar.running(day)[services]), "trip_id")
     codes = table.column("trip_id").codes.astype(np.int64)

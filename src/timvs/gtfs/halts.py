@@ -58,7 +58,13 @@ class StopTimes:
     @classmethod
     def read(cls, archive: Archive, trip_ids: Words) -> Self:
         table = read_table(archive, "stop_times.txt", (*TIMES, *_ACCESS, *_ON_DEMAND))
-        table = table.take(table.positions("trip_id", trip_ids) >= 0)
+        if (is_stray := table.positions("trip_id", trip_ids) < 0).any():
+            row = table.first(is_stray)
+            archive.warn(
+                f"{table.place(row)}: trip_id {table.cell('trip_id', row)[:60]!r} is not in "
+                f"trips.txt, so the row is left out (rows like that: {is_stray.sum():,})."
+            )
+            table = table.take(~is_stray)
         trip = table.positions("trip_id", trip_ids)
         table = table.take(np.lexsort((table.parsed("stop_sequence", parse_number), trip)))
         lengths = np.bincount(trip, minlength=len(trip_ids))

@@ -1,6 +1,7 @@
 """The stops and routes of a feed, and the user's own times for empty runs."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,13 +21,15 @@ from timvs.support.notation import AmbiguousNumberError, is_number, parse_number
 
 _RUN_COLUMNS = ("from_stop_id", "to_stop_id", "seconds")
 _LONGEST_RUN = 10**7
+_PLAIN_NUMBER = re.compile(r"[1-9][0-9]{0,14}")
 
 
 @dataclass(frozen=True, eq=False)
 class Routes(Rows):
-    """A `kind` is one agency and one mode."""
+    """A `kind` is one agency and one mode. A `number` is the same on every day of the feed."""
 
     id: Words
+    number: Ints
     name: Words
     mode: Ints
     kind: Ints
@@ -43,6 +46,12 @@ def by_id(archive: Archive, table: Table, name: str) -> Table:
         )
     table = table.take(~is_stale)
     return table.take(np.argsort(texts[codes[~is_stale]], kind="stable"))
+
+
+def numbers(ids: Words) -> Ints:
+    """LinTim's ids for a feed's. A plain number stays itself, so it never means two things."""
+    own = np.array([int(text) if _PLAIN_NUMBER.fullmatch(text) else 0 for text in ids.tolist()])
+    return np.where(own > 0, own, own.max() + np.cumsum(own == 0))
 
 
 def read_stops(table: Table, served: Ints) -> Stops:
@@ -62,14 +71,14 @@ def read_stops(table: Table, served: Ints) -> Stops:
 def read_routes(table: Table, used: Ints) -> Routes:
     """Some rows of a table that comes from `by_id`."""
     has_agencies = len(set(table["agency_id"]) - {""}) > 1
-    table = table.take(used)
+    table, lines = table.take(used), numbers(table["route_id"])[used]
     modes = table.parsed("route_type", lambda text: basic_mode(parse_count(text)))
     agencies = pd.factorize(table["agency_id"])[0] * has_agencies
     kinds = np.unique(modes * len(table) + agencies, return_inverse=True)[1]
     names = table["route_id"]
     for column in ("route_long_name", "route_short_name"):
         names = np.where(table.stated(column), table[column], names)
-    return Routes(table["route_id"], names, modes, kinds)
+    return Routes(table["route_id"], lines, names, modes, kinds)
 
 
 def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:

@@ -24,7 +24,6 @@ from timvs.support.errors import InputError, place
 FORMAT = 1
 REMAKE = "Import the feed again with tim-vs-from-gtfs."
 _DTYPES = {Ints: np.int64, Floats: np.float64, Mask: np.bool_, Words: object}
-_PLAIN_NUMBER = re.compile(r"[1-9][0-9]{0,14}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +93,12 @@ class Record:
         if not stamp or stamp[2].decode() != digest_of(body):
             raise InputError(f"{place(path)}: the file is damaged, or was edited. {REMAKE}")
         values = json.loads(b"{" + body)
-        return cls(
-            **{name: _read(kind, name, values) for name, kind in get_type_hints(cls).items()}
-        )
+        try:
+            return cls(
+                **{name: _read(kind, name, values) for name, kind in get_type_hints(cls).items()}
+            )
+        except KeyError as missing:
+            raise InputError(f"{place(path)}: the entry {missing} is missing. {REMAKE}") from None
 
     def render(self) -> bytes:
         """A line for each value, and for each column of a table."""
@@ -115,12 +117,6 @@ class Record:
 
 def digest_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
-
-
-def numbers(ids: Words) -> Ints:
-    """LinTim's ids for a feed's. A plain number stays itself, so it never means two things."""
-    own = np.array([int(text) if _PLAIN_NUMBER.fullmatch(text) else 0 for text in ids.tolist()])
-    return np.where(own > 0, own, own.max() + np.cumsum(own == 0))
 
 
 def _trips(day: ServiceDay, settings: FeedSettings) -> FeedTrips:

@@ -51,6 +51,12 @@ class Calendar:
             )
         return cls(runs, _periods(archive, services), _exceptions(archive, services))
 
+    @property
+    def is_listed(self) -> Mask:
+        """The services that either file names."""
+        named = np.append(self.periods.service, self.exceptions.service)
+        return np.isin(np.arange(len(self.runs)), named)
+
     def running(self, day: int) -> Mask:
         """The services of a day."""
         periods, marks = self.periods, np.zeros(len(self.runs), dtype=bool)
