@@ -193,7 +193,7 @@ def _frames(archive: Archive, name: str, form: _Form, places: list[int]) -> Iter
 def _joined(parts: list[Column]) -> Column:
     """One column, whose cells have no spaces around them."""
     merged, padded = pd.factorize(np.concatenate([words([]), *(part.texts for part in parts)]))
-    stripped, texts = pd.factorize(words(list(map(str.strip, padded))))
+    stripped, texts = pd.factorize(words([text.strip() for text in padded.tolist()]))
     merged = stripped.astype(np.min_scalar_type(-len(texts) - 1))[merged]
     recodings = np.split(merged, np.cumsum([len(part.texts) for part in parts]))
     codes = [recoding[part.codes] for recoding, part in zip(recodings, parts, strict=False)]
