@@ -2,20 +2,35 @@
 
 import logging
 import math
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
+from timvs.dataset.feed import Feed
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.stored_plan import read_plan
+from timvs.dataset.journeys import read_meter, require_meter
+from timvs.dataset.stored_plan import StoredPlan, read_plan
+from timvs.gtfs.standard import BUS
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
+from timvs.lintim.reader import read_table
 from timvs.lintim.statistics import read_statistics
+from timvs.problem.evaluation import evaluate
+from timvs.problem.guards import Guards
+from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
-from timvs.report.comparison import Comparison
+from timvs.report.comparison import Comparison, Home, Publication
 from timvs.report.day import Day
+from timvs.report.front import Moves
 from timvs.report.page import PAGE, report_files
+from timvs.report.passengers import Passengers
+from timvs.report.wording import Wording, tidy
+from timvs.settings.goal import PlanningSettings
+from timvs.support.arrays import Ints
 from timvs.support.errors import place
 from timvs.support.files import check_writable, write_files, writing
 
@@ -40,25 +55,60 @@ def run(dataset: Dataset) -> None:
 
 
 def compare(inputs: Inputs) -> Comparison:
-    dataset, stored = inputs.dataset, read_plan(inputs)
-    figures, instance = stored.evaluation.figures, inputs.instance
-    before = None
-    if plan := input_plan(instance):
-        before = Day.of(instance, plan.times, plan.schedule.routes(), instance.figures(plan))
-    steps = _steps_to(figures, dataset.source(dataset.paths.tim_vs_objectives_file))
+    dataset, stored, feed = inputs.dataset, read_plan(inputs), inputs.feed
+    instance, faults = _as_published(stored.instance, feed), stored.evaluation.faults
+    objectives = dataset.source(dataset.paths.tim_vs_objectives_file)
+    steps = _steps_to(stored.evaluation.figures, objectives)
     statistics = read_statistics(dataset.source(dataset.paths.default_statistic_file))
     front = dataset.source(dataset.paths.tim_vs_pareto_dir) / "front.csv"
     return Comparison(
-        name=dataset.root.resolve().name,
-        instance=stored.instance,
-        input=before,
-        result=Day.of(stored.instance, stored.times, stored.routes, figures),
-        stop_names=_stop_names(inputs),
-        faults=stored.evaluation.faults,
+        dataset.root.resolve().name,
+        instance,
+        *_days(inputs, instance, stored),
+        words=_feed_words(feed) if feed else Wording(_stop_names(inputs)),
+        faults=faults,
         steps=steps,
-        status=statistics.get("tim_vs_status") if steps and not stored.evaluation.faults else None,
+        status=statistics.get("tim_vs_status") if steps and not faults else None,
         front=read_figures(front, layouts.FRONT) if front.exists() else [],
+        front_moves=_moves(front) if front.exists() else [],
+        homes=[Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries],
+        passengers=_passengers(inputs, stored.times),
+        feed=_publication(feed, instance) if feed else None,
     )
+
+
+def _as_published(instance: Instance, feed: Feed | None) -> Instance:
+    """A feed's plan is held against the published times, also once tim-vs-apply has moved on."""
+    if feed is None or np.array_equal(instance.input_times, feed.published_times):
+        return instance
+    events = replace(instance.network.events, times=feed.published_times)
+    return replace(instance, network=replace(instance.network, events=events), guards=Guards())
+
+
+def _days(inputs: Inputs, instance: Instance, stored: StoredPlan) -> tuple[Day | None, Day]:
+    """Those of the input and of the result."""
+    depot_seconds = inputs.depot_runs_of(instance.trips).seconds
+
+    def day(times: Ints, routes: list[Ints], fleet_of: Ints | None, figures: Figures) -> Day:
+        if instance.fleets is None:
+            fleet_of = np.zeros(len(instance.trips), dtype=np.int64)
+        made = Day.of(instance, times, routes, figures)
+        return made if fleet_of is None else made.housed(fleet_of, depot_seconds)
+
+    plan, evaluation = (stored.times, stored.routes, stored.fleet_of), stored.evaluation
+    if instance is not stored.instance:
+        evaluation = evaluate(instance, *plan)
+    result = day(*plan, evaluation.figures)
+
+    # Trips of length zero are not planned, so the best schedule has other positions.
+    has_length = instance.trips.has_length
+    planned = instance if has_length.all() else inputs.instance
+    if (best := input_plan(planned)) is None:
+        return None, result
+    positions, fleet_of = np.flatnonzero(has_length), best.schedule.fleet_of
+    routes = [positions[route] for route in best.schedule.routes()]
+    fleet_of = None if fleet_of is None else fleet_of[has_length.cumsum() - 1]
+    return day(best.times, routes, fleet_of, planned.figures(best)), result
 
 
 def _steps_to(result: Figures, path: Path) -> list[Figures]:
@@ -67,8 +117,53 @@ def _steps_to(result: Figures, path: Path) -> list[Figures]:
     is_its_own = steps and (
         steps[-1].vehicles == result.vehicles
         and math.isclose(steps[-1].travel_time, result.travel_time, rel_tol=1e-6)
+        # The cost follows the settings of the call, so it decides only where nothing else does.
+        and (result.travel_time or math.isclose(steps[-1].cost, result.cost, rel_tol=1e-6))
     )
     return steps if is_its_own else []
+
+
+def _moves(front: Path) -> list[Moves]:
+    """Fronts of the first release do not have them."""
+    table = read_table(front, layouts.FRONT).sorted_by("point")
+    if "moved-minutes" not in table:
+        return []
+    return list(map(Moves, table["moved-trips"].tolist(), table["moved-minutes"].tolist()))
+
+
+def _passengers(inputs: Inputs, times: Ints) -> Passengers | None:
+    has_limit = inputs.dataset.settings(PlanningSettings).tim_vs_journey_slack is not None
+    meter = require_meter(inputs) if has_limit else read_meter(inputs)
+    return Passengers(meter.compare(times), meter.share_served) if meter else None
+
+
+def _publication(feed: Feed, instance: Instance) -> Publication:
+    record, operator = feed.record, None
+    if (vehicles := feed.operator_vehicles) is not None:
+        figures = Figures(0, vehicles, math.nan)
+        operator = Day.of(instance, feed.published_times, [*feed.operator_blocks.values()], figures)
+        operator = replace(operator, names=[*map(tidy, record.trips.block[operator.ends[0]])])
+    is_protected = feed.settings.tim_vs_gtfs_connection_wait is not None or len(record.connections)
+    return Publication(
+        date=feed.date,
+        left_out=record.left_out,
+        assumptions=feed.assumptions,
+        blocks=record.trips.block.tolist(),
+        operator=operator,
+        connections=record.connections if is_protected else None,
+    )
+
+
+def _feed_words(feed: Feed) -> Wording:
+    words = Wording(
+        *(feed.stop_names, feed.line_names, feed.line_ids.by_number, feed.trip_names.tolist()),
+        line="route",
+        duty="block",
+        input="best for the published times",
+        result="plan",
+    )
+    has_only_buses = (feed.record.routes.mode == BUS).all()
+    return replace(words, vehicle="bus", vehicles="buses") if has_only_buses else words
 
 
 def _stop_names(inputs: Inputs) -> dict[int, str]:
@@ -76,5 +171,12 @@ def _stop_names(inputs: Inputs) -> dict[int, str]:
     if not inputs.dataset.source(inputs.dataset.paths.default_stops_file).exists():
         return {}
     columns = (inputs.stops[name].tolist() for name in ("stop-id", "long-name", "short-name"))
-    names = {stop: long or short for stop, long, short in zip(*columns, strict=True)}
-    return {stop: f"stop {name}" if name.isdigit() else name for stop, name in names.items()}
+    return {stop: _stop_name(stop, names) for stop, *names in zip(*columns, strict=True)}
+
+
+def _stop_name(stop: int, names: list[str]) -> str:
+    """The first that is more than a number. A number alone would be taken for the stop's id."""
+    names = sorted((name for name in names if name not in ("", str(stop))), key=str.isdigit)
+    if not names:
+        return ""
+    return f"{names[0]} (stop {stop})" if names[0].isdigit() else names[0]

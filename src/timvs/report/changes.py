@@ -1,49 +1,50 @@
 """What a plan has changed: vehicles in use, departures and travel time."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from timvs.report import canvas
 from timvs.report.comparison import Comparison
-
-_MOST_BINS = 41
-_BIN_SECONDS = (15, 30, 60, 120, 300, 600, 900, 1800)
+from timvs.report.day import Spans
+from timvs.support.arrays import Ints
 
 
 def plot_in_use(comparison: Comparison, axes: Axes | None = None) -> Axes:
-    """Vehicles between their first departure and last arrival, and those of them on a trip."""
-    axes = canvas.axes_or_new(axes)
+    """Vehicles between their first departure and last arrival, and the result's on a trip."""
+    axes, words = canvas.axes_or_new(axes), comparison.words
     for label, colour, day in comparison.days:
-        for spans, what, style in (
-            (day.duties, "in use", {"linewidth": 2.0, "alpha": 1.0}),
-            (day.service, "on a trip", {"linewidth": 0.7, "alpha": 0.7}),
-        ):
-            moments, counts = spans.under_way()
-            steps = np.r_[moments[:1], moments], np.r_[0 * counts[:1], counts]
-            axes.step(*steps, where="post", color=colour, label=f"{label}: {what}")[0].set(**style)
+        axes.plot(*_stairs(day.duties), color=colour, linewidth=1.5, label=f"{label}: in use")
+    axes.fill_between(
+        *_stairs(comparison.result.service),
+        color=canvas.RESULT_COLOUR,
+        alpha=0.15,
+        linewidth=0,
+        label=f"{words.result}: on a trip",
+    )
     axes.set_ylim(bottom=0)
     canvas.show_clock(axes, *comparison.hours)
-    canvas.show_numbers(axes.yaxis, "vehicles", whole=True)
-    canvas.legend_above(axes)
+    canvas.show_numbers(axes.yaxis, words.vehicles, whole=True)
+    canvas.legend_above(axes, columns=2 if comparison.feed else 3)
     return axes
 
 
 def plot_shifts(comparison: Comparison, axes: Axes | None = None) -> Axes:
-    """How many trips leave how much earlier or later."""
+    """How many trips leave how much earlier or later. If most stay, their bar would dwarf the
+    others, and they are only counted.
+    """
     axes, shifts = canvas.axes_or_new(axes), comparison.departure_shifts()
-    reach = max(int(np.abs(shifts).max()), 60)
-    least = max(2 * reach / (_MOST_BINS - 1), min(np.gcd.reduce(shifts), 60))
-    width = next((width for width in _BIN_SECONDS if width >= least), 60 * math.ceil(least / 60))
-    side = math.ceil(reach / width)
-    edges = (np.arange(-side, side + 2) - 0.5) * width / 60
+    width, side = canvas.bins(max(int(np.abs(shifts).max()), 60), min(np.gcd.reduce(shifts), 60))
+    staying, moved = shifts[shifts == 0], shifts[shifts != 0]
+    is_drawn = len(staying) <= len(moved) or not len(moved)
     axes.hist(
-        [shifts[shifts == 0] / 60, shifts[shifts != 0] / 60],
-        edges.tolist(),
+        [staying if is_drawn else staying[:0], moved / 60],
+        ((np.arange(-side, side + 2) - 0.5) * width / 60).tolist(),
         stacked=True,
-        color=[canvas.INPUT_COLOUR, canvas.RESULT_COLOUR],
-        label=["as in the input", "moved"],
+        color=[canvas.INPUT_COLOUR if is_drawn else "none", canvas.RESULT_COLOUR],
+        label=[
+            f"not moved: {len(staying):,}{'' if is_drawn else ' (not drawn)'}",
+            f"moved: {len(moved):,}",
+        ],
         rwidth=0.9,
     )
     canvas.show_numbers(axes.xaxis, "departure, in minutes earlier (−) or later (+)")
@@ -70,3 +71,9 @@ def plot_travel_time(comparison: Comparison, axes: Axes | None = None) -> Axes:
     canvas.show_numbers(axes.xaxis, canvas.TRAVEL_TIME)
     canvas.legend_above(axes)
     return axes
+
+
+def _stairs(spans: Spans) -> tuple[Ints, Ints]:
+    """The corners of the line that shows how many are under way."""
+    moments, counts = spans.under_way()
+    return np.repeat(moments, 2), np.append(0, np.repeat(counts, 2))[:-1]

@@ -1,16 +1,48 @@
 """All that a report shows: the result beside the input."""
 
-from collections.abc import Mapping, Sequence
+import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from timvs.problem.guards import Margins
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
-from timvs.problem.trips import Trips, follow
+from timvs.problem.trips import Trips, walk
 from timvs.report import canvas
 from timvs.report.day import Day
+from timvs.report.front import Moves
+from timvs.report.passengers import Passengers
+from timvs.report.wording import Wording, natural_order
 from timvs.support.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Publication:
+    """What only a feed has. `blocks` has the operator's block for each trip, or nothing, and
+    `operator` their day if every trip has one. `connections` are pairs of trips, and None if
+    they are not protected.
+    """
+
+    date: datetime.date
+    left_out: int
+    assumptions: Sequence[str]
+    blocks: Sequence[str]
+    operator: Day | None
+    connections: Margins | None
+
+
+class Home(NamedTuple):
+    """A fleet as the user has stated it. None is no depot, no limit, or all lines."""
+
+    id: int
+    depot: int | None
+    limit: int | None
+    vehicle_cost: float
+    lines: tuple[int, ...] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,50 +50,73 @@ class Comparison:
     """`input` is the input timetable with its best schedule, if that timetable is feasible.
 
     `steps` and `status` are those of the run that has made the result, where they are known.
+    `front_moves` has an entry for each point of the `front`, or none.
     """
 
     name: str
     instance: Instance
     input: Day | None
     result: Day
-    stop_names: Mapping[int, str] = field(default_factory=dict)
+    words: Wording = field(default_factory=Wording)
     faults: Sequence[str] = ()
     steps: Sequence[Figures] = ()
     status: str | None = None
     front: Sequence[Figures] = ()
+    front_moves: Sequence[Moves] = ()
+    homes: Sequence[Home] = ()
+    passengers: Passengers | None = None
+    feed: Publication | None = None
 
     @property
     def days(self) -> list[tuple[str, str, Day]]:
-        """Label, colour and day of the input, if it has one, and of the result."""
-        before = [("input", canvas.INPUT_COLOUR, self.input)] if self.input else []
-        return [*before, ("result", canvas.RESULT_COLOUR, self.result)]
+        """Label, colour and day of the operator, the input and the result, as far as they exist."""
+        days = (
+            ("operator", canvas.OPERATOR_COLOUR, self.feed.operator if self.feed else None),
+            (self.words.input, canvas.INPUT_COLOUR, self.input),
+            (self.words.result, canvas.RESULT_COLOUR, self.result),
+        )
+        return [(label, colour, day) for label, colour, day in days if day]
 
     @property
     def input_figures(self) -> Figures | None:
         return self.input.figures if self.input else None
 
     @property
+    def has_travel_time(self) -> bool:
+        return bool(self.instance.network.activities.passengers.any())
+
+    @cached_property
     def trips(self) -> Trips:
         return self.instance.trips[self.instance.trips.has_length]
 
-    @property
+    @cached_property
     def hours(self) -> tuple[int, int]:
-        """The first and the last second of both days."""
-        times = np.concatenate([day.times for *_, day in self.days])
+        """The first and the last second of all days, with their depot runs."""
+        parts = ((day.times, day.depot_runs.start, day.depot_runs.end) for *_, day in self.days)
+        times = np.concatenate([times for part in parts for times in part])
         return int(times.min()), int(times.max())
 
-    def stop_name(self, stop: int) -> str:
-        return self.stop_names.get(stop) or f"stop {stop}"
+    @cached_property
+    def line_ranks(self) -> dict[int, int]:
+        """The lines in the order of their names, each with its position."""
+        lines = np.unique(self.instance.trips.line).tolist()
+        lines.sort(key=lambda line: natural_order(self.words.line_name(line)))
+        return {line: rank for rank, line in enumerate(lines)}
+
+    def shifts(self, day: Day) -> Ints:
+        """For each trip that a day serves, the seconds by which it leaves later."""
+        return self.instance.shifts(day.times)[day.served]
 
     def departure_shifts(self) -> Ints:
-        """For each trip, the seconds by which it leaves later."""
+        """For each of the `trips`, the seconds by which it leaves later."""
         return (self.result.times - self.instance.input_times)[self.trips.first_event]
 
+    @cached_property
     def largest_shifts(self) -> Ints:
-        """For each trip, the most seconds that any of its events has moved."""
+        """For each of the `trips`, the most seconds that any of its events has moved."""
         moved, trips = np.abs(self.result.times - self.instance.input_times), self.trips
-        runs = follow(self.instance.network, trips.first_event, trips.last_event)
-        return np.array([moved[run].max() for run in runs])
+        events, ends = walk(self.instance.network, trips.first_event, trips.last_event)
+        return np.maximum.reduceat(moved[events], np.append(0, ends[:-1] + 1))
 
     def travel_times(self) -> dict[str, tuple[float, float]]:
         """The input's and the result's passenger-seconds, by kind of activity."""

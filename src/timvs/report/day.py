@@ -1,7 +1,7 @@
 """A plan as its vehicles live it: trips, empty runs, and idle time between them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from timvs.problem.instance import Instance
 from timvs.problem.plan import Figures
 from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Trips
-from timvs.support.arrays import Ints, Rows
+from timvs.support.arrays import Floats, Ints, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +37,23 @@ class Spans(Rows):
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """`trips` and `service` have a row for each trip served, vehicle by vehicle.
+    """`served`, `trips` and `service` have a row for each trip served, vehicle by vehicle, and
+    `served` has its position in the instance.
 
-    A duty lasts from a vehicle's first departure to its last arrival.
+    A duty lasts from a vehicle's first departure to its last arrival. `names` has a vehicle's
+    name, and `fleet` the position of its fleet, where that is known.
     """
 
     figures: Figures
     times: Ints
+    served: Ints
     trips: Trips
     service: Spans
     empty_runs: Spans
+    depot_runs: Spans
     duties: Spans
+    names: Sequence[str]
+    fleet: Ints | None = None
 
     @classmethod
     def of(cls, instance: Instance, times: Ints, routes: Sequence[Ints], figures: Figures) -> Self:
@@ -63,13 +69,48 @@ class Day:
         drives = np.clip(drives, 0, np.maximum(after.start - before.end, 0))
         empty_runs = Spans(before.vehicle, before.end, before.end + drives)[drives > 0]
 
-        firsts, ends = (np.searchsorted(vehicle, vehicles, side) for side in ("left", "right"))
-        duties = Spans(vehicles, service.start[firsts], service.end[ends - 1])
-        return cls(figures, times, trips, service, empty_runs, duties)
+        firsts = np.searchsorted(vehicle, vehicles)
+        duties = Spans(vehicles, service.start[firsts], np.maximum.reduceat(service.end, firsts))
+        names = [str(number + 1) for number in range(len(routes))]
+        return cls(figures, times, served, trips, service, empty_runs, duties[:0], duties, names)
+
+    def housed(self, fleet_of: Ints, seconds: Floats) -> Self:
+        """With each trip's fleet, and the runs from and to the depot by fleet and trip."""
+        duties, (firsts, lasts) = self.duties, self.ends
+        fleet = fleet_of[firsts]
+        runs = np.array([seconds[0, fleet, firsts], seconds[1, fleet, lasts]])
+        out, back = np.nan_to_num(runs, posinf=0).astype(np.int64)
+        spans = Spans.join(
+            Spans(duties.vehicle, duties.start - out, duties.start)[out > 0],
+            Spans(duties.vehicle, duties.end, duties.end + back)[back > 0],
+        )
+        return replace(self, depot_runs=spans, fleet=fleet)
+
+    @property
+    def bounds(self) -> Ints:
+        """The row at which each vehicle's trips start, and then the number of rows."""
+        return np.searchsorted(self.service.vehicle, np.arange(len(self.duties) + 1))
+
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Each vehicle's first and last trip."""
+        bounds = self.bounds
+        return self.served[bounds[:-1]], self.served[bounds[1:] - 1]
+
+    @property
+    def links(self) -> tuple[Ints, Ints]:
+        """The trips that one vehicle serves in succession."""
+        linked = np.flatnonzero(np.diff(self.service.vehicle) == 0)
+        return self.served[linked], self.served[linked + 1]
 
     @property
     def idle_seconds(self) -> int:
         return self.duties.seconds - self.service.seconds - self.empty_runs.seconds
+
+    @property
+    def line_changes(self) -> int:
+        is_linked = np.diff(self.service.vehicle) == 0
+        return int(np.count_nonzero(np.diff(self.trips.line)[is_linked]))
 
 
 def _driving_times(instance: Instance, tails: Ints, heads: Ints) -> Ints:

@@ -5,11 +5,10 @@ panels are placed by hand: a layout engine would measure every label several tim
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -17,114 +16,215 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import IdentityTransform, ScaledTranslation
-from matplotlib.typing import ColorType
 
 from timvs.report import canvas
 from timvs.report.comparison import Comparison
 from timvs.report.day import Day, Spans
+from timvs.report.wording import Wording, counted
+from timvs.support.arrays import Floats, Mask
 
-_EMPTY_COLOUR, _IDLE_COLOUR = "#1c2127", "#c3c9d0"
-_LEAST_ROWS, _PANEL_ROWS, _MOST_PANELS = 8, 40, 25
-_KEY_COLUMNS, _MOST_IN_KEY = 11, 97
-_NAME_LETTERS, _NAME_POINTS, _LABEL_POINTS = 20, 7, 6
+_IDLE_COLOUR, _DEPOT_COLOUR, _TRIP_COLOUR = "#c3c9d0", "#7b5cb8", "#8db8dc"
+_LEAST_ROWS, _PANEL_ROWS = 8, 40
+_MOST_NAMED_VEHICLES, _MOST_NAMED_TRIPS = 1000, 4000
+_KEY_LETTERS, _MOST_KEY_ROWS = 165, 9
+_NAME_LETTERS, _NAME_POINTS, _LABEL_LETTERS, _LABEL_POINTS = 20, 7, 14, 6
 # In inches: a row, and the room around a panel for names, clock, title and key.
 _WIDTH, _ROW, _LEFT, _RIGHT, _BELOW, _ABOVE, _KEY_ROW = 11.0, 0.135, 1.4, 0.2, 0.3, 0.28, 0.17
+_NARROW_LEFT = 0.7
+
+
+def is_overview(comparison: Comparison) -> bool:
+    """Whether there is too much for a chart in which each vehicle has a name."""
+    fleet = max(len(day.duties) for _, day in _sides(comparison))
+    return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > _MOST_NAMED_TRIPS
 
 
 def plot_days(comparison: Comparison) -> Axes:
-    """Input and result side by side. A large fleet takes several panels, each with its clock."""
-    days, key = comparison.days, _key(_line_colours(comparison))
-    fleet = max(1, *(len(day.duties) for *_, day in days))
-    panels = min(math.ceil(fleet / _PANEL_ROWS), _MOST_PANELS)
+    """Before and after, side by side. A large fleet takes several panels, each with its clock,
+    and a whole city is one overview.
+    """
+    sides, overview = _sides(comparison), is_overview(comparison)
+    key, columns = _key(comparison, by_line=not overview)
+    fleet = max(1, *(len(day.duties) for _, day in sides))
+    panels = 1 if overview else math.ceil(fleet / _PANEL_ROWS)
     rows = math.ceil(fleet / panels)
-    wide = _WIDTH / len(days) - _LEFT - _RIGHT
+    margin = _NARROW_LEFT if overview else _LEFT
+    wide = _WIDTH / len(sides) - margin - _RIGHT
     high = _ROW * min(max(rows, _LEAST_ROWS), _PANEL_ROWS)
     pitch = _BELOW + high + _ABOVE
-    height = panels * pitch + _KEY_ROW * (1 + math.ceil(len(key) / _KEY_COLUMNS))
+    height = panels * pitch + _KEY_ROW * (1 + math.ceil(len(key) / columns))
 
     figure = Figure(figsize=(_WIDTH, height))
-    figure.legend(handles=key, loc="upper center", ncols=_KEY_COLUMNS, fontsize=8)
+    figure.legend(handles=key, loc="upper center", ncols=columns, fontsize=8)
     for panel in range(panels):
         bottom = (panels - 1 - panel) * pitch + _BELOW
-        for column, (label, _, day) in enumerate(days):
-            left = column * _WIDTH / len(days) + _LEFT
+        for column, (label, day) in enumerate(sides):
+            left = column * _WIDTH / len(sides) + margin
             axes = figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, high / height))
-            plot_day(day, comparison, range(panel * rows, (panel + 1) * rows), axes)
-            axes.set_title(f"{label}: {len(day.duties):,} vehicles", y=1)
+            plot = plot_overview if overview else plot_day
+            plot(day, comparison, range(panel * rows, (panel + 1) * rows), axes)
+            axes.set_title(f"{label}: {size_of(day, comparison.words)}", y=1)
     return figure.axes[0]
 
 
 def plot_day(
     day: Day, comparison: Comparison, vehicles: range | None = None, axes: Axes | None = None
 ) -> Axes:
-    """A row for each of some vehicles, named by its first stop and its number."""
+    """A named row for each of some vehicles, with its trips in the colours of their lines."""
     axes, vehicles = canvas.axes_or_new(axes), vehicles or range(max(len(day.duties), 1))
     canvas.show_clock(axes, *comparison.hours)
     axes.set(ylim=(vehicles.stop - 0.4, vehicles.start - 0.6), yticks=[])
-    duties, empty_runs = (s[np.isin(s.vehicle, vehicles)] for s in (day.duties, day.empty_runs))
+    duties, empty_runs, depot_runs = (
+        spans[np.isin(spans.vehicle, vehicles)]
+        for spans in (day.duties, day.empty_runs, day.depot_runs)
+    )
     is_shown = np.isin(day.service.vehicle, vehicles)
     service, lines = day.service[is_shown], day.trips.line[is_shown].tolist()
-    colours = _line_colours(comparison)
+    labels = {line: _line_label(comparison.words, line) for line in set(lines)}
 
     _bars(axes, duties, 0.16, [_IDLE_COLOUR])
-    _bars(axes, empty_runs, 0.36, [_EMPTY_COLOUR])
-    _bars(axes, service, 0.8, [colours[line] for line in lines])
-    if len(vehicles) <= _PANEL_ROWS:
-        _write_in(axes, service, list(map(str, lines)))
+    _bars(axes, empty_runs, 0.36, [canvas.INK])
+    _bars(axes, service, 0.8, [_line_colour(comparison, line) for line in lines])
+    _bars(axes, depot_runs, 0.36, [_DEPOT_COLOUR])
+    if comparison.feed:
+        moved = service[_is_moved(comparison, day)[is_shown]]
+        _bars(axes, moved, 0.8, ["none"]).set(edgecolor=canvas.INK, linewidth=0.6)
+    _write_in(axes, service, [labels[line] for line in lines])
 
     beside = axes.get_yaxis_transform() + ScaledTranslation(-0.05, 0, axes.figure.dpi_scale_trans)
-    for vehicle in duties.vehicle[:: math.ceil(len(vehicles) / _PANEL_ROWS)].tolist():
-        stop = day.trips.first_stop[np.searchsorted(day.service.vehicle, vehicle)]
-        name = f"{canvas.plain(comparison.stop_name(stop), _NAME_LETTERS)} · {vehicle + 1}"
+    for vehicle in duties.vehicle.tolist():
+        name = _row_name(comparison, day, vehicle)
         axes.text(0, vehicle, name, transform=beside, ha="right", va="center", size=_NAME_POINTS)
     return axes
 
 
-def _line_colours(comparison: Comparison) -> dict[int, ColorType]:
-    """Light colours, on which a line's number can be read. Beyond eighteen lines they repeat."""
-    light, dark = np.delete(np.r_[1:20:2], 7), np.delete(np.r_[0:20:2], 7)  # grey is idle time
-    palette = colormaps["tab20"](np.r_[light, dark])
-    palette[len(light) :] += 0.25 * (1 - palette[len(light) :])
-    lines = np.unique(comparison.instance.trips.line).tolist()
-    return {line: tuple(palette[at % len(palette)]) for at, line in enumerate(lines)}
+def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes) -> Axes:
+    """A hairline for each vehicle. It is an image also in vector formats, which stay small."""
+    canvas.show_clock(axes, *comparison.hours)
+    axes.set_ylim(vehicles.stop - 0.5, -0.5)
+    canvas.show_numbers(axes.yaxis, f"{comparison.words.duty}s, by first departure", whole=True)
+    axes.grid(axis="y", visible=False)
+    is_moved = _is_moved(comparison, day)
+    for spans, colour in (
+        (day.duties, _IDLE_COLOUR),
+        (day.service[~is_moved], _TRIP_COLOUR),
+        (day.service[is_moved], canvas.ACCENT_COLOUR),
+        (day.empty_runs, canvas.INK),
+        (day.depot_runs, _DEPOT_COLOUR),
+    ):
+        # As one path, the bars are drawn in one call.
+        outline = Path.make_compound_path_from_polys(_corners(spans, 1))
+        bars = PathCollection([outline], facecolors=colour, linewidths=0, antialiaseds=False)
+        axes.add_collection(bars, autolim=False).set_rasterized(True)
+    return axes
 
 
-def _key(colours: Mapping[int, ColorType]) -> list[Patch]:
-    lines = colours if len(colours) <= _MOST_IN_KEY else {}
-    return [
-        Patch(color=_EMPTY_COLOUR, label="empty run"),
-        Patch(color=_IDLE_COLOUR, label="idle"),
-        *(Patch(color=colour, label=f"line {line}") for line, colour in lines.items()),
+def size_of(day: Day, words: Wording) -> str:
+    """An operator may have more blocks than vehicles."""
+    fleet, duties = day.figures.vehicles, len(day.duties)
+    return words.fleet(fleet) + (f" in {counted(duties, words.duty)}" if duties != fleet else "")
+
+
+def _sides(comparison: Comparison) -> list[tuple[str, Day]]:
+    """The operator's own blocks, where they are known, are what a scheduler compares with."""
+    *earlier, result = ((label, day) for label, _, day in comparison.days)
+    return [*earlier[:1], result]
+
+
+def _is_moved(comparison: Comparison, day: Day) -> Mask:
+    return np.not_equal(comparison.shifts(day), 0)
+
+
+def _row_name(comparison: Comparison, day: Day, vehicle: int) -> str:
+    """Its fleet, or else a block's routes, or else its first stop; and then its own name."""
+    words, rows = comparison.words, slice(*day.bounds[vehicle : vehicle + 2])
+    name = day.names[vehicle][: _NAME_LETTERS + 1]
+    name = name if canvas.can_draw(name) else f"({vehicle + 1})"
+    if day.fleet is not None and len(comparison.homes) > 1:
+        lead = f"fleet {comparison.homes[day.fleet[vehicle]].id}"
+    elif comparison.feed:
+        lines = dict.fromkeys(day.trips.line[rows].tolist())
+        lead = ", ".join(_drawn_name(words, line) for line in lines)
+    else:
+        stop = day.trips.first_stop[rows.start]
+        lead = words.stop_name(stop)
+        lead = lead if canvas.can_draw(lead[:_NAME_LETTERS]) else f"stop {stop}"
+    room = min(_NAME_LETTERS, _NAME_LETTERS + 2 - len(name))
+    name = canvas.plain(name, _NAME_LETTERS)
+    return f"{canvas.plain(lead, room)} · {name}" if room > 3 else name
+
+
+def _drawn_name(words: Wording, line: int) -> str:
+    """Its id or its number stands in for a name whose letters the font lacks."""
+    return next(filter(canvas.can_draw, (words.line_name(line), words.line_id(line), str(line))))
+
+
+def _line_label(words: Wording, line: int) -> str:
+    return canvas.plain(_drawn_name(words, line), _LABEL_LETTERS)
+
+
+def _line_colour(comparison: Comparison, line: int) -> str:
+    return canvas.LINE_COLOURS[comparison.line_ranks[line] % len(canvas.LINE_COLOURS)]
+
+
+def _key(comparison: Comparison, *, by_line: bool) -> tuple[list[Patch], int]:
+    """Its entries, and the columns that they fit in. Very many lines are left to their bars."""
+    words, key = comparison.words, [Patch(color=canvas.INK, label="empty run")]
+    if any(len(day.depot_runs) for _, day in _sides(comparison)):
+        key.append(Patch(color=_DEPOT_COLOUR, label="depot run"))
+    key.append(Patch(color=_IDLE_COLOUR, label="idle"))
+    if not by_line:
+        key.append(Patch(color=_TRIP_COLOUR, label="trip"))
+        return [*key, Patch(color=canvas.ACCENT_COLOUR, label="moved trip")], len(key) + 1
+    if comparison.feed:
+        key.append(Patch(facecolor="none", edgecolor=canvas.INK, label="moved trip"))
+    lines = [
+        Patch(color=_line_colour(comparison, line), label=f"{words.line} {_line_label(words, line)}")
+        for line in comparison.line_ranks
     ]
+    columns = _KEY_LETTERS // (7 + max(len(str(patch.get_label())) for patch in key + lines))
+    return key + lines if len(key + lines) <= columns * _MOST_KEY_ROWS else key, columns
 
 
-def _bars(axes: Axes, spans: Spans, height: float, colours: Sequence[ColorType]) -> None:
+def _corners(spans: Spans, height: float) -> Floats:
     x = np.column_stack([spans.start, spans.end, spans.end, spans.start])
     y = spans.vehicle[:, None] + np.array([-1, -1, 1, 1]) * height / 2
-    corners = list(np.stack([x, y], axis=-1))
+    return np.stack([x, y], axis=-1)
+
+
+def _bars(axes: Axes, spans: Spans, height: float, colours: Sequence[str]) -> PolyCollection:
+    corners = list(_corners(spans, height))
     bars = PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=0.3)
     axes.add_collection(bars, autolim=False)
+    return bars
 
 
 def _write_in(axes: Axes, spans: Spans, texts: Sequence[str]) -> None:
     """Write its text in each bar that is wide enough."""
     start, end = axes.get_xlim()
     points = (spans.end - spans.start) / (end - start) * axes.bbox.width * 72 / axes.figure.dpi
-    fits = points > np.array([2 * np.max(_outline(text).vertices, axis=0)[0] + 1 for text in texts])
-    labels = PathCollection(
-        [_outline(texts[row]) for row in np.flatnonzero(fits).tolist()],
-        sizes=[1],  # makes the outlines' unit a point
-        offsets=np.column_stack([(spans.start + spans.end) / 2, spans.vehicle])[fits],
-        offset_transform=axes.transData,
-        transform=IdentityTransform(),
-        facecolors=_EMPTY_COLOUR,
-        linewidths=0,
-    )
-    axes.add_collection(labels, autolim=False)
+    widths = {text: 2 * np.max(_outline(text).vertices, axis=0)[0] + 1 for text in set(texts)}
+    fits = points > np.array([widths[text] for text in texts])
+    for text in sorted({texts[row] for row in np.flatnonzero(fits).tolist()}):
+        own = spans[fits & np.equal(texts, text)]
+        labels = PathCollection(
+            [_outline(text)],  # vector formats store it once
+            sizes=[1],  # makes the outline's unit a point
+            offsets=np.column_stack([(own.start + own.end) / 2, own.vehicle]),
+            offset_transform=axes.transData,
+            transform=IdentityTransform(),
+            facecolors=canvas.INK,
+            linewidths=0,
+            snap=False,
+        )
+        axes.add_collection(labels, autolim=False)
 
 
 @cache
 def _outline(text: str) -> Path:
     """The shape of a text, in points around its middle."""
     path = TextPath((0, 0), text, size=_LABEL_POINTS)
-    return Path(path.vertices - path.get_extents().get_points().mean(axis=0), path.codes)
+    if not len(corners := np.asarray(path.vertices)):
+        return Path([(0, 0)])
+    drawn = corners[np.not_equal(path.codes, Path.CLOSEPOLY)]
+    return Path(corners - (drawn.min(axis=0) + drawn.max(axis=0)) / 2, path.codes)

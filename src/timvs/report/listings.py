@@ -1,51 +1,24 @@
-"""The numbers of the page."""
+"""The page's tables of what has moved: by line, by trip, and among the connections."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from timvs.problem.goal import significant
-from timvs.report.canvas import HOUR
+from timvs.problem.guards import Margins
 from timvs.report.comparison import Comparison
-from timvs.support.notation import format_clock
+from timvs.report.day import Day
+from timvs.support.arrays import Ints
 
-
-class Headline(NamedTuple):
-    """A figure of input and result, of which less is better."""
-
-    label: str
-    before: float | None
-    after: float
-    decimals: int = 0
-
-    def text(self, value: float) -> str:
-        return f"{value:,.{self.decimals if abs(self.after) < 1000 else 0}f}"
-
-    @property
-    def change(self) -> float:
-        if self.before is None or significant(self.before) == significant(self.after):
-            return 0
-        return self.after - self.before
-
-    @property
-    def percent(self) -> str:
-        """The size of the change, as in `1.2 %`; empty where it has none."""
-        share = abs(100 * self.change / self.before) if self.before else 0
-        if 0 < share < 0.01:
-            return "under 0.01 %"
-        return f"{share:,.{1 if share >= 1 else 2}f} %" if share else ""
-
-    @property
-    def direction(self) -> str:
-        return "less" if self.change < 0 else "more"
+_MOST_MOVED = 2000
+_MOST_CONNECTIONS = 10
 
 
 class LineShifts(NamedTuple):
     """Shifts are in seconds."""
 
     line: int
-    ends: list[str]
+    ends: list[int]
     trips: int
     moved: int
     earliest: int
@@ -55,36 +28,42 @@ class LineShifts(NamedTuple):
 
 
 class Leg(NamedTuple):
+    """A trip, by its position, as some vehicle serves it."""
+
+    trip: int
+    vehicle: int
     line: int
-    departure: str
-    origin: str
-    arrival: str
-    destination: str
+    departure: int
+    origin: int
+    arrival: int
+    destination: int
     shift: int
 
 
-def headlines(comparison: Comparison) -> list[Headline]:
-    """Vehicles, cost and travel time come first."""
-    values = [
-        (
-            day.figures.vehicles,
-            day.figures.cost,
-            day.figures.travel_time / HOUR,
-            day.empty_runs.seconds / HOUR,
-            day.idle_seconds / HOUR,
-        )
-        for *_, day in comparison.days
-    ]
-    labels = ("Vehicles", "Cost", "Travel time (h)", "Empty runs (h)", "Idle time (h)")
-    before = values[0] if comparison.input else [None] * len(labels)
-    return list(map(Headline, labels, before, values[-1], (0, 2, 1, 1, 1)))
+class Connection(NamedTuple):
+    """`change` is the seconds by which the wait grows."""
+
+    feeder: Leg
+    onward: Leg
+    change: int
+
+
+class Connections(NamedTuple):
+    """Counts of pairs of trips, and those pairs whose wait changes most."""
+
+    total: int
+    lost: int
+    shorter: int
+    longer: int
+    most_changed: list[Connection]
 
 
 def shifts_by_line(comparison: Comparison) -> Iterator[LineShifts]:
     trips, shifts = comparison.trips, comparison.departure_shifts()
-    largest = comparison.largest_shifts()
-    for line in np.unique(trips.line).tolist():
-        own = trips.line == line
+    largest = comparison.largest_shifts
+    for line in comparison.line_ranks:
+        if not (own := trips.line == line).any():
+            continue
         ends, counts = np.unique(
             np.column_stack([trips.first_stop[own], trips.last_stop[own]]),
             axis=0,
@@ -92,7 +71,7 @@ def shifts_by_line(comparison: Comparison) -> Iterator[LineShifts]:
         )
         yield LineShifts(
             line,
-            ends=[comparison.stop_name(stop) for stop in ends[counts.argmax()].tolist()],
+            ends=ends[counts.argmax()].tolist(),
             trips=int(own.sum()),
             moved=int((largest[own] > 0).sum()),
             earliest=int(shifts[own].min()),
@@ -102,14 +81,40 @@ def shifts_by_line(comparison: Comparison) -> Iterator[LineShifts]:
         )
 
 
-def duties(comparison: Comparison) -> list[list[Leg]]:
-    """The trips of each vehicle of the result."""
-    day, name = comparison.result, comparison.stop_name
-    trips, service = day.trips, day.service
-    shifts = service.start - comparison.instance.input_times[trips.first_event]
-    legs: list[list[Leg]] = [[] for _ in range(len(day.duties))]
-    for row, vehicle in enumerate(service.vehicle):
-        start = format_clock(service.start[row]), name(trips.first_stop[row])
-        end = format_clock(service.end[row]), name(trips.last_stop[row])
-        legs[vehicle].append(Leg(trips.line[row], *start, *end, shifts[row]))
-    return legs
+def legs(comparison: Comparison, day: Day, rows: Ints) -> list[Leg]:
+    trips, service = day.trips[rows], day.service[rows]
+    columns = (
+        *(day.served[rows], service.vehicle, trips.line),
+        *(service.start, trips.first_stop, service.end, trips.last_stop),
+        comparison.shifts(day)[rows],
+    )
+    return list(map(Leg, *(column.tolist() for column in columns)))
+
+
+def moved_trips(comparison: Comparison) -> list[Leg]:
+    """By line and time. Of very many, those that move furthest."""
+    sizes = np.abs(comparison.shifts(comparison.result))
+    rows = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_MOVED)]
+    return sorted(
+        legs(comparison, comparison.result, rows),
+        key=lambda leg: (comparison.line_ranks[leg.line], leg.departure - leg.shift),
+    )
+
+
+def connections(comparison: Comparison, pairs: Margins) -> Connections:
+    day, shifts = comparison.result, comparison.instance.shifts(comparison.result.times)
+    changes = shifts[pairs.head] - shifts[pairs.tail]
+    is_lost = changes < -pairs.seconds
+
+    row_of = np.full(len(shifts), -1)
+    row_of[day.served] = np.arange(len(day.served))
+    shown = np.flatnonzero((changes != 0) & (row_of[pairs.tail] >= 0) & (row_of[pairs.head] >= 0))
+    shown = shown[np.lexsort((-np.abs(changes[shown]), ~is_lost[shown]))[:_MOST_CONNECTIONS]]
+    ends = (legs(comparison, day, row_of[trips[shown]]) for trips in (pairs.tail, pairs.head))
+    return Connections(
+        total=len(pairs),
+        lost=int(is_lost.sum()),
+        shorter=int(((changes < 0) & ~is_lost).sum()),
+        longer=int((changes > 0).sum()),
+        most_changed=list(map(Connection, *ends, changes[shown].tolist())),
+    )

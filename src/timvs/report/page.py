@@ -2,17 +2,18 @@
 
 import base64
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import jinja2
 from matplotlib.axes import Axes
 
-from timvs.report import canvas, listings
+from timvs.report import canvas, costs, gantt, listings, strips, wording
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time
 from timvs.report.comparison import Comparison
-from timvs.report.front import plot_front
-from timvs.report.gantt import plot_days
+from timvs.report.front import is_by_moves, plot_front
+from timvs.report.headlines import headlines
 from timvs.report.objectives import plot_objectives
+from timvs.report.passengers import plot_journey_changes
 from timvs.support.notation import format_clock
 from timvs.version import __version__
 
@@ -28,25 +29,57 @@ def report_files(comparison: Comparison) -> dict[str, bytes | None]:
         files |= {f"{name}.{kind}": images.get(kind) for kind in canvas.PAPER_FORMATS}
         if images:
             embedded[name] = f"data:image/svg+xml;base64,{base64.b64encode(images['svg']).decode()}"
-    return {PAGE: _render(comparison, embedded).encode(errors="replace"), **files}
+    return {PAGE: render(comparison, embedded).encode(errors="replace"), **files}
+
+
+def render(comparison: Comparison, images: dict[str, str]) -> str:
+    """The page, with the figures that have an address in `images`."""
+    feed, scale = comparison.feed, strips.Scale.of(*comparison.hours)
+    pairs = feed.connections if feed else None
+    return (
+        _environment(comparison.words, in_whole_minutes=feed is not None)
+        .get_template(PAGE)
+        .render(
+            comparison=comparison,
+            words=comparison.words,
+            feed=feed,
+            headlines=headlines(comparison),
+            lines=list(listings.shifts_by_line(comparison)),
+            moved_trips=listings.moved_trips(comparison) if feed else [],
+            connections=None if pairs is None else listings.connections(comparison, pairs),
+            cost_parts=costs.cost_parts(comparison),
+            fleets=list(costs.fleet_uses(comparison)),
+            is_by_moves=is_by_moves(comparison.front, comparison.front_moves),
+            is_overview=gantt.is_overview(comparison),
+            scale=scale,
+            strips_of=partial(strips.strips, comparison, scale=scale),
+            listed_vehicles=strips.listed_vehicles(comparison.result),
+            line_colours=canvas.LINE_COLOURS,
+            images=images,
+            version=__version__,
+        )
+    )
 
 
 def _plots(comparison: Comparison) -> dict[str, Callable[[], Axes] | None]:
-    counts_vehicles = comparison.instance.counts_vehicles
+    counts_vehicles, passengers = comparison.instance.counts_vehicles, comparison.passengers
     steps, front, of_input = comparison.steps, comparison.front, comparison.input_figures
     over_the_run = partial(plot_objectives, steps, counts_vehicles=counts_vehicles)
-    trade_off = partial(plot_front, front, of_input, counts_vehicles=counts_vehicles)
+    trade_off = partial(
+        plot_front, front, of_input, counts_vehicles=counts_vehicles, moves=comparison.front_moves
+    )
     return {
-        "vehicle-days": partial(plot_days, comparison),
+        "vehicle-days": partial(gantt.plot_days, comparison),
         "vehicles-in-use": partial(plot_in_use, comparison),
         "shifts": partial(plot_shifts, comparison),
+        "journey-time": partial(plot_journey_changes, passengers) if passengers else None,
         "travel-time": partial(plot_travel_time, comparison) if comparison.travel_times() else None,
         "objectives": over_the_run if steps else None,
         "front": trade_off if front else None,
     }
 
 
-def _render(comparison: Comparison, images: dict[str, str]) -> str:
+def _environment(words: wording.Wording, *, in_whole_minutes: bool) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("timvs.report", "templates"),
         autoescape=True,
@@ -54,17 +87,28 @@ def _render(comparison: Comparison, images: dict[str, str]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"clock": format_clock, "minutes": _minutes, "count": "{:,}".format}
-    return environment.get_template(PAGE).render(
-        comparison=comparison,
-        headlines=listings.headlines(comparison),
-        lines=list(listings.shifts_by_line(comparison)),
-        duties=listings.duties(comparison),
-        images=images,
-        version=__version__,
-    )
+    environment.filters |= {
+        "clock": cache(format_clock),
+        "count": "{:,}".format,
+        "counted": wording.counted,
+        "amount": _amount,
+        "percent": _percent,
+        "minutes": partial(wording.minutes, short=in_whole_minutes),
+        "shift": partial(wording.minutes, signed=True, short=in_whole_minutes),
+        "tidy": wording.tidy,
+        "stop": cache(words.stop_name),
+        "line": cache(words.line_name),
+        "trip": words.trip_name,
+        "size": partial(gantt.size_of, words=words),
+    }
+    return environment
 
 
-def _minutes(seconds: int, signed: bool = False) -> str:
-    minutes, rest = divmod(abs(seconds), 60)
-    return f"{'−' if seconds < 0 else '+' if signed and seconds else ''}{minutes:,}:{rest:02}"
+def _amount(value: float, decimals: int = 2, *, signed: bool = False) -> str:
+    """Without decimals that are all zero."""
+    text = f"{abs(value):,.{decimals}f}".removesuffix(f".{'0' * decimals}")
+    return ("" if text == "0" else "−" if value < 0 else "+" * signed) + text
+
+
+def _percent(share: float) -> str:
+    return "under 0.1 %" if 0 < share < 0.05 else f"{_amount(share, 1)} %"
