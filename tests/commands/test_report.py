@@ -1,5 +1,4 @@
 import base64
-import html
 import os
 import re
 import shutil
@@ -8,6 +7,7 @@ import sys
 
 import pytest
 
+from support.pages import text_in
 from support.quick_plan import write_quick_plan
 from support.running import snapshot, succeed, timvs
 from support.shared import CHECKOUT
@@ -34,7 +34,7 @@ def report(tmp_path_factory):
 
 
 def text_of(page):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page.read_text())).split())
+    return text_in(page.read_text())
 
 
 def test_the_page_says_what_was_saved(report):
@@ -44,7 +44,9 @@ def test_the_page_says_what_was_saved(report):
     assert "Travel time (h) 27.0 13.1 % less than 31.1" in text
     assert "Idle time (h) 0.2" in text  # six gaps of two minutes
     assert f"1 {NAME} – Cliff 4 4 +1:00 +1:00 1:00 2:00" in text
-    assert f"1 1 8:11 {NAME} 8:29 Cliff +1:00 2 8:31 Cliff" in text
+    assert f"Shift (min) 1 8:11 {NAME} 8:29 Cliff +1:00 2 8:31 Cliff" in text
+    assert "Vehicles 400,000 200,000 −200,000 In all 400,000 200,000 −200,000" in text
+    assert "Point Vehicles Cost Travel time (h) 1 2 200,000 27.0" in text
 
 
 def test_each_figure_is_there_for_papers_and_in_the_page(report):

@@ -121,7 +121,8 @@ def _files(
         if inputs.feed:
             times, routes = outcome.plan.times, outcome.plan.schedule.routes()
             files[point.target(CHANGES)] = changes_file(inputs.feed, times, routes)
-    images = front_images(figures, outcomes[0].input_figures, counts_vehicles=goal.counts_vehicles)
+    of_input, moves = outcomes[0].input_figures, [_moves(inputs.instance, o) for o in outcomes]
+    images = front_images(figures, of_input, counts_vehicles=goal.counts_vehicles, moves=moves)
     files |= {folder / f"front.{kind}": image for kind, image in images.items()}
     columns: list[ArrayLike] = [
         numbers,
@@ -131,7 +132,7 @@ def _files(
         [_change(outcome) for outcome in outcomes],
         [outcome.status for outcome in outcomes],
         [_point_folder(folder, number).name for number in numbers],
-        *zip(*(_moves(inputs.instance, outcome) for outcome in outcomes), strict=True),
+        *zip(*moves, strict=True),
     ]
     if journey_times := [each.journey_time for each in figures if each.journey_time is not None]:
         columns.append(journey_times)

@@ -71,7 +71,9 @@ def compare(inputs: Inputs) -> Comparison:
         status=statistics.get("tim_vs_status") if steps and not faults else None,
         front=read_figures(front, layouts.FRONT) if front.exists() else [],
         front_moves=_moves(front) if front.exists() else [],
-        homes=[Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries],
+        homes=[
+            Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries
+        ],
         passengers=_passengers(inputs, stored.times),
         feed=_publication(feed, instance) if feed else None,
     )

@@ -23,7 +23,8 @@ from timvs.report.day import Day, Spans
 from timvs.report.wording import Wording, counted
 from timvs.support.arrays import Floats, Mask
 
-_IDLE_COLOUR, _DEPOT_COLOUR, _TRIP_COLOUR = "#c3c9d0", "#7b5cb8", "#8db8dc"
+_IDLE_COLOUR, _DEPOT_COLOUR = "#c3c9d0", "#7b5cb8"
+_FAINT_COLOUR, _TRIP_COLOUR = "#e4e7eb", "#8db8dc"  # in the overview
 _LEAST_ROWS, _PANEL_ROWS = 8, 40
 _MOST_NAMED_VEHICLES, _MOST_NAMED_TRIPS = 1000, 4000
 _KEY_LETTERS, _MOST_KEY_ROWS = 165, 9
@@ -59,6 +60,8 @@ def plot_days(comparison: Comparison) -> Axes:
     for panel in range(panels):
         bottom = (panels - 1 - panel) * pitch + _BELOW
         for column, (label, day) in enumerate(sides):
+            if panel and panel * rows >= len(day.duties):
+                continue
             left = column * _WIDTH / len(sides) + margin
             axes = figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, high / height))
             plot = plot_overview if overview else plot_day
@@ -106,7 +109,7 @@ def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes)
     axes.grid(axis="y", visible=False)
     is_moved = _is_moved(comparison, day)
     for spans, colour in (
-        (day.duties, _IDLE_COLOUR),
+        (day.duties, _FAINT_COLOUR),
         (day.service[~is_moved], _TRIP_COLOUR),
         (day.service[is_moved], canvas.ACCENT_COLOUR),
         (day.empty_runs, canvas.INK),
@@ -172,14 +175,16 @@ def _key(comparison: Comparison, *, by_line: bool) -> tuple[list[Patch], int]:
     words, key = comparison.words, [Patch(color=canvas.INK, label="empty run")]
     if any(len(day.depot_runs) for _, day in _sides(comparison)):
         key.append(Patch(color=_DEPOT_COLOUR, label="depot run"))
-    key.append(Patch(color=_IDLE_COLOUR, label="idle"))
+    key.append(Patch(color=_IDLE_COLOUR if by_line else _FAINT_COLOUR, label="idle"))
     if not by_line:
         key.append(Patch(color=_TRIP_COLOUR, label="trip"))
         return [*key, Patch(color=canvas.ACCENT_COLOUR, label="moved trip")], len(key) + 1
     if comparison.feed:
         key.append(Patch(facecolor="none", edgecolor=canvas.INK, label="moved trip"))
     lines = [
-        Patch(color=_line_colour(comparison, line), label=f"{words.line} {_line_label(words, line)}")
+        Patch(
+            color=_line_colour(comparison, line), label=f"{words.line} {_line_label(words, line)}"
+        )
         for line in comparison.line_ranks
     ]
     columns = _KEY_LETTERS // (7 + max(len(str(patch.get_label())) for patch in key + lines))

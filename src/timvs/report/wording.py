@@ -55,9 +55,7 @@ def counted(count: int, one: str, several: str = "") -> str:
 
 def natural_order(name: str) -> list[tuple[int, str]]:
     """A key by which route 9 comes before route 10."""
-    return [
-        (len(part) * part.isdecimal(), part.casefold()) for part in re.split(r"0*(\d+)", name)
-    ]
+    return [(len(part) * part.isdecimal(), part.casefold()) for part in re.split(r"0*(\d+)", name)]
 
 
 def minutes(seconds: int, *, signed: bool = False, short: bool = False) -> str:

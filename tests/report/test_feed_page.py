@@ -1,0 +1,152 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from gtfs.feeds import feed_of, imported, inputs_of, moved
+from support.pages import comparison_of, page_text
+from support.running import succeed
+from timvs.algorithms import engine
+from timvs.algorithms.engine import Engine
+from timvs.algorithms.steps import Steps
+from timvs.dataset.outputs import write_outcome
+from timvs.problem.links import LinkRule
+from timvs.problem.outcome import Outcome, Step
+from timvs.problem.plan import Figures, Plan
+from timvs.report import canvas, gantt, listings, strips
+from timvs.report.front import Moves, plot_front
+from timvs.report.objectives import plot_objectives
+from timvs.report.page import render
+
+# `back` leaves a minute too early for the layover after `out`, and `far` four minutes after
+# `out` has come. The operator keeps a third bus for `early` and `late`.
+TRIPS = (
+    "early r spare C@6:00 D@6:10",
+    "out r one A@8:00 B@8:20",
+    "back r two B@8:24 A@8:44",
+    "far s three B@8:24 C@8:30",
+    "late r spare D@12:00 C@12:10",
+)
+
+
+def planned(folder, feed, shifts, **settings):
+    inputs = imported(folder, feed, **settings)
+    times = moved(inputs, shifts)
+    plan = Plan(times, Steps(inputs.instance, Engine()).best_schedule(times))
+    figures = inputs.instance.figures(plan)
+    write_outcome(inputs, Outcome(plan, figures, None, None, False, (Step(figures, 0),), 0))
+    return folder / "plan"
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    return planned(tmp_path_factory.mktemp("feed"), feed_of(*TRIPS), {"out": -60})
+
+
+def test_the_page_answers_in_the_feeds_words(plan):
+    text = page_text(comparison_of(plan))
+    for words in (
+        "Monday, 2027-01-04 · 5 trips on 2 routes, 6:00 to 12:10",
+        "2 buses instead of 3, if 1 trip moves by 1 min No protected connection is lost (1 pair",
+        "The operator's blocks 3 buses",
+        "Best for the published times 3 buses",
+        "The plan 2 buses 1 saved by retiming",
+        "Only the step from the second fleet to the third is a saving by retiming",
+        *("Empty runs are estimated", "The layover is 5 min", "no crews"),
+        "Red out Café Ås Bridge, north 8:00 7:59 −1 one 2",
+        "Red at 8:00 from Café Ås trip out Sand at 8:24 from Bridge, north trip far +1",
+        "Before, operator: 3 buses in 4 blocks",
+        "spare Red Red one Red",
+    ):
+        assert words in text
+    assert "travel time" not in text.lower()
+
+
+def test_a_large_feed_is_reported_without_a_look_at_all_pairs_of_trips(plan, monkeypatch):
+    monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", 0)
+    monkeypatch.setattr(LinkRule, "grids", lambda _: pytest.fail("all pairs of trips"))
+    assert "2 buses instead of 3" in page_text(comparison_of(plan))
+
+
+def test_a_lost_connection_is_not_passed_over(tmp_path):
+    text = page_text(comparison_of(planned(tmp_path, feed_of(*TRIPS), {"out": 180})))
+    assert "1 protected connection is lost." in text
+    assert "This plan is infeasible" in text
+
+
+def test_without_blocks_or_protection(tmp_path):
+    feed = feed_of("out r - A@8:00 B@8:20", "tram t x A@8:00 B@8:20")
+    text = page_text(comparison_of(planned(tmp_path, feed, {}, tim_vs_gtfs_connection_wait=-1)))
+    assert "2 vehicles as for the published times, and no trip moves" in text
+    assert "Connections are not protected. The operator's blocks unknown" in text
+
+
+def test_an_applied_plan_is_still_held_against_the_published_times(tmp_path):
+    folder = planned(tmp_path, feed_of(*TRIPS), {"out": -60})
+    before = page_text(comparison_of(folder))
+    succeed("tim-vs-apply", folder)
+    assert inputs_of(folder).instance.input_times[2] == 8 * 3600 - 60
+    assert page_text(comparison_of(folder)) == before
+
+
+def test_the_front_is_what_each_saved_bus_takes(plan):
+    rows = "1; 2; 200120; 0; 0; feasible; a; 3; 4\n2; 1; 101000; 0; 0; feasible; b; 10; 22.5\n"
+    (plan / "fronts").mkdir()
+    (plan / "fronts" / "front.csv").write_text(rows)
+    text = page_text(comparison_of(plan, tim_vs_pareto_dir="fronts"))
+    assert "What each saved bus takes" in text
+    assert "Trips a bus 1 2 1 3 4 3 2 1 2 10 22.5 7" in text
+
+    points, moves = [Figures(0, 2, 25), Figures(0, 1, 19)], [Moves(3, 4), Moves(10, 22.5)]
+    axes = plot_front(points, Figures(0, 3, 30), counts_vehicles=False, moves=moves)
+    assert [line.get_xydata().tolist() for line in axes.lines] == [[[1, 10], [2, 3]], [[3, 0]]]
+    _, right = plot_objectives(points, counts_vehicles=False).figure.axes
+    assert (right.get_ylabel(), list(right.lines[0].get_ydata())) == ("vehicles", [2, 1])
+
+
+def test_what_is_abridged_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(gantt, "_MOST_NAMED_TRIPS", 4)
+    monkeypatch.setattr(listings, "_MOST_MOVED", 1)
+    monkeypatch.setattr(strips, "_MOST_LISTED_TRIPS", 4)
+    comparison = comparison_of(planned(tmp_path, feed_of(*TRIPS), {"out": -60, "late": 120}))
+    page = render(comparison, {"vehicle-days": "data:,"})
+    assert "An overview, since there are too many to name here" in page
+    assert "Of 2, only the 1 that move furthest are listed" in page
+    assert [leg.shift for leg in listings.moved_trips(comparison)] == [120]
+    assert "Only the first 1 of 2 rows open" in page
+    assert page.count(' moved" style') == 2
+
+    before, after = gantt.plot_days(comparison).figure.axes
+    assert not after.texts
+    # Five corners close a bar. The second collection has the trips that stay, the third the others.
+    for axes, counts in ((before, [5, 0]), (after, [3, 2])):
+        assert [len(c.get_paths()[0].vertices) // 5 for c in axes.collections[1:3]] == counts
+
+
+@pytest.mark.parametrize(
+    ("name", "drawn"),
+    [
+        ("<b>$\\bad{$\x07\u202e&", "route <b>$\\bad{$  &"),
+        ("駅前", "route r"),
+        ("W" * 5000, f"route {'W' * 13}…"),
+    ],
+    ids=["markup", "missing letters", "long"],
+)
+def test_names_stay_text(plan, name, drawn):
+    comparison = comparison_of(plan)
+    words = comparison.words
+    words = replace(
+        words,
+        stop_names=dict.fromkeys(words.stop_names, name),
+        line_names=dict.fromkeys(words.line_names, name),
+        trip_names=[name] * len(TRIPS),
+    )
+    operator = replace(comparison.feed.operator, names=[words.trip_name(0)] * 4)
+    feed = replace(comparison.feed, blocks=[name] * len(TRIPS), operator=operator)
+    comparison = replace(comparison, name=name, words=words, feed=feed)
+
+    page = render(comparison, {})
+    assert f"Planned Shift (min) Operator's block New block {name[:2]}" in page_text(comparison)
+    assert not any(part in page for part in ("<b>$", "\x07", "\u202e", "W" * 121))
+    drawing = canvas.images(lambda: gantt.plot_days(comparison), ["svg"])["svg"]
+    assert drawn in [text.text for text in ElementTree.fromstring(drawing).iterfind(".//{*}text")]
