@@ -44,7 +44,8 @@ def test_each_point_is_a_plan_in_its_folder(tmp_path):
     stale.mkdir(parents=True)
     (stale / "Timetable.tim").write_text("1; 0\n")
     (stale / "notes.txt").write_text("mine")
-    succeed("tim-vs-pareto", TOWN, tim_vs_output_dir=tmp_path, tim_vs_pareto_points=3)
+    settings = {"tim_vs_pareto_points": 3, "tim_vs_journey_slack": -1}
+    succeed("tim-vs-pareto", TOWN, tim_vs_output_dir=tmp_path, **settings)
     table = rows(tmp_path / "pareto" / "front.csv")
     assert len(table) == 3
     for _, vehicles, cost, travel_time, *_, folder in table:

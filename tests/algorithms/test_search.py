@@ -55,7 +55,8 @@ def test_of_equal_plans_it_takes_the_one_that_moves_least():
 
 def test_one_seed_gives_one_plan_on_any_number_of_cores(tmp_path):
     for cores in (1, 2):
-        succeed("tim-vs", TOWN, tim_vs_threads=cores, tim_vs_output_dir=tmp_path / str(cores))
+        settings = {"tim_vs_threads": cores, "tim_vs_journey_slack": -1}
+        succeed("tim-vs", TOWN, tim_vs_output_dir=tmp_path / str(cores), **settings)
     for name in ("Timetable.tim", "Vehicle_Schedules.vs"):
         assert (tmp_path / "1" / name).read_text() == (tmp_path / "2" / name).read_text()
     costs = [float(row[3]) for row in rows(tmp_path / "1" / "obj.res")]

@@ -31,11 +31,12 @@ def test_the_committed_files_follow_from_the_committed_timetable(tmp_path, examp
 
 
 @each_example
-def test_a_plan_saves_vehicles(tmp_path, example):
+def test_a_plan_saves_vehicles_and_lengthens_neither_time(tmp_path, example):
     assert not succeed("tim-vs", example, tim_vs_output_dir=tmp_path, tim_vs_threads=1).err
     figures = statistics(tmp_path)
     assert int(figures["tim_vs_vehicles"]) < int(figures["tim_vs_input_vehicles"])
-    assert float(figures["tim_vs_travel_time"]) <= float(figures["tim_vs_input_travel_time"])
+    for name in ("travel_time", "journey_time"):
+        assert float(figures[f"tim_vs_{name}"]) <= float(figures[f"tim_vs_input_{name}"])
 
 
 def test_a_seed_gives_one_railway_of_the_size_asked_for(tmp_path):
