@@ -5,6 +5,7 @@ import io
 from datetime import date, timedelta
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,9 +18,11 @@ from gtfs.feeds import (
     files_of,
     imported,
     moved,
+    table,
     tables_of,
 )
 from timvs.dataset.feed_result import changes_file, planned_feed
+from timvs.gtfs.regular import regular_shapes
 
 DAYS = [date(2027, 1, 4) + timedelta(n) for n in range(-2, 40)]
 
@@ -133,3 +136,25 @@ def test_changes_lists_the_trips_that_move_and_runs_no_formula(tmp_path):
         ],
         ["-3", "s", "Sand", "Castle", "Dam", "09:00:00", "09:01:00", "60", "", "2"],
     ]
+
+
+SHAPES = b"shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\r\n1..N,50.1,-8,0\r\nb,50,8.5,10"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_copied"),
+    [
+        (b"shape_id", b"\xef\xbb\xbfshape_id", True),
+        (b",10", b",10\r\n", True),
+        (b",10", b",10.0", False),
+        (b"50.1", b'"50,1"', False),
+        (b"b,", b" b,", False),
+        (b",0\r\n", b",0\r\n,,,\r\n", False),
+        (b",", b";", False),
+    ],
+)
+def test_shapes_are_copied_only_if_they_are_regular(old, new, is_copied, tmp_path):
+    content = SHAPES.replace(old, new)
+    files = files_of(feed_of("1 r - A@8:00 B@8:10")) | {"shapes.txt": content}
+    assert exported(imported(tmp_path, files))["shapes"] == table(SHAPES.decode())
+    assert (regular_shapes(content) is not None) == is_copied

@@ -68,7 +68,7 @@ def planned_feed(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
         raise InputError(
             f"{place(path)}, the import's copy of the feed, is missing or changed. {REMAKE}"
         )
-    day = read_day(Archive.at(path), feed.date.toordinal())
+    day = read_day(Archive.at(path), feed.date.toordinal(), all_columns=True)
     if not np.array_equal(day.trips.id, feed.trip_names):
         raise InputError(f"{place(feed.path)} is from another version of timvs. {REMAKE}")
     told = len(day.archive.warnings)  # by the import

@@ -67,6 +67,10 @@ class Archive:
                 with zipfile.ZipFile(self.path) as whole, whole.open(self.members[name]) as member:
                     yield member
 
+    def read(self, name: str) -> bytes:
+        with self.open(name) as file:
+            return file.read()
+
     def zipped(self) -> bytes:
         if not self.path.is_dir():
             with _reading(self.path):

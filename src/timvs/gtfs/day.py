@@ -34,7 +34,10 @@ class Runs(Rows):
 
 @dataclass(frozen=True, eq=False)
 class ServiceDay:
-    """Halts are in the order of trips and of travel. `left_out` trips lack stops or times."""
+    """Halts are in the order of trips and of travel. `left_out` trips lack stops or times.
+
+    `stop_times` has the rows of all days.
+    """
 
     archive: Archive
     day: int
@@ -43,6 +46,7 @@ class ServiceDay:
     routes: Routes
     trips: Runs
     halts: Halts
+    stop_times: Table
     left_out: int
 
     @cached_property
@@ -78,11 +82,11 @@ class ServiceDay:
         return table
 
 
-def read_day(archive: Archive, day: int | None) -> ServiceDay:
+def read_day(archive: Archive, day: int | None, *, all_columns: bool = False) -> ServiceDay:
     """Without a day, the first with the most trips. Other days' trips may have faults."""
     table = read_table(archive, "trips.txt", ("block_id",))
     trip_codes, trip_ids = table.column("trip_id")
-    stop_times = StopTimes.read(archive, trip_ids)
+    stop_times = StopTimes.read(archive, trip_ids, all_columns=all_columns)
     frequencies = Frequencies.read(archive, trip_ids, stop_times.is_timed)
     services, service_ids = table.column("service_id")
     runs = np.bincount(services, frequencies.runs[trip_codes], len(service_ids))
@@ -112,7 +116,9 @@ def read_day(archive: Archive, day: int | None) -> ServiceDay:
             archive.warn(fault)
     trips, halts = _expanded(table, route, patterns, *frequencies.starts(codes))
     stops, routes = read_stops(stop_table, patterns.stop), read_routes(route_table, used)
-    return ServiceDay(archive, day, calendar, stops, routes, trips, halts, left_out)
+    return ServiceDay(
+        archive, day, calendar, stops, routes, trips, halts, stop_times.table, left_out
+    )
 
 
 def _chosen(archive: Archive, calendar: Calendar, day: int | None) -> int:

@@ -22,8 +22,8 @@ _NOBODY = 1
 
 @dataclass(frozen=True, eq=False)
 class Halts(Rows):
-    """`row` is the place in stop_times.txt. A halt with one time has it as both, and one in an
-    area of service on demand has the stop -1.
+    """`row` is the place in the table of `StopTimes`. A halt with one time has it as both, and
+    one in an area of service on demand has the stop -1.
     """
 
     trip: Ints
@@ -56,8 +56,9 @@ class StopTimes:
     is_timed: Mask
 
     @classmethod
-    def read(cls, archive: Archive, trip_ids: Words) -> Self:
-        table = read_table(archive, "stop_times.txt", (*TIMES, *_ACCESS, *_ON_DEMAND))
+    def read(cls, archive: Archive, trip_ids: Words, *, all_columns: bool) -> Self:
+        wanted = None if all_columns else (*TIMES, *_ACCESS, *_ON_DEMAND)
+        table = read_table(archive, "stop_times.txt", wanted)
         if (is_stray := table.positions("trip_id", trip_ids) < 0).any():
             row = table.first(is_stray)
             archive.warn(
@@ -84,7 +85,7 @@ class StopTimes:
         is_area &= (arrival == BLANK) & (departure == BLANK)
         table.take((stop < 0) & ~is_area).look_up("stop_id", stop_ids, "stops.txt")
         halts = Halts(
-            *(trip, table.records, stop),
+            *(trip, rows, stop),
             np.where(arrival == BLANK, departure, arrival),
             np.where(departure == BLANK, arrival, departure),
             *(table.parsed(name, parse_count, blank=0) != _NOBODY for name in _ACCESS),

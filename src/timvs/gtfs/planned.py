@@ -1,14 +1,10 @@
 """planned.zip: the feed, cut down to the day's trips, with their new times and blocks."""
 
 import io
-import re
-import shutil
 import zipfile
-from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import filterfalse
 
 import numpy as np
 
@@ -17,23 +13,23 @@ from timvs.gtfs.dates import calendar_tables
 from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.halts import TIMES, WINDOW, Halts
 from timvs.gtfs.reader import is_table, read_table
-from timvs.gtfs.standard import DECIMALS, TRIP_COLUMNS, WHOLE_NUMBERS
+from timvs.gtfs.regular import regular, regular_shapes
+from timvs.gtfs.standard import TRIP_COLUMNS
 from timvs.gtfs.table import Column, Table, words
 from timvs.gtfs.writer import render_csv
 from timvs.support.arrays import Ints, Mask, positions, repeats
 from timvs.support.errors import InputError
-from timvs.support.notation import is_number, parse_integer, parse_number
+from timvs.support.notation import parse_number
 
 _ONE_ROW_EACH = {"stops.txt": "stop_id", "routes.txt": "route_id"}
-_CLOCKS = (*TIMES, "start_time", "end_time")
-_WHOLE = re.compile(r"|0|[1-9][0-9]*")
-_DECIMAL = re.compile(r"[^,]*")
-_CLOCK = re.compile(r"|[0-9][0-9]:[0-9][0-9]:[0-9][0-9]")
 
 
 @dataclass(frozen=True, eq=False)
 class PlannedFeed:
-    """`shifts` has the seconds for each of the day's trips, and `blocks` each vehicle's trips."""
+    """`shifts` has the seconds for each of the day's trips, and `blocks` each vehicle's trips.
+
+    The day must have been read with all columns.
+    """
 
     day: ServiceDay
     shifts: Ints
@@ -45,13 +41,11 @@ class PlannedFeed:
         made |= calendar_tables(self.day, self._trips)
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as whole:
             for name in sorted(archive.members.keys() | made.keys()):
-                table = made.pop(name) if name in made else self._carried(name)
+                content = made.pop(name) if name in made else self._carried(name)
                 with whole.open(name, "w") as target:
-                    if table is not None:
-                        target.writelines(render_csv(_regular(table)))
-                    else:
-                        with archive.open(name) as source:
-                            shutil.copyfileobj(source, target)
+                    target.writelines(
+                        render_csv(regular(content)) if isinstance(content, Table) else [content]
+                    )
         return buffer.getvalue()
 
     @cached_property
@@ -69,8 +63,7 @@ class PlannedFeed:
 
     def _stop_times(self) -> Table:
         halts = self.day.halts.moved(self.shifts)
-        table = read_table(self.day.archive, "stop_times.txt")
-        table = table.take(positions(table.records, halts.row))
+        table = self.day.stop_times.take(halts.row)
         columns = {"trip_id": Column(halts.trip, self.day.trips.id)}
         for name, times in zip(TIMES, (halts.arrival, halts.departure), strict=True):
             columns[name] = _clock_column(times, table.stated(name))
@@ -91,16 +84,18 @@ class PlannedFeed:
         arrival, departure = (table.take(firsts).parsed(n, parse_time, BLANK) for n in TIMES)
         return halts.departure[firsts] - np.where(departure == BLANK, arrival, departure)
 
-    def _carried(self, name: str) -> Table | None:
-        """Without the rows that refer to trips that are gone. None if the file is no table."""
+    def _carried(self, name: str) -> Table | bytes:
+        """A table without the rows that refer to trips that are gone, or a file as it is."""
         archive, ids = self.day.archive, self.day.trips.id
         if not is_table(archive, name):
-            return None
+            return archive.read(name)
+        if name == "shapes.txt" and (content := regular_shapes(archive.read(name))):
+            return content
         try:
             table = read_table(archive, name, needed=())
         except InputError as error:  # the plan does not depend on it, or the import had failed
             archive.warn(f"{error} The planned feed has this file as it is.")
-            return None
+            return archive.read(name)
         is_kept = np.full(len(table), name != "frequencies.txt")
         for column in TRIP_COLUMNS:
             is_kept &= ~table.stated(column) | (table.positions(column, ids) >= 0)
@@ -115,23 +110,3 @@ class PlannedFeed:
 
 def _clock_column(times: Ints, is_stated: Mask) -> Column:
     return Column.of(np.where(is_stated, times, -1), lambda t: format_time(t) if t >= 0 else "")
-
-
-def _regular(table: Table) -> Table:
-    """Numbers and times as the standard writes them, and not as a spreadsheet does."""
-    forms: list[tuple[Collection[str], re.Pattern[str], Callable[[str], str]]] = [
-        (WHOLE_NUMBERS, _WHOLE, lambda text: str(parse_integer(text))),
-        (DECIMALS, _DECIMAL, lambda text: text.replace(",", ".") if is_number(text) else text),
-        (_CLOCKS, _CLOCK, lambda text: format_time(parse_time(text))),
-    ]
-    for names, regular, rewrite in forms:
-        for name in table.columns.keys() & names:
-            codes, texts = table.column(name)
-            rewritten = {}
-            for text in filterfalse(regular.fullmatch, texts):
-                with suppress(ValueError):
-                    rewritten[text] = rewrite(text)
-            if rewritten:
-                texts = words([rewritten.get(text, text) for text in texts])
-                table = table.changed(**{name: Column(codes, texts)})
-    return table
