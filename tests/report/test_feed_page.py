@@ -9,6 +9,7 @@ from support.running import succeed
 from timvs.algorithms import engine
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
+from timvs.commands import report
 from timvs.dataset.outputs import write_outcome
 from timvs.problem.links import LinkRule
 from timvs.problem.outcome import Outcome, Step
@@ -66,6 +67,13 @@ def test_a_large_feed_is_reported_without_a_look_at_all_pairs_of_trips(plan, mon
     monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", 0)
     monkeypatch.setattr(LinkRule, "grids", lambda _: pytest.fail("all pairs of trips"))
     assert "2 buses instead of 3" in page_text(comparison_of(plan))
+
+
+def test_a_best_schedule_that_is_at_hand_is_not_solved_again(plan, monkeypatch):
+    inputs = inputs_of(plan)
+    best = report.input_plan(inputs.instance)
+    monkeypatch.setattr(report, "input_plan", lambda _: pytest.fail("solved again"))
+    assert "2 buses instead of 3" in page_text(report.compare(inputs, best=best))
 
 
 def test_a_lost_connection_is_not_passed_over(tmp_path):

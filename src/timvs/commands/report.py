@@ -22,7 +22,7 @@ from timvs.lintim.statistics import read_statistics
 from timvs.problem.evaluation import evaluate
 from timvs.problem.guards import Guards
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Figures
+from timvs.problem.plan import Figures, Plan
 from timvs.report.comparison import Comparison, Home, Publication
 from timvs.report.day import Day
 from timvs.report.front import Moves
@@ -38,7 +38,16 @@ log = logging.getLogger(__name__)
 
 
 def run(dataset: Dataset) -> None:
-    comparison, folder = compare(Inputs(dataset)), dataset.target(dataset.paths.tim_vs_report_dir)
+    inputs = Inputs(dataset)
+    page = write(inputs, read_plan(inputs))
+    say_written([page])
+    say(f"Each figure is also in {place(page.parent)}, as PNG and PDF.")
+
+
+def write(inputs: Inputs, stored: StoredPlan, best: Plan | None = None) -> Path:
+    """The page's path. `best` is the input timetable with its best schedule, if that is at hand."""
+    comparison, dataset = compare(inputs, stored, best), inputs.dataset
+    folder = dataset.target(dataset.paths.tim_vs_report_dir)
     check_writable([folder / PAGE])
     files = {folder / name: content for name, content in report_files(comparison).items()}
     write_files({path: content for path, content in files.items() if content is not None})
@@ -50,12 +59,13 @@ def run(dataset: Dataset) -> None:
             "The plan is infeasible: %s. If it was made with other settings, give them here too.",
             comparison.faults[0],
         )
-    say_written([folder / PAGE])
-    say(f"Each figure is also in {place(folder)}, as PNG and PDF.")
+    return folder / PAGE
 
 
-def compare(inputs: Inputs) -> Comparison:
-    dataset, stored, feed = inputs.dataset, read_plan(inputs), inputs.feed
+def compare(
+    inputs: Inputs, stored: StoredPlan | None = None, best: Plan | None = None
+) -> Comparison:
+    dataset, stored, feed = inputs.dataset, stored or read_plan(inputs), inputs.feed
     instance, faults = _as_published(stored.instance, feed), stored.evaluation.faults
     objectives = dataset.source(dataset.paths.tim_vs_objectives_file)
     steps = _steps_to(stored.evaluation.figures, objectives)
@@ -64,7 +74,7 @@ def compare(inputs: Inputs) -> Comparison:
     return Comparison(
         dataset.root.resolve().name,
         instance,
-        *_days(inputs, instance, stored),
+        *_days(inputs, instance, stored, best),
         words=_feed_words(feed) if feed else Wording(_stop_names(inputs)),
         faults=faults,
         steps=steps,
@@ -87,7 +97,9 @@ def _as_published(instance: Instance, feed: Feed | None) -> Instance:
     return replace(instance, network=replace(instance.network, events=events), guards=Guards())
 
 
-def _days(inputs: Inputs, instance: Instance, stored: StoredPlan) -> tuple[Day | None, Day]:
+def _days(
+    inputs: Inputs, instance: Instance, stored: StoredPlan, best: Plan | None
+) -> tuple[Day | None, Day]:
     """Those of the input and of the result."""
     depot_seconds = inputs.depot_runs_of(instance.trips).seconds
 
@@ -99,13 +111,13 @@ def _days(inputs: Inputs, instance: Instance, stored: StoredPlan) -> tuple[Day |
 
     plan, evaluation = (stored.times, stored.routes, stored.fleet_of), stored.evaluation
     if instance is not stored.instance:
-        evaluation = evaluate(instance, *plan)
+        evaluation, best = evaluate(instance, *plan), None
     result = day(*plan, evaluation.figures)
 
     # Trips of length zero are not planned, so the best schedule has other positions.
     has_length = instance.trips.has_length
     planned = instance if has_length.all() else inputs.instance
-    if (best := input_plan(planned)) is None:
+    if (best := best or input_plan(planned)) is None:
         return None, result
     positions, fleet_of = np.flatnonzero(has_length), best.schedule.fleet_of
     routes = [positions[route] for route in best.schedule.routes()]
