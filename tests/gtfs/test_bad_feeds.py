@@ -150,6 +150,11 @@ def test_a_faulty_file_of_empty_runs(rows, message, plan, tmp_path):
         (changed("trips.txt", "w,2", "w,02"), "line 5: trip_id '2' is not in trips.txt"),
         (changed("stops.txt", "A2,", "B,"), "line 3: stop_id 'B' comes again"),
         (good() | {"frequencies.txt": f"{PERIODS}1,23:00:00,1:00:00,60"}, "gives no run"),
+        (good() | {"frequencies.txt": f"{PERIODS}7,1:00:00,2:00:00,60"}, "trip_id '7' is not in"),
+        (
+            good() | {"transfers.txt": "from_stop_id,to_stop_id,transfer_type\nC,Z,1"},
+            "transfers.txt, line 2: to_stop_id 'Z' is not in stops.txt",
+        ),
     ],
 )
 def test_oddities_draw_a_warning(files, message, tmp_path):

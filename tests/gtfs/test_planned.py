@@ -87,10 +87,10 @@ def test_all_else_is_carried_over_less_the_trips_that_are_gone(tmp_path):
         attributions="trip_id,organization_name | 1,Us | gone,Them | ,All",
         translations="table_name,record_id,translation | trips,gone,x | trips,1,y | stops,gone,z",
         timeframes="timeframe_group_id,service_id | peak,fares",
-        own_notes='note_id,text | 007,"a, ""b""\nc"',
+        own_notes='Note_ID,Text | 007,"a, ""b""\nc"',
     )
     feed["calendar"] += [feed["calendar"][0] | {"service_id": name} for name in ("fares", "idle")]
-    feed["trips"][0]["colour"], feed["trips"][1]["service_id"] = "=red", "never"
+    feed["trips"][0]["Own Colour"], feed["trips"][1]["service_id"] = "=red", "never"
     feed["stop_times"][0] |= {"stop_headsign": "Town", "stop_sequence": "0"}
     others = {"LICENSE.txt": b'Free, "as is,\n\n  for all', "locations.geojson": b"{}"}
     planned = exported(imported(tmp_path, files_of(feed) | others))

@@ -94,6 +94,14 @@ SAME_FEED = {
     "columns reversed": lambda: {
         name: [dict(reversed(row.items())) for row in rows] for name, rows in clean().items()
     },
+    "headers in capitals": lambda: {
+        name: [{key.upper(): cell for key, cell in row.items()} for row in rows]
+        for name, rows in clean().items()
+    },
+    "Stop ID": lambda: as_text(
+        lambda text: text.replace("stop_id,", "Stop ID,", 1).replace("_Stop ID", " stop id")
+    ),
+    "a title": lambda: as_text(lambda text: f"Our timetable\r\n{text}"),
     "7:05:00": lambda: edited(lambda time: time[1:], "arrival_time", "departure_time"),
     "7:05": lambda: edited(lambda time: time[1:5], "arrival_time", "departure_time"),
     "1.0": lambda: edited(lambda text: f"{text}.0", *WHOLE),

@@ -79,6 +79,8 @@ def test_files_as_people_save_them(tmp_path, variant):
         (CLEAN.replace("12.5", "inf"), "line 2: load 'inf'"),
         (CLEAN.replace("12.5", "-1"), "line 2: load -1 is negative"),
         (CLEAN.replace('"drive"', '"drive'), "line 2: .* not closed"),
+        ("1; a; b; 1\n#REF!; a; b; 1", "line 2: id '#REF!' is not a whole number"),
+        ("#N/A; a; b; 1\n2; a; b; 1", "line 1: id '#N/A'"),
         ("1,drive,a,12,5", "line 1: .*Commas cannot both"),
         (CLEAN + "\0\0\0", "line 4: this is not text"),
         ("1; a; b; 1\n" * 10, "over the limit of 8 rows"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import BLANK, parse_count, parse_time
-from timvs.gtfs.reader import read_table
+from timvs.gtfs.reader import read_table, without_strays
 from timvs.gtfs.spans import matches, spread
 from timvs.support.arrays import Ints, Mask, Words
 
@@ -28,7 +28,8 @@ class Frequencies:
     @classmethod
     def read(cls, archive: Archive, trip_ids: Words, is_timed: Mask) -> Self:
         table = read_table(archive, "frequencies.txt")
-        table = table.take(np.append(is_timed, False)[table.positions("trip_id", trip_ids)])
+        table = without_strays(archive, table, "trip_id", trip_ids, "trips.txt")
+        table = table.take(is_timed[table.positions("trip_id", trip_ids)])
         trip = table.positions("trip_id", trip_ids)
         start, end = (table.parsed(name, parse_time) for name in ("start_time", "end_time"))
         headway = table.parsed("headway_secs", parse_count)

@@ -11,6 +11,7 @@ import numpy as np
 
 from timvs.gtfs.cells import BLANK, parse_count
 from timvs.gtfs.day import ServiceDay
+from timvs.gtfs.reader import without_strays
 from timvs.gtfs.spans import matches, within
 from timvs.gtfs.table import Table
 from timvs.problem.guards import Margins
@@ -144,8 +145,10 @@ def _walks(sources: Ints, targets: Ints, least: int, wait: int) -> _Changes:
 def _listed_changes(day: ServiceDay, least: int, wait: int) -> _Changes:
     table = day.transfers
     is_change = np.isin(table.parsed("transfer_type", parse_count, 0), (_TIMED, _WITH_LEAST_TIME))
-    table = table.take(is_change)
-    ends = [table.positions(f"{side}_stop_id", day.stops.id) for side in ("from", "to")]
+    table, names = table.take(is_change), ("from_stop_id", "to_stop_id")
+    for name in names:
+        table = without_strays(day.archive, table, name, day.stops.id, "stops.txt")
+    ends = [table.positions(name, day.stops.id) for name in names]
     (rows, sources), (others, targets) = (day.stops.meant_by(named) for named in ends)
     i, j = matches(rows, others)
     table = table.take(rows[i])
@@ -158,7 +161,7 @@ def _listed_changes(day: ServiceDay, least: int, wait: int) -> _Changes:
         *_limits(day, table, "from"),
         *_limits(day, table, "to"),
     )
-    return changes[(changes.source >= 0) & (changes.target >= 0) & (changes.to_trip != _UNKNOWN)]
+    return changes[changes.to_trip != _UNKNOWN]
 
 
 def _limits(day: ServiceDay, table: Table, side: str) -> list[Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import BLANK, format_time, parse_count, parse_time
-from timvs.gtfs.reader import read_table
+from timvs.gtfs.reader import read_table, without_strays
 from timvs.gtfs.spans import spread
 from timvs.gtfs.table import Table
 from timvs.support.arrays import Ints, Mask, Rows, Words
@@ -59,13 +59,7 @@ class StopTimes:
     def read(cls, archive: Archive, trip_ids: Words, *, all_columns: bool) -> Self:
         wanted = None if all_columns else (*TIMES, *_ACCESS, *_ON_DEMAND)
         table = read_table(archive, "stop_times.txt", wanted)
-        if (is_stray := table.positions("trip_id", trip_ids) < 0).any():
-            row = table.first(is_stray)
-            archive.warn(
-                f"{table.place(row)}: trip_id {table.cell('trip_id', row)[:60]!r} is not in "
-                f"trips.txt, so the row is left out (rows like that: {is_stray.sum():,})."
-            )
-            table = table.take(~is_stray)
+        table = without_strays(archive, table, "trip_id", trip_ids, "trips.txt")
         trip = table.positions("trip_id", trip_ids)
         table = table.take(np.lexsort((table.parsed("stop_sequence", parse_number), trip)))
         lengths = np.bincount(trip, minlength=len(trip_ids))

@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 
 from timvs.gtfs.archive import Archive
-from timvs.gtfs.standard import KEY_COLUMNS, REQUIRED_FILES
+from timvs.gtfs.standard import KEY_COLUMNS, KNOWN_COLUMNS, REQUIRED_FILES
 from timvs.gtfs.table import Column, Table, words
+from timvs.support.arrays import Words
 from timvs.support.errors import InputError
 
 _HEAD_BYTES = 2**16
@@ -28,7 +29,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LEGACY = "timvs-legacy"
-_COLUMN_NAME = re.compile(r"[a-z]\w*_\w+")
+_COLUMN_NAME = re.compile(r"[a-z]\w*_\w+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,18 @@ def overlong_row(archive: Archive, name: str) -> str | None:
     return None
 
 
+def without_strays(archive: Archive, table: Table, name: str, ids: Words, home: str) -> Table:
+    """Leave out, with a warning, the rows whose cell is none of the ids of the file `home`."""
+    if not (is_stray := table.positions(name, ids) < 0).any():
+        return table
+    row = table.first(is_stray)
+    archive.warn(
+        f"{table.place(row)}: {name} {table.cell(name, row)[:60]!r} is not in {home}, so the row "
+        f"is left out (rows like that: {is_stray.sum():,})."
+    )
+    return table.take(~is_stray)
+
+
 def is_table(archive: Archive, name: str) -> bool:
     """Whether a file is one of the standard's or looks like them, unlike a licence, say."""
     if name in KEY_COLUMNS or not name.endswith(".txt"):
@@ -143,12 +156,22 @@ def _form(archive: Archive, name: str) -> _Form:
         cells = next(
             csv.reader([line.lstrip("\ufeff")], delimiter=separator, skipinitialspace=True)
         )
-        if any(header := tuple(cell.strip().lower() for cell in cells)):
+        if any(header := _header(name, [cell.strip() for cell in cells])):
             forms.append(_Form(encoding, separator, number, header))
     named = (form for form in forms if any(map(_COLUMN_NAME.fullmatch, form.header)))
     first = forms[0] if forms else _Form(encoding)
     may_be_prose = name.endswith(".txt") and name not in KEY_COLUMNS
     return first if may_be_prose and first.header != ("sep=", "") else next(named, first)
+
+
+def _header(name: str, cells: list[str]) -> tuple[str, ...]:
+    """`Stop ID` is stop_id. Other columns keep their spelling, unless a file of the standard has
+    its whole header in capitals, say.
+    """
+    if name in KEY_COLUMNS and KNOWN_COLUMNS.isdisjoint(cells):
+        cells = [cell.lower() for cell in cells]
+    plain = {cell: "_".join(cell.lower().split()) for cell in cells}
+    return tuple(plain[cell] if plain[cell] in KNOWN_COLUMNS else cell for cell in cells)
 
 
 def _table(archive: Archive, name: str, form: _Form, wanted: set[str] | None) -> Table:

@@ -1,5 +1,7 @@
 """What the GTFS reference says about files and columns, as far as it matters here."""
 
+from itertools import chain
+
 KEY_COLUMNS = {
     "agency.txt": (),
     "stops.txt": ("stop_id", "stop_lat", "stop_lon"),
@@ -40,6 +42,17 @@ DECIMALS = frozenset(
         *("price", "amount", "length", "max_slope", "min_width", "level_index"),
     )
 )
+KNOWN_COLUMNS = frozenset(
+    (
+        *chain(*KEY_COLUMNS.values(), TRIP_COLUMNS, WHOLE_NUMBERS, DECIMALS),
+        *("agency_id", "route_short_name", "route_long_name", "stop_name", "parent_station"),
+        *("block_id", "arrival_time", "departure_time", "location_id", "location_group_id"),
+        *("start_pickup_drop_off_window", "end_pickup_drop_off_window"),
+        *("from_stop_id", "to_stop_id", "from_route_id", "to_route_id"),
+        *("table_name", "record_id", "prior_notice_service_id", "seconds"),
+    )
+)
+"""All that is read, in a feed or a file of empty runs, and not just carried over."""
 
 BUS = 3
 MODE_NAMES = {

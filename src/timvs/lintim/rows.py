@@ -11,13 +11,16 @@ Row = tuple[int, str]
 
 _FILLER = " \t\xa0;,"
 _BEFORE_COMMENT = re.compile(r'(?:(?<![^\s;,])"[^"]*"(?:"[^"]*")*|[^#])*')
+_FAILED_FORMULA = re.compile(r'\s*"?#(?:[A-Z]{3,}(?:/0)?[!?]|N/A|NV)"?\s*[;,\t]')
 _NOT_FINITE = ("nan", "inf", "-inf", "infinity")
 
 
 def rows_of(lines: Iterable[str]) -> Iterator[Row]:
-    """The lines that hold anything but comments and separators."""
+    """The lines that hold anything but comments and separators. A spreadsheet's #REF! in the
+    first cell starts no comment, for the row would be lost without a word.
+    """
     for number, line in enumerate(lines, start=1):
-        if "#" in line:
+        if "#" in line and not _FAILED_FORMULA.match(line):
             line = "" if line.lstrip().startswith('"#') else without_comment(line)
         row = line.rstrip(_FILLER)
         while row.endswith('""') and row[-3:-2] in _FILLER:
