@@ -19,8 +19,11 @@ from gtfs.feeds import EXAMPLE, column, feed_of, files_of, imported, inputs_of, 
 from support.running import make, rows, script, snapshot, statistics, succeed, timvs
 from support.shared import CHECKOUT
 from timvs.commands.cli import main
+from timvs.commands.feed_words import summary
+from timvs.commands.gtfs import search_clock
 from timvs.generic.encoding import Encoding
 from timvs.problem.plan import Plan, Schedule
+from timvs.support.clock import Clock
 
 ONE_CORE = {"tim_vs_threads": 1}
 COST = 100_000 + 2 * 120 + 300
@@ -58,7 +61,10 @@ def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
         "tim_vs_time_limit=60",
     ]
     assert main(words) == 0
-    answer = capsys.readouterr().out.splitlines()[-1]
+    *_, feed_line, changes_line, report_line, _, answer = capsys.readouterr().out.splitlines()
+    assert feed_line.endswith("plan/gtfs/planned.zip")
+    assert changes_line.endswith("plan/gtfs/changes.csv")
+    assert report_line.endswith("plan/report/report.html")
     assert answer.startswith(
         "8 buses as published; 6 if 2 trips move by 2 to 4 minutes; no protected"
     )
@@ -79,6 +85,23 @@ def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
     assert {trip: s for trip, s in shifts.items() if s != [0]} == {
         cells[0]: [int(cells[7])] for cells in (line.split(",") for line in changes)
     }
+
+
+@pytest.mark.parametrize(
+    ("limit", "import_seconds", "least", "most"),
+    [(0, 1, 0, 0), (4, 1, 3, 3), (30, 0.1, 28, 30), (60, 8, 45, 54), (300, 4, 300, 300)],
+)
+def test_the_search_leaves_time_for_the_results(limit, import_seconds, least, most):
+    clock = search_clock(Clock(limit, 5.0), import_seconds, 1000)
+    assert (clock.start, least <= clock.limit <= most) == (5.0, True)
+    assert search_clock(Clock(), import_seconds, 1000).limit is None
+
+
+def test_the_summary_says_why_the_operator_seems_to_need_fewer(tmp_path):
+    feed = imported(tmp_path, near_miss()).feed
+    said = [summary(feed, n, n, feed.published_times, []) for n in (1, 2)]
+    assert ["can be smaller" in text for text in said] == [False, True]
+    assert "2 buses as published, and no trip moves" in said[1]
 
 
 def test_the_export_needs_only_the_dataset(plan):

@@ -60,6 +60,7 @@ class Job:
             steps=tuple(steps),
             runtime=self.clock.elapsed,
             input_journey_time=meter.input_time if meter else None,
+            input_plan=self.input_plan,
         )
 
 

@@ -24,11 +24,16 @@ def say_written(paths: Iterable[Path]) -> None:
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print rows with the first column flush left and the others flush right."""
+    say(tabulated(rows))
+
+
+def tabulated(rows: Sequence[Sequence[str]]) -> str:
+    """Rows with the first column flush left and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *others in rows:
-        cells = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        say("   ".join([first.ljust(widths[0]), *cells]).rstrip())
+    return "\n".join(
+        "   ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]).rstrip()
+        for first, *others in rows
+    )
 
 
 def show_warnings() -> None:

@@ -1,10 +1,17 @@
 """A feed and its plan in a scheduler's words."""
 
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
 import numpy as np
 
+from timvs.commands.console import tabulated
 from timvs.dataset.feed import Feed
 from timvs.gtfs.standard import BUS
 from timvs.support.arrays import Ints
+from timvs.support.errors import place
+
+_FILES = ("The feed with the blocks and new times", "The trips that move", "The plan in pictures")
 
 
 def describe_day(feed: Feed) -> str:
@@ -21,7 +28,22 @@ def describe_day(feed: Feed) -> str:
     return text
 
 
-def fleet_rows(feed: Feed, published: int | None, planned: int) -> list[tuple[str, str]]:
+def summary(
+    feed: Feed, published: int | None, planned: int, times: Ints, files: Sequence[Path]
+) -> str:
+    """`published` is the best fleet for the published times, if they are feasible. The `files`
+    are the planned feed, the changes and perhaps the report.
+    """
+    paragraphs = (
+        tabulated(_fleet_rows(feed, published, planned)),
+        "\n".join([*_on_the_operator(feed, published), *feed.assumptions]),
+        "\n".join(f"{what}: {place(path)}" for what, path in zip(_FILES, files, strict=False)),
+        _answer(feed, published, planned, times),
+    )
+    return "\n" + "\n\n".join(paragraphs)
+
+
+def _fleet_rows(feed: Feed, published: int | None, planned: int) -> list[tuple[str, str]]:
     fleets = {
         "the operator's blocks": feed.operator_vehicles,
         "best for the published times": published,
@@ -31,8 +53,7 @@ def fleet_rows(feed: Feed, published: int | None, planned: int) -> list[tuple[st
     return [("fleet", _noun(feed, 2)), *rows]
 
 
-def answer(feed: Feed, published: int | None, planned: int, times: Ints) -> str:
-    """`published` is the best fleet for the published times, if they are feasible."""
+def _answer(feed: Feed, published: int | None, planned: int, times: Ints) -> str:
     shifts = feed.shifts(times)
     moves, fleet = _moves(np.abs(shifts[shifts != 0])), f"{planned:,} {_noun(feed, planned)}"
     if published is None or (published < planned and not moves):
@@ -50,15 +71,19 @@ def answer(feed: Feed, published: int | None, planned: int, times: Ints) -> str:
     return f"{'; '.join(parts)}; no protected connection is lost ({pairs} of trips)."
 
 
-def caveats(feed: Feed) -> list[str]:
-    if feed.operator_vehicles is None:
-        first = "The operator's fleet is unknown, since not every trip has a block_id."
-    else:
-        first = (
-            "Only the step from the second fleet to the third is a saving by retiming: the "
-            "operator has constraints that a feed does not show."
+def _on_the_operator(feed: Feed, published: int | None) -> Iterator[str]:
+    if (own := feed.operator_vehicles) is None:
+        yield "The operator's fleet is unknown, since not every trip has a block_id."
+        return
+    yield (
+        "Only the step from the second fleet to the third is a saving by retiming: the operator "
+        "has constraints that a feed does not show."
+    )
+    if published is not None and own < published:
+        yield (
+            "The first can be smaller than the second: it counts the blocks under way at once, "
+            "with no layover or empty run between them, and whatever their agency or mode."
         )
-    return [first, *feed.assumptions]
 
 
 def _moves(seconds: Ints) -> str:

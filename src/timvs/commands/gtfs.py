@@ -1,21 +1,50 @@
 """tim-vs-gtfs: from a GTFS feed to the planned one, with its report."""
 
-from timvs.commands import from_gtfs, tim_vs, to_gtfs
-from timvs.dataset.feed_import import with_feed_defaults
-from timvs.dataset.feed_result import result_paths
+from dataclasses import replace
+
+from timvs.commands import feed_words, tim_vs
+from timvs.commands.console import say
+from timvs.dataset.feed_import import import_feed, with_feed_defaults
+from timvs.dataset.feed_result import result_paths, write_planned
 from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.dataset.stored_plan import read_plan
+from timvs.support.clock import Clock
 from timvs.support.files import check_writable
+
+# What follows the search. The plan and the planned feed take a little longer than the import.
+_WRITING_PER_IMPORT = 1.25
+_REPORT_SECONDS = 2.5
+_REPORT_SECONDS_PER_TRIP = 1e-4
 
 
 def run(dataset: Dataset) -> None:
-    """All steps share one dataset, and so the time limit runs from the start of the import."""
-    from_gtfs.run(dataset)
-    dataset = with_feed_defaults(dataset)
-    check_writable(result_paths(dataset))
-    tim_vs.run(dataset)
-    result = to_gtfs.export(dataset)
+    """The steps share one time limit, and what they have read and solved."""
+    clock, stopwatch = dataset.clock(), Clock()
+    feed, _ = import_feed(dataset)
+    say(feed_words.describe_day(feed))
+    clock = search_clock(clock, stopwatch.elapsed, len(feed.trips))
+    inputs, paths = Inputs(with_feed_defaults(dataset)), result_paths(dataset)
+    check_writable(paths)
 
-    from timvs.commands import report  # only now: matplotlib would take time from the search
+    outcome, _ = tim_vs.plan(inputs, clock)
+    times, routes = outcome.plan.times, outcome.plan.schedule.routes()
+    write_planned(feed, times, routes, *paths)
 
-    report.run(dataset)
-    to_gtfs.say_answer(result)
+    from timvs.commands import report  # only now, so that the first plans come sooner
+
+    page = report.write(inputs, read_plan(inputs), outcome.input_plan)
+    published = outcome.input_figures.vehicles if outcome.input_figures else None
+    say(feed_words.summary(feed, published, len(routes), times, [*paths, page]))
+
+
+def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:
+    """It ends early enough for the results, but leaves them at most a quarter of the limit.
+
+    A limit holds to within a second or a tenth, and half of that margin goes to them too.
+    """
+    if clock.limit is None:
+        return clock
+    need = _WRITING_PER_IMPORT * import_seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_TRIP * trips
+    margin = max(1, clock.limit / 10) / 2
+    return replace(clock, limit=clock.limit - min(max(need - margin, 0), clock.limit / 4))

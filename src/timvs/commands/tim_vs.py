@@ -14,13 +14,20 @@ from timvs.planning import dispatch
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Outcome
 from timvs.settings.goal import PlanningSettings
+from timvs.support.clock import Clock
 from timvs.support.files import check_writable
 
 
 def run(dataset: Dataset) -> None:
-    inputs = Inputs(dataset)
+    _, written = plan(Inputs(dataset), dataset.clock())
+    say_written(written)
+
+
+def plan(inputs: Inputs, clock: Clock) -> tuple[Outcome, list[Path]]:
+    """Solve, write the plan's files, and say its figures."""
+    dataset = inputs.dataset
     with recording(dataset) as record:
-        outcome, written = _plan(inputs)
+        outcome, written = _solve(inputs, clock)
         record(outcome)
     instance, schedule = inputs.instance, outcome.plan.schedule
     fleet_of = schedule.fleet_of
@@ -30,11 +37,11 @@ def run(dataset: Dataset) -> None:
         fleet_of_vehicles=None if fleet_of is None else fleet_of[schedule.first_trips],
     )
     say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
-    say_written(written)
+    return outcome, written
 
 
-def _plan(inputs: Inputs) -> tuple[Outcome, list[Path]]:
-    dataset, clock = inputs.dataset, inputs.dataset.clock()
+def _solve(inputs: Inputs, clock: Clock) -> tuple[Outcome, list[Path]]:
+    dataset = inputs.dataset
     settings, instance = dataset.settings(PlanningSettings), inputs.instance
     check_writable(output_paths(dataset))
     with interruption() as interrupted:

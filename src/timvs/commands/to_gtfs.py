@@ -2,13 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands import feed_words
-from timvs.commands.console import say, say_table, say_written
+from timvs.commands.console import say
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_result import feed_of, result_paths, write_planned
 from timvs.dataset.folder import Dataset
@@ -20,36 +19,14 @@ from timvs.support.errors import NoPlanError, TimvsError, place
 from timvs.support.notation import format_value
 
 
-class Export(NamedTuple):
-    feed: Feed
-    plan: StoredPlan
-    published_vehicles: int | None
-
-
 def run(dataset: Dataset) -> None:
-    say_answer(export(dataset))
-
-
-def export(dataset: Dataset) -> Export:
     inputs = Inputs(dataset)
     feed, paths = feed_of(inputs), result_paths(dataset)
     inputs, plan = _feasible_plan(inputs)
     write_planned(feed, plan.times, plan.routes, *paths)
-    say_written(paths)
-    return Export(feed, plan, _published_vehicles(inputs, feed, plan))
-
-
-def say_answer(result: Export) -> None:
-    feed, plan, published = result
-    say()
     say(feed_words.describe_day(feed))
-    say()
-    say_table(feed_words.fleet_rows(feed, published, len(plan.routes)))
-    say()
-    for sentence in feed_words.caveats(feed):
-        say(sentence)
-    say()
-    say(feed_words.answer(feed, published, len(plan.routes), plan.times))
+    published = _published_vehicles(inputs, feed, plan)
+    say(feed_words.summary(feed, published, len(plan.routes), plan.times, paths))
 
 
 def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:

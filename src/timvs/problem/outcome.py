@@ -30,7 +30,9 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A checked plan. `input_figures` are those of the input timetable with its best schedule."""
+    """A checked plan. `input_plan` is the input timetable with its best schedule, and has the
+    `input_figures`.
+    """
 
     plan: Plan
     figures: Figures
@@ -41,6 +43,7 @@ class Outcome:
     runtime: float
     was_interrupted: bool = False
     input_journey_time: float | None = None
+    input_plan: Plan | None = None
 
     @property
     def status(self) -> str:
