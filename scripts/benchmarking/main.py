@@ -3,17 +3,29 @@
 import argparse
 import io
 import sys
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarking import plain
-from benchmarking.runs import PLAIN_BIG_M, TIM_VS, measure
+from benchmarking import cases, plain
+from benchmarking.depots import compare_on_depots
+from benchmarking.feeds import compare_on_feeds
+from benchmarking.growth import grow_cities, run_stage
+from benchmarking.journeys import limit_journeys, time_journeys
+from benchmarking.runs import (
+    PLAIN_BIG_M,
+    PLAIN_INDEXED,
+    STAGE,
+    TIM_VS,
+    TIM_VS_GTFS,
+    measure,
+    overrides,
+    scratch,
+)
 from benchmarking.tables import RUN_COLUMNS, say_header, say_row, summary
 from timvs.commands.failures import exit_status_of
-from timvs.dataset.folder import CONFIG_FILE, Dataset
+from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.planning.dispatch import make_job
 from timvs.support.errors import InputError
@@ -34,67 +46,107 @@ METHODS = {
     "search": Method("tim_vs_algorithm=search", is_random=True),
     "exact": Method("tim_vs_algorithm=exact"),
 }
-PARTS = (*METHODS, "steps", "railway")
+USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
+PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", "feeds", "cities", "depots")
 
 
 def main() -> int:
-    if sys.argv[1:2] == PLAIN_BIG_M[1:]:
-        return plain.run(sys.argv[2:])
+    """The runs that are no command of timvs come back here, each with a first word of its own."""
+    first, rest = sys.argv[1:2], sys.argv[2:]
+    if first == PLAIN_BIG_M[1:]:
+        return exit_status_of(lambda: plain.run_big_m(overrides(rest)))
+    if first == PLAIN_INDEXED[1:]:
+        return exit_status_of(lambda: plain.run_indexed(overrides(rest[1:]), float(rest[0])))
+    if first == STAGE[1:]:
+        return exit_status_of(lambda: run_stage(overrides(rest[1:]), rest[0]))
     options = _parser().parse_intermixed_args()
     return exit_status_of(lambda: _run(options))
 
 
 def _run(options: argparse.Namespace) -> None:
+    parts, folder, only = set(options.parts), options.folder, options.only
+    if "journey-speed" in parts and not options.journey_checker:
+        raise InputError("the part journey-speed needs --journey-checker.")
     settings = [f"tim_vs_time_limit={options.time_limit}", *options.settings]
-    datasets = _datasets(options.folder, options.only)
-    if methods := [name for name in METHODS if name in options.parts]:
+    datasets = cases.datasets(folder, only) if parts - {"railway", "feeds", "cities"} else {}
+    feeds = cases.feeds(folder, only) if "feeds" in parts else {}
+    if methods := {name: method for name, method in METHODS.items() if name in parts}:
+        if options.against:
+            earlier = [str(options.against)]
+            methods |= {
+                f"{name}, other": method._replace(program=earlier)
+                for name, method in methods.items()
+                if method.program == TIM_VS
+            }
         _compare(datasets, methods, options.seeds, settings)
-    if "steps" in options.parts:
+    if "steps" in parts:
         _time_steps(datasets, options.settings)
-    if "railway" in options.parts:
+    if "railway" in parts:
         _grow_railway(options.trips, settings)
+    if "journeys" in parts:
+        limit_journeys(datasets, settings, options.seeds, options.journey_checker)
+    if "journey-speed" in parts:
+        time_journeys(datasets, settings, options.journey_checker)
+    if "feeds" in parts:
+        # A feed has a record for each model.
+        records = cases.records(folder, overrides(settings).keys() - {"vs_model"})
+        rivals = _beside_highs(TIM_VS_GTFS, options)
+        compare_on_feeds(feeds, rivals, settings, records, options.feed_checker)
+    if "cities" in parts:
+        grow_cities(options.cities, options.settings)
+    if "depots" in parts:
+        records = cases.records(folder, overrides(settings))
+        compare_on_depots(datasets, _beside_highs(TIM_VS, options), settings, records)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description="Compare the ways to plan on some datasets.")
-    parser.add_argument("folder", type=Path, help="a folder of datasets")
-    parser.add_argument("settings", nargs="*", metavar="key=value", help="for every run")
-    parser.add_argument("--only", nargs="+", metavar="NAME", help="just these datasets")
-    parser.add_argument(
-        "--parts",
-        nargs="+",
-        choices=PARTS,
-        default=[part for part in PARTS if part != "exact"],
-        help="default: all but exact",
-    )
-    parser.add_argument("--time-limit", type=float, default=30, help="default: 30; -1 is none")
-    parser.add_argument("--seeds", type=int, default=5, help="default: 5")
-    parser.add_argument(
-        "--trips",
-        nargs="+",
-        type=int,
-        default=[500, 1000, 2500, 5200],
-        help="the railway's sizes; default: %(default)s",
-    )
+    add = parser.add_argument
+    add("folder", type=Path, help="a folder of datasets or feeds, and perhaps their records.csv")
+    add("settings", nargs="*", type=_setting, metavar="key=value", help="for every run")
+    add("--only", nargs="+", metavar="NAME", help="just these datasets or feeds")
+    add("--parts", nargs="+", choices=PARTS, default=USUAL_PARTS, help="default: up to railway")
+    add("--time-limit", type=float, default=30, help="default: 30; -1 is none")
+    add("--seeds", type=int, default=5, help="default: 5; feeds and depots take tim_vs_seed")
+    for option, of_what, sizes in (
+        ("--trips", "the railway's", [500, 1000, 2500, 5200]),
+        ("--cities", "the cities'", [1000, 10_000, 100_000]),
+    ):
+        add(option, nargs="+", type=int, default=sizes, help=f"{of_what} trips; default: {sizes}")
+    add("--alone", action="store_true", help="feeds and depots without the model in HiGHS")
+    add("--gib", type=float, default=4, help="the memory that this model may take; default: 4")
+    for option, text in (
+        ("--against", "scripts/tim_vs.py of another version, to run the methods too"),
+        ("--journey-checker", "takes DATASET key=value ..., and prints the journey times as JSON"),
+        ("--feed-checker", "takes FEED PLANNED key=value ..., and prints its verdict as JSON"),
+    ):
+        add(option, type=_script, metavar="SCRIPT", help=text)
     return parser
 
 
-def _datasets(folder: Path, only: Sequence[str] | None) -> list[Path]:
-    found = sorted(path.parents[1] for path in folder.glob(f"*/{CONFIG_FILE}"))
-    datasets = [folder / name for name in only] if only else found
-    if not datasets or not set(datasets) <= set(found):
-        names = ", ".join(dataset.name for dataset in found) or "none"
-        raise InputError(f"{folder}: give datasets that are in this folder. It has {names}.")
-    return datasets
+def _setting(word: str) -> str:
+    if "=" not in word:
+        raise argparse.ArgumentTypeError(f"{word!r} is not of that form")
+    return word
+
+
+def _script(word: str) -> Path:
+    if not Path(word).is_file():
+        raise argparse.ArgumentTypeError(f"{word} is missing")
+    return Path(word).absolute()
+
+
+def _beside_highs(program: Sequence[str], options: argparse.Namespace) -> dict[str, Sequence[str]]:
+    ours = {overrides(options.settings).get("tim_vs_algorithm", "search"): program}
+    return ours if options.alone else ours | {"HiGHS": [*PLAIN_INDEXED, str(options.gib)]}
 
 
 def _compare(
-    datasets: Sequence[Path], methods: Sequence[str], seeds: int, settings: Sequence[str]
+    datasets: Mapping[str, Path], methods: Mapping[str, Method], seeds: int, settings: Sequence[str]
 ) -> None:
     say_header(("Dataset", "Method"), RUN_COLUMNS)
-    for dataset in datasets:
-        for name in methods:
-            method = METHODS[name]
+    for dataset in datasets.values():
+        for name, method in methods.items():
             own = [*settings, *method.settings.split()]
             runs = [
                 measure(method.program, dataset, [*own, f"tim_vs_seed={seed}"])
@@ -103,13 +155,13 @@ def _compare(
             say_row([dataset.name, name, *summary(runs)])
 
 
-def _time_steps(datasets: Sequence[Path], settings: Sequence[str]) -> None:
+def _time_steps(datasets: Mapping[str, Path], settings: Sequence[str]) -> None:
     from benchmarking.steps import step_seconds
 
-    for path in datasets:
-        dataset = Dataset.open(path, dict(word.split("=", 1) for word in settings))
+    for nth, path in enumerate(datasets.values()):
+        dataset = Dataset.open(path, overrides(settings))
         seconds = step_seconds(make_job(Inputs(dataset), dataset.clock(), follows_goal=True))
-        if path == datasets[0]:
+        if nth == 0:
             say_header(["Dataset"], [*(f"{name} (ms)" for name in seconds), "highspy / search"])
         ratio = seconds["highspy, cold"] / seconds["timetable: in the search"]
         say_row([path.name, *(f"{1000 * each:,.1f}" for each in seconds.values()), f"{ratio:.0f}"])
@@ -120,9 +172,9 @@ def _grow_railway(sizes: Sequence[int], settings: Sequence[str]) -> None:
 
     say_header(("Railway", "Method"), RUN_COLUMNS)
     for size in sizes:
-        with tempfile.TemporaryDirectory() as folder:
+        with scratch() as folder:
             with redirect_stdout(io.StringIO()):
-                make_railway(railway := Path(folder, "railway"), seed=0, trips=size)
+                make_railway(railway := folder / "railway", seed=0, trips=size)
             label = f"{len(Inputs(Dataset.open(railway, {})).trips):,} trips"
             for name in ("input", "search"):
                 run = measure(TIM_VS, railway, [*settings, *METHODS[name].settings.split()])

@@ -1,57 +1,83 @@
-"""The integer program of §3.1 as it stands, handed to HiGHS: what one would write without timvs.
+"""A plain model in the place of `tim-vs`: it reads the same files, and writes the same."""
 
-It keeps the reduction lemma and each link's own big M. It has no start, no bound on the fleet
-and no grain.
-"""
-
-import sys
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.job import Job
+import psutil
+
+from benchmarking.big_m import plain_big_m
+from benchmarking.runs import family_bytes
+from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.supervision import Observer, supervise
+from timvs.dataset.feed_import import import_feed, with_feed_defaults
+from timvs.dataset.feed_result import result_paths, write_planned
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_files
+from timvs.lintim.statistics import render_statistics
 from timvs.planning.dispatch import make_job
-from timvs.problem.outcome import Bound
-from timvs.problem.plan import Plan
-from timvs.problem.reduction import Reduction
+from timvs.problem.goal import Goal
+from timvs.problem.outcome import Step
 from timvs.support.errors import TimvsError
 from timvs.support.files import write_files
 
-_SOLVER_SHARE = 0.9
+
+def run_big_m(settings: Mapping[str, str]) -> None:
+    dataset = Dataset.open(Path(), settings)
+    job = make_job(inputs := Inputs(dataset), dataset.clock(), follows_goal=True)
+    _solve(plain_big_m, job, inputs)
 
 
-def plain_big_m(job: Job) -> Iterator[Plan | Bound]:
-    from timvs.models.big_m import big_m_model, schedule_of
-    from timvs.models.integrated import set_goal
+def run_indexed(settings: Mapping[str, str], most_gib: float) -> None:
+    """If a feed is named, the time limit covers its import, as that of `timvs gtfs` does."""
+    from benchmarking.indexed import plain_indexed
 
-    bounds = Bounds(job.steps, job.instance.input_times)
-    reduction = replace(Reduction.of(job.instance, bounds.reach, bounds.growth), grain=None)
-    model = big_m_model(job.instance, reduction)
-    model.fleet.setub(job.instance.fleet.limit)
-    set_goal(model, job.goal)
-    answer = job.engine.solver(job.clock.share(_SOLVER_SHARE)).solve(model)
-    yield Bound(answer.bound)
-    if answer.has_solution:
-        schedule = schedule_of(model, reduction)
-        yield Plan(job.steps.best_timetable(schedule), schedule)
+    dataset = Dataset.open(Path(), settings, needs_config=False)
+    if "tim_vs_gtfs_feed" in settings:
+        import_feed(dataset)
+        dataset = with_feed_defaults(dataset)
+    instance = (inputs := Inputs(dataset)).instance
+    job = Job(instance, Goal(instance.counts_vehicles), None, clock=dataset.clock())
+    _solve(plain_indexed, job, inputs, most_gib)
 
 
-def run(settings: Sequence[str]) -> int:
-    """As `tim-vs` in the working directory, but the input plan does not stand in."""
+@dataclass
+class _Watch:
+    """It notes the bound, which stands even without a plan, and whether memory has run out."""
+
+    most_gib: float | None
+    bound: float | None = None
+    is_full: bool = False
+
+    def show(self, step: Step | None, bound: float | None, is_news: bool) -> None:
+        if is_news:
+            self.bound = bound
+
+    def wants_to_stop(self) -> bool:
+        if self.most_gib is not None:
+            with suppress(psutil.Error):
+                self.is_full |= family_bytes(psutil.Process()) > self.most_gib * 2**30
+        return self.is_full
+
+
+def _solve(model: Algorithm, job: Job, inputs: Inputs, most_gib: float | None = None) -> None:
+    """The input plan does not stand in. The status says why a run has no plan, or was ended."""
+    dataset, watch = inputs.dataset, _Watch(most_gib)
+    observer, notes = Observer(watch.show, watch.wants_to_stop), dict[str, object]()
     try:
-        dataset = Dataset.open(Path(), dict(word.split("=", 1) for word in settings))
-        job = make_job(inputs := Inputs(dataset), dataset.clock(), follows_goal=True)
-        outcome = supervise(
-            plain_big_m, replace(job, input_plan=None), Observer(), follows_goal=True
-        )
+        outcome = supervise(model, replace(job, input_plan=None), observer, follows_goal=True)
     except TimvsError as error:
-        print(error, file=sys.stderr)
-        return error.exit_status
-    before = job.instance.figures(job.input_plan) if job.input_plan else None
-    write_files(outcome_files(inputs, replace(outcome, input_figures=before)))
-    return 0
+        notes["tim_vs_status"] = "no plan" if str(error).startswith("no plan") else str(error)
+        notes |= {} if watch.bound is None else {"tim_vs_bound": watch.bound}
+    else:
+        before = job.instance.figures(job.input_plan) if job.input_plan else None
+        write_files(outcome_files(inputs, replace(outcome, input_figures=before)))
+        if inputs.feed is not None:
+            plan = outcome.plan
+            write_planned(inputs.feed, plan.times, plan.schedule.routes(), *result_paths(dataset))
+    if watch.is_full:
+        notes["tim_vs_status"] = f"over {most_gib:g} GiB"
+    path = dataset.target(dataset.paths.default_statistic_file)
+    write_files({path: render_statistics(path, notes)})

@@ -5,13 +5,13 @@ from statistics import median
 
 from benchmarking.runs import Run
 
-RUN_COLUMNS = ("Vehicles", "Cost", "Travel time", "Bound", "Seconds", "MiB")
+RUN_COLUMNS = ("Vehicles", "Cost", "Travel time", "Bound", "Seconds", "MiB", "Fleet found (s)")
 
 
 def say_header(labels: Sequence[str], figures: Sequence[str]) -> None:
     print()
     say_row([*labels, *figures])
-    print("|" + "---|" * len(labels) + "--:|" * len(figures))
+    print("|" + "---|" * len(labels) + "--:|" * len(figures), flush=True)
 
 
 def say_row(cells: Iterable[str]) -> None:
@@ -20,21 +20,52 @@ def say_row(cells: Iterable[str]) -> None:
 
 def summary(runs: Sequence[Run]) -> list[str]:
     """Each run's vehicles and the range of the costs; then medians, and the most memory."""
-    found = [run.figures for run in runs if run.figures]
-    sizes = [f"{run.figures['vehicles']:.0f}" if run.figures else "no plan" for run in runs]
-    costs = sorted(each["cost"] for each in found)
-    changes = [
-        100 * (each["travel_time"] / each["input_travel_time"] - 1)
-        for each in found
-        if each.get("input_travel_time")
-    ]
-    bounds = [each["bound"] for each in found if "bound" in each]
-    proof = ", optimal" if all(run.is_optimal for run in runs) else ""
+    costs = sorted(run.figures["cost"] for run in runs if run.vehicles)
     return [
-        " ".join(sizes),
-        " to ".join(dict.fromkeys(f"{cost:,.0f}" for cost in costs[:1] + costs[-1:])),
-        f"{median(changes):+.2f} %" if changes else "",
-        f"{median(bounds):,.0f}{proof}" if bounds else "",
-        f"{median(run.seconds for run in runs):.1f}",
-        f"{max(run.peak_bytes for run in runs) / 2**20:,.0f}",
+        vehicles(runs),
+        " to ".join(dict.fromkeys(map(number, costs[:1] + costs[-1:]))),
+        percent(middle(change(run, "travel_time") for run in runs)),
+        bound(runs),
+        number(median(run.seconds for run in runs), 1),
+        mebibytes(max(run.peak_bytes for run in runs)),
+        number(middle(run.seconds_to_fleet for run in runs), 1),
     ]
+
+
+def vehicles(runs: Sequence[Run]) -> str:
+    return " ".join(str(run.vehicles or "no plan") for run in runs)
+
+
+def bound(runs: Sequence[Run]) -> str:
+    proof = ", optimal" if all(run.status == "optimal" for run in runs) else ""
+    value = middle(run.figures.get("bound") for run in runs)
+    return "" if value is None else number(value) + proof
+
+
+def change(run: Run, figure: str) -> float | None:
+    """Against the input's."""
+    return excess(run.figures.get(figure), run.figures.get(f"input_{figure}"))
+
+
+def excess(value: float | None, reference: float | None) -> float | None:
+    return value / reference - 1 if value is not None and reference else None
+
+
+def middle(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return median(known) if known else None
+
+
+def number(value: float | None, digits: int = 0) -> str:
+    return "" if value is None else f"{value:,.{digits}f}"
+
+
+def percent(share: float | None, digits: int = 2) -> str:
+    if share is None:
+        return ""
+    text = f"{100 * share:+.{digits}f}"
+    return f"{text.replace('-', '−') if float(text) else text[1:]} %"
+
+
+def mebibytes(count: float) -> str:
+    return number(count / 2**20)

@@ -1,0 +1,169 @@
+"""The time-indexed model, handed whole to HiGHS: the best that one would write without timvs.
+
+It has a copy of each trip for each time at which it may run, and a commodity for each fleet. Its
+network is the one that timvs builds, with queues at the terminals in place of pairs of copies,
+so that only the ways of solving it are compared. It has no start, and no bound on the fleet.
+"""
+
+import math
+import queue
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import block_array, coo_array, eye_array
+
+from timvs.algorithms.fleets.copies import Choices, Copies
+from timvs.algorithms.fleets.days import days_of, program
+from timvs.algorithms.fleets.layers import Layers
+from timvs.algorithms.fleets.ways import ways
+from timvs.algorithms.job import Job
+from timvs.kernels.program import Program
+from timvs.problem.fleets import Fleets
+from timvs.problem.instance import Instance
+from timvs.problem.outcome import Bound
+from timvs.problem.plan import Plan, Schedule
+from timvs.problem.reach import Reach
+from timvs.problem.terminals import DistanceLinks, OwnLinks
+from timvs.problem.trips import NONE, follow
+from timvs.support.arrays import Ints
+from timvs.support.errors import InputError, NoPlanError
+
+_MOST_MOVES = 20_000_000
+_LEAST_STEP = 30
+# With its presolve, HiGHS spends minutes on probing even for 100 trips.
+_OPTIONS = {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0, "mip_lp_solver": "ipm"}
+
+
+def plain_indexed(job: Job) -> Iterator[Plan | Bound]:
+    instance, rule = job.instance, job.instance.links
+    choices = Choices.free(instance)
+    if is_guarded := choices is None or not choices.is_whole:
+        choices = _every_shift(instance)
+        # With links of the operator's, even none, no copy is dropped in favour of its neighbour.
+        if isinstance(rule, DistanceLinks) and rule.own is None:
+            none = np.zeros(0, dtype=np.int64)
+            rule = replace(rule, own=OwnLinks(none, none, none, none.astype(bool)))
+    assert choices is not None
+    if (network := ways(rule, choices.copies, _MOST_MOVES)) is None:
+        raise NoPlanError("too large")
+    layers = Layers.of(replace(instance, fleets=_fleets(instance)), network)
+    model = program(layers.counting() if instance.counts_vehicles else layers)
+    if is_guarded:
+        model = _guarded(model, layers, instance, choices)
+    for finding in _findings(model):
+        if not isinstance(finding, Bound):
+            yield _plan(instance, choices, layers, finding[: len(layers.arcs)])
+        elif network.is_whole:
+            yield finding
+
+
+def _every_shift(instance: Instance) -> Choices:
+    """Unlike those of timvs, these choices may break the guards between trips."""
+    times, trips, step = instance.input_times, instance.trips, instance.guards.shift_step
+    is_rigid = (instance.legs.lower == instance.legs.upper).all()
+    has_room = step >= _LEAST_STEP and instance.guards.max_shift is not None
+    if not (is_rigid and has_room) or instance.network.activities.passengers.any():
+        raise InputError("needs trips that move as a whole, by few steps, and no passengers")
+    reach, owner = Reach(instance.constraints, times), np.full(len(times), NONE)
+    for trip, run in enumerate(follow(instance.network, trips.first_event, trips.last_event)):
+        owner[run] = trip
+    earlier, later = (room[trips.first_event, None] for room in (reach.earlier, reach.later))
+    shifts = np.arange(-int(earlier.max()), int(later.max()) + 1, step)
+    moved, column = np.nonzero((-earlier <= shifts) & (shifts <= later))
+    return Choices(times, Copies.of(instance, times, moved, shifts[column]), owner, is_whole=True)
+
+
+def _fleets(instance: Instance) -> Fleets:
+    if instance.fleets is not None:
+        return instance.fleets
+    one, everywhere = instance.fleet, np.ones(len(instance.trips), dtype=bool)
+    row = 1, one.vehicle_cost, one.limit, one.pull_out, one.pull_in, everywhere
+    return Fleets(*(np.array([cell]) for cell in row))
+
+
+def _guarded(model: Program, layers: Layers, instance: Instance, choices: Choices) -> Program:
+    """A variable `late` for each copy is 1 if its trip runs then or later. A guard makes one of
+    them imply another, which is far tighter than a row on the trips' times.
+    """
+    copies, step = choices.copies, instance.guards.shift_step
+    count, first = len(copies), np.searchsorted(copies.trip, np.arange(len(instance.trips)))
+    heads = layers.nodes[layers.arcs.head]
+    serving = np.flatnonzero(heads.trip != NONE)
+    earliest = first[heads.trip[serving]]
+    served = earliest + (heads.departure[serving] - copies.departure[earliest]) // step
+    flows = _ones(served, serving, (count, len(layers.arcs)))
+    inner = np.flatnonzero(np.diff(copies.trip) == 0)
+    falls = eye_array(count) - _ones(inner, inner + 1, (count, count))
+
+    premises, conclusions = _implications(instance, choices, first)
+    rows, shape = np.arange(len(premises)), (len(premises), count)
+    implied = _ones(rows, premises, shape) - _ones(rows, conclusions, shape)
+    return Program(
+        np.append(model.costs, np.zeros(count)),
+        np.append(model.most, np.ones(count)),
+        block_array([[model.matrix, None], [-flows, falls], [None, implied]]),
+        np.concatenate([model.lower, np.zeros(count), np.full(len(rows), -np.inf)]),
+        np.append(model.upper, np.zeros(count + len(rows))),
+    )
+
+
+def _implications(instance: Instance, choices: Choices, first: Ints) -> Ints:
+    """Pairs of copies. Where an arc's head is late by more than its room, so must its tail be."""
+    copies, step, times = choices.copies, instance.guards.shift_step, choices.times
+    arcs, owner = instance.constraints.arcs(), np.append(choices.owner, NONE)
+    tails, heads = owner[arcs.tail], owner[arcs.head]
+    joins = (tails != heads) & (tails != NONE) & (heads != NONE)
+    tails, heads, room = tails[joins], heads[joins], -arcs.excess(times)[joins] // step
+    earliest = (copies.departure[first] - times[instance.trips.first_event]) // step
+    counts = np.bincount(copies.trip)
+    of_head = np.arange(counts.max())
+    of_tail = of_head + (earliest[heads] - room - earliest[tails])[:, None]
+    arc, nth = np.nonzero((of_head < counts[heads, None]) & (of_tail > 0))
+    return np.unique([first[heads[arc]] + nth, first[tails[arc]] + of_tail[arc, nth]], axis=1)
+
+
+def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
+    return coo_array((np.ones(len(rows)), (rows, columns)), shape)
+
+
+def _findings(model: Program) -> Iterator[Ints | Bound]:
+    """Solutions and bounds as HiGHS finds them, so that it can use the time to the last."""
+    highs, news, bound = highspy.Highs(), queue.SimpleQueue[Any](), -math.inf
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    rows, count = model.matrix.tocsr(), len(model.costs)
+    highs.addCols(count, model.costs, np.zeros(count), model.most, 0, [], [], [])
+    highs.addRows(
+        rows.shape[0], model.lower, model.upper, rows.nnz, rows.indptr, rows.indices, rows.data
+    )
+    highs.changeColsIntegrality(count, np.arange(count), np.ones(count, dtype=np.uint8))
+    highs.cbMipImprovingSolution += lambda event: news.put(np.array(event.data_out.mip_solution))
+    highs.cbMipInterrupt += lambda event: news.put(event.data_out.mip_dual_bound)
+
+    def solve() -> None:
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            news.put(np.array(highs.getSolution().col_value))
+            news.put(highs.getObjectiveValue())
+        news.put(None)
+
+    threading.Thread(target=solve, daemon=True).start()
+    while (item := news.get()) is not None:
+        if isinstance(item, np.ndarray):
+            yield np.rint(item).astype(np.int64)
+        elif bound < item < math.inf:
+            yield Bound(bound := item)
+
+
+def _plan(instance: Instance, choices: Choices, layers: Layers, flows: Ints) -> Plan:
+    days, count = days_of(layers, flows), len(instance.trips)
+    departures, fleet_of = np.zeros((2, count), dtype=np.int64)
+    for day in days:
+        departures[day.trips], fleet_of[day.trips] = day.departures, day.fleet
+    successor = Schedule.of_routes(count, (day.trips for day in days)).successor
+    schedule = Schedule(successor, None if instance.fleets is None else fleet_of)
+    return Plan(choices.timetable(instance, departures), schedule)
