@@ -5,6 +5,7 @@ cannot come earlier without trip 0, so the cheapest way to save a bus moves trip
 """
 
 import gc
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -15,14 +16,24 @@ import partridge
 import pytest
 
 import timvs as api
-from gtfs.feeds import EXAMPLE, column, feed_of, files_of, imported, inputs_of, tables_of, write_zip
+from gtfs.feeds import (
+    EXAMPLE,
+    column,
+    feed_of,
+    files_of,
+    imported,
+    inputs_of,
+    moved,
+    tables_of,
+    write_zip,
+)
 from support.running import make, rows, script, snapshot, statistics, succeed, timvs
 from support.shared import CHECKOUT
 from timvs.commands.cli import main
 from timvs.commands.feed_words import summary
 from timvs.commands.gtfs import search_clock
 from timvs.generic.encoding import Encoding
-from timvs.problem.plan import Plan, Schedule
+from timvs.problem.plan import Figures, Plan, Schedule
 from timvs.support.clock import Clock
 
 ONE_CORE = {"tim_vs_threads": 1}
@@ -65,10 +76,8 @@ def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
     assert feed_line.endswith("plan/gtfs/planned.zip")
     assert changes_line.endswith("plan/gtfs/changes.csv")
     assert report_line.endswith("plan/report/report.html")
-    assert answer.startswith(
-        "8 buses as published; 6 if 2 trips move by 2 to 4 minutes; no protected"
-    )
-    assert answer in (CHECKOUT / "docs" / "gtfs.md").read_text()
+    # Two plans are the cheapest: one moves two trips, and the other three.
+    assert re.match(r"8 buses as published; 6 if [23] trips move by 2.* minutes; no prot", answer)
     assert snapshot(EXAMPLE) == before
     assert (folder / "report" / "report.html").exists()
 
@@ -97,11 +106,20 @@ def test_the_search_leaves_time_for_the_results(limit, import_seconds, least, mo
     assert search_clock(Clock(), import_seconds, 1000).limit is None
 
 
-def test_the_summary_says_why_the_operator_seems_to_need_fewer(tmp_path):
-    feed = imported(tmp_path, near_miss()).feed
-    said = [summary(feed, n, n, feed.published_times, []) for n in (1, 2)]
-    assert ["can be smaller" in text for text in said] == [False, True]
-    assert "2 buses as published, and no trip moves" in said[1]
+@pytest.mark.parametrize(
+    ("before", "after", "shift", "words"),
+    [
+        ((2, 9), (2, 9), 0, "2 buses as published, and no trip moves; the feed has no connection"),
+        ((2, 9), (3, 9), 0, "3 buses at the published times"),
+        ((2, 9), (2, 8), -60, "2 too, at a lower cost, if 1 trip moves by 1 minute;"),
+        ((2, 9), (2, 10), 90, "2 too if 1 trip moves by 90 seconds;"),
+        ((3, 9), (1, 8), 60, "The first can be smaller than the second"),
+    ],
+)
+def test_the_answer(before, after, shift, words, solved):
+    inputs = inputs_of(solved)
+    figures = Figures(0, *before), Figures(0, *after)
+    assert words in summary(inputs.feed, *figures, moved(inputs, {"2": shift}), [])
 
 
 def test_the_export_needs_only_the_dataset(plan):
@@ -169,6 +187,8 @@ def test_a_batch_carries_the_feeds_rules(plan):
     succeed("tim-vs-batch", plan, tim_vs_sweep="tim_vs_max_shift=300", **ONE_CORE)
     (run,) = (plan / "batch").glob("*/statistic.sta")
     assert statistics(run.parent)["tim_vs_cost"] == str(COST)
+    refused = timvs("tim-vs-batch", plan, tim_vs_sweep="tim_vs_gtfs_layover=0,60")
+    assert "takes effect only at the import" in refused.err
 
 
 def test_given_links_keep_passengers_seated(tmp_path):

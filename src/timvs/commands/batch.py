@@ -12,6 +12,7 @@ from timvs.commands.console import say, say_written
 from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.settings.batch import BatchSettings
 from timvs.settings.catalogue import PLAN_SECTIONS, SAVED_SECTIONS, by_key, nearest
+from timvs.settings.gtfs import FeedSettings
 from timvs.settings.section import Entry
 from timvs.support.errors import InputError, NoPlanError, place
 
@@ -55,6 +56,11 @@ def _axes(dataset: Dataset) -> Mapping[str, list[str]]:
     for name in [name for name in axes if name != _DATASET]:
         if name in _OF_THE_BATCH:
             raise InputError(f"{origin}: {name} holds for the whole batch. Give it outside.")
+        if name.lower() in FeedSettings().texts():
+            raise InputError(
+                f"{origin}: {name} takes effect only at the import. Import the feed into a folder "
+                f"for each value, and sweep {_DATASET} over those."
+            )
         for value in axes[name]:
             config = by_key([Entry(name, value, origin)])
             if (key := next(iter(config))) not in sections:

@@ -8,6 +8,7 @@ import numpy as np
 from timvs.commands.console import tabulated
 from timvs.dataset.feed import Feed
 from timvs.gtfs.standard import BUS
+from timvs.problem.plan import Figures
 from timvs.support.arrays import Ints
 from timvs.support.errors import place
 
@@ -29,16 +30,17 @@ def describe_day(feed: Feed) -> str:
 
 
 def summary(
-    feed: Feed, published: int | None, planned: int, times: Ints, files: Sequence[Path]
+    feed: Feed, published: Figures | None, planned: Figures, times: Ints, files: Sequence[Path]
 ) -> str:
-    """`published` is the best fleet for the published times, if they are feasible. The `files`
-    are the planned feed, the changes and perhaps the report.
+    """`published` is of the best schedule for the published times, if they are feasible. The
+    `files` are the planned feed, the changes and perhaps the report.
     """
+    before = published.vehicles if published else None
     paragraphs = (
-        tabulated(_fleet_rows(feed, published, planned)),
-        "\n".join([*_on_the_operator(feed, published), *feed.assumptions]),
+        tabulated(_fleet_rows(feed, before, planned.vehicles)),
+        "\n".join([*_on_the_operator(feed, before), *feed.assumptions]),
         "\n".join(f"{what}: {place(path)}" for what, path in zip(_FILES, files, strict=False)),
-        _answer(feed, published, planned, times),
+        f"{_answer(feed, published, planned, times)}; {_on_connections(feed)}.",
     )
     return "\n" + "\n\n".join(paragraphs)
 
@@ -53,22 +55,25 @@ def _fleet_rows(feed: Feed, published: int | None, planned: int) -> list[tuple[s
     return [("fleet", _noun(feed, 2)), *rows]
 
 
-def _answer(feed: Feed, published: int | None, planned: int, times: Ints) -> str:
-    shifts = feed.shifts(times)
-    moves, fleet = _moves(np.abs(shifts[shifts != 0])), f"{planned:,} {_noun(feed, planned)}"
-    if published is None or (published < planned and not moves):
-        parts = [f"{fleet} if {moves}" if moves else f"{fleet} at the published times"]
-    elif not moves and published == planned:
-        parts = [f"{fleet} as published, and no trip moves"]
-    else:
-        parts = [
-            f"{published:,} {_noun(feed, published)} as published",
-            f"{planned:,}{' too' if planned == published else ''} if {moves}",
-        ]
+def _answer(feed: Feed, published: Figures | None, planned: Figures, times: Ints) -> str:
+    shifts, after = feed.shifts(times), planned.vehicles
+    moves, fleet = _moves(np.abs(shifts[shifts != 0])), f"{after:,} {_noun(feed, after)}"
+    if published is None or (published.vehicles != after and not moves):
+        return f"{fleet} if {moves}" if moves else f"{fleet} at the published times"
+    if not moves:
+        return f"{fleet} as published, and no trip moves"
+    before, gain = published.vehicles, ""
+    if before == after:
+        gain = " too, at a lower cost," if planned.cost < published.cost else " too"
+    return f"{before:,} {_noun(feed, before)} as published; {after:,}{gain} if {moves}"
+
+
+def _on_connections(feed: Feed) -> str:
     if feed.settings.tim_vs_gtfs_connection_wait is None:
-        return f"{'; '.join(parts)}; connections are not protected."
-    pairs = _counted(len(feed.record.connections), "pair")
-    return f"{'; '.join(parts)}; no protected connection is lost ({pairs} of trips)."
+        return "connections are not protected"
+    if not (pairs := len(feed.record.connections)):
+        return "the feed has no connection to protect"
+    return f"no protected connection is lost ({_counted(pairs, 'pair')} of trips)"
 
 
 def _on_the_operator(feed: Feed, published: int | None) -> Iterator[str]:

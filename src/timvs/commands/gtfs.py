@@ -34,8 +34,7 @@ def run(dataset: Dataset) -> None:
     from timvs.commands import report  # only now, so that the first plans come sooner
 
     page = report.write(inputs, read_plan(inputs), outcome.input_plan)
-    published = outcome.input_figures.vehicles if outcome.input_figures else None
-    say(feed_words.summary(feed, published, len(routes), times, [*paths, page]))
+    say(feed_words.summary(feed, outcome.input_figures, outcome.figures, times, [*paths, page]))
 
 
 def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:

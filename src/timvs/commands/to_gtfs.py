@@ -12,9 +12,11 @@ from timvs.dataset.feed import Feed
 from timvs.dataset.feed_result import feed_of, result_paths, write_planned
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
+from timvs.dataset.outputs import INPUT_KEYS
 from timvs.dataset.stored_plan import StoredPlan, read_plan
 from timvs.lintim.statistics import read_statistics
 from timvs.problem.guards import Guards
+from timvs.problem.plan import Figures
 from timvs.support.errors import NoPlanError, TimvsError, place
 from timvs.support.notation import format_value
 
@@ -25,8 +27,8 @@ def run(dataset: Dataset) -> None:
     inputs, plan = _feasible_plan(inputs)
     write_planned(feed, plan.times, plan.routes, *paths)
     say(feed_words.describe_day(feed))
-    published = _published_vehicles(inputs, feed, plan)
-    say(feed_words.summary(feed, published, len(plan.routes), plan.times, paths))
+    published = _published_figures(inputs, feed, plan)
+    say(feed_words.summary(feed, published, plan.evaluation.figures, plan.times, paths))
 
 
 def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
@@ -47,17 +49,18 @@ def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
     )
 
 
-def _published_vehicles(inputs: Inputs, feed: Feed, plan: StoredPlan) -> int | None:
-    """The run's own figure, unless the plan has changed since, or tim-vs-apply has moved the
+def _published_figures(inputs: Inputs, feed: Feed, plan: StoredPlan) -> Figures | None:
+    """The run's own, unless the plan has changed since, or tim-vs-apply has moved the
     input timetable away from the published one.
     """
     dataset, network = inputs.dataset, inputs.network
     recorded = read_statistics(dataset.source(dataset.paths.default_statistic_file))
     is_its_run = recorded.get("tim_vs_cost") == format_value(plan.evaluation.figures.cost)
     is_published = np.array_equal(network.events.times, feed.published_times)
-    figure = recorded.get("tim_vs_input_vehicles", "")
-    if is_its_run and is_published and figure.isdecimal():
-        return int(figure)
+    if is_its_run and is_published:
+        with suppress(KeyError, ValueError):
+            travel_time, vehicles, cost = (recorded[key] for key in INPUT_KEYS)
+            return Figures(float(travel_time), int(vehicles), float(cost))
     network = replace(network, events=replace(network.events, times=feed.published_times))
-    best = input_plan(replace(inputs.instance, network=network, guards=Guards()))
-    return best.schedule.vehicles if best else None
+    instance = replace(inputs.instance, network=network, guards=Guards())
+    return instance.figures(best) if (best := input_plan(instance)) else None

@@ -94,7 +94,7 @@ class Goal:
             demands.append(f"{instance.fleet.limit_name} = {instance.fleet.limit}")
         if self.budget is not None:
             demands.append(f"tim_vs_budget = {format_value(self.budget)}")
-        if self.travel_limit < math.inf:
+        if self.travel_limit < math.inf and instance.network.activities.passengers.any():
             demands.append("the travel time that tim_vs_travel_slack allows")
         if self.journey_limit < math.inf:
             demands.append("the journey time that tim_vs_journey_slack allows")
