@@ -60,7 +60,7 @@ class Tuning:
     """From a plan beyond one limit, that time counts so many times as much as the odds say."""
     steered_patience: tuple[int, int] = (25, 80)
     """At first a guide draws the trips away from the chosen links, so the lack falls late."""
-    steered_price_range: tuple[float, float] = (0.1, 1.0)
+    steered_price_range: tuple[float, float] = (0.08, 0.7)
     """Gaps and changes resist each move, so lower prices would run out of patience."""
     held_share: float = 0.4
     """So many attempts loosen nothing: new odds alone move the plan, within a few steps."""
@@ -75,13 +75,13 @@ class Tuning:
     large networks, guides are renewed so seldom that they take a third of the time."""
     gaps_per_trip: int = 2
     """Only the heaviest gaps and changes get arcs. More make a step slower, and no plan better."""
-    changes_per_trip: int = 3
-    change_reach: int = 240
-    """A change that has more to spare, or lacks more, is seldom broken or made by one guide."""
-    jump_seconds: tuple[int, int] = (30, 120)
+    changes_per_trip: int = 2
+    change_reach: int = 150
+    """A change that lacks more is seldom made, and its pull only draws other trips astray."""
+    jump_seconds: tuple[int, int] = (60, 150)
     """A change that just fits costs all that it saves once it lacks this much."""
-    chord_seconds: int = 60
-    """Gaps mostly change by up to twice as much, so the parabola is followed that far."""
+    chord_seconds: int = 90
+    """Gaps seldom change by more than twice as much, so the parabola is followed that far."""
     chords: tuple[tuple[float, float], ...] = ((1 / 6, 5 / 6), (1.0, 13 / 6))
     """Where the price of a gap's change gets steeper, and by how much, in `chord_seconds`."""
     chord_noise: tuple[float, float] = (0.7, 1.3)
