@@ -5,7 +5,9 @@ import pytest
 import timvs
 from support.fleets import FLEETS, VEHICLE_FLEETS
 from support.results import QUICK, results
-from support.running import rows, statistics, succeed
+from support.running import rows, snapshot, statistics, succeed
+from support.running import timvs as command
+from support.shared import check_plan, copy_shared, needs_shared
 
 # Each fleet can run one of the two vehicles that quicker trips need, from its own end of the line.
 # Any further vehicle is of fleet 9, which is dearer.
@@ -41,3 +43,58 @@ def test_a_batch_brings_the_vehicles_fleets_back(depots):
     [row] = results(depots / "batch/results.csv")
     fleets = rows(depots / row["tim_vs_output_dir"] / "Vehicle_Fleets.vs")
     assert (row["tim_vs_cost"], sorted(fleet for _, fleet in fleets)) == ("11000", ["4", "6"])
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"tim_vs_algorithm": "alternate", "tim_vs_cost_model": "lintim"},
+        {"tim_vs_algorithm": "exact", "vs_model": "TTVS1", "tim_vs_fixed_lines": 1},
+        {"tim_vs_weight": 10, "tim_vs_shift_step": 60, "tim_vs_line_change_cost": 50},
+    ],
+)
+def test_the_checker_and_evaluate_agree_with_the_run(depots, settings):
+    succeed("tim-vs", depots, tim_vs_threads=1, **settings)
+    stated, verdict = statistics(depots), check_plan(depots, **settings)
+    assert (verdict["feasible"], verdict["vehicles"]) == (True, 2)
+    assert float(stated["tim_vs_cost"]) == pytest.approx(verdict["cost"], abs=1e-3)
+    succeed("tim-vs-evaluate", depots, **settings)
+    assert statistics(depots)["tim_vs_cost"] == stated["tim_vs_cost"]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "cause"),
+    [
+        ("search", "fleet 1 falls short by at least 1 vehicle, since the trips of line 1 need 2"),
+        ("sequential", "fleet 1 falls short by 1 vehicle"),
+    ],
+)
+def test_a_fleet_that_is_too_small_is_named(shuttle, algorithm, cause):
+    (shuttle / FLEETS).write_text("1; 1; 1; 100; 1\n2; 3; 4; 200; 2\n")
+    before, run = snapshot(shuttle), command("tim-vs", shuttle, tim_vs_algorithm=algorithm)
+    assert (run.status, snapshot(shuttle)) == (1, before)
+    assert cause in run.err
+
+
+@needs_shared
+def test_lintims_own_schedule_costs_what_lintim_says(tmp_path):
+    dataset = copy_shared("grid-detailed", tmp_path)
+    succeed("tim-vs-evaluate", dataset, tim_vs_cost_model="lintim")
+    assert float(statistics(dataset)["tim_vs_cost"]) == pytest.approx(25_552.243, abs=5e-4)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "settings", "cost"),
+    [
+        ("example", {"tim_vs_cost_model": "lintim"}, 11_542.135),
+        ("grid", {"vs_cost_factor": 1, "tim_vs_line_change_cost": 300}, 3_615_900),
+        ("toy", {"vs_cost_factor": 1, "vs_depot_index": "[2,4]"}, 1_205_700),
+    ],
+)
+def test_known_least_costs_are_proven(tmp_path, name, settings, cost):
+    dataset = copy_shared(name, tmp_path)
+    succeed("tim-vs", dataset, tim_vs_max_shift=0, **settings)
+    assert statistics(dataset)["tim_vs_status"] == "optimal"
+    assert float(statistics(dataset)["tim_vs_cost"]) == pytest.approx(cost, abs=5e-4)

@@ -15,6 +15,7 @@ from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError
 
 _MOST_ROUNDS = 8
+_NOTABLE_GAIN = 1e-4  # of the cost, in one round
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,11 @@ class Descent:
     def first(self, times: Ints) -> Plan:
         return self.housed(Plan(times, self.pooled.best_schedule(times)))
 
+    def fewest(self, times: Ints) -> int:
+        """The vehicles that a timetable needs if the fleets are pooled."""
+        counting = replace(self.pooled.instance, counts_vehicles=True)
+        return replace(self.steps, instance=counting).best_schedule(times).vehicles
+
     def housed(self, plan: Plan) -> Plan:
         """The same routes, each with its best fleet."""
         return Plan(plan.times, self.housing.housed(plan.schedule.routes()))
@@ -44,12 +50,12 @@ class Descent:
         if self.housing.breaches(plan.schedule)[0]:
             plan = min(plan, self._by_fleet(plan), key=rank)
         for _ in range(rounds):
-            before = rank(plan)
+            *counts, cost, _ = rank(plan)
             plan = exchanged(self.housing, plan, rng)
             if clock.expired:
                 break
             plan = min(plan, self._by_fleet(plan), key=rank)
-            if rank(plan) >= before or clock.expired:
+            if rank(plan) >= (*counts, cost - _NOTABLE_GAIN * abs(cost)) or clock.expired:
                 break
         return plan
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from timvs.algorithms.fleets.views import fleets_of, may_serve
 from timvs.problem.fleets import Fleets
@@ -104,8 +105,6 @@ class Housing:
         cheapest, limits, count = costs.argmin(axis=0), self.fleets.limit, costs.shape[1]
         if (np.bincount(cheapest, minlength=len(limits)) <= limits).all():
             return cheapest
-        from scipy.optimize import linear_sum_assignment
-
         places = np.repeat(np.arange(len(limits)), np.minimum(limits, count))
         extra = costs - costs.min(axis=0)
         matrix = np.hstack([extra[places].T, np.full((count, count), self.penalty)])

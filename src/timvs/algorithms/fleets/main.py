@@ -28,7 +28,8 @@ _BEFORE_PROOF = 0.25
 def search(job: Job) -> Findings:
     quest, clock = Quest(job), job.clock.share(_ALL)
     yield from quest.begin()
-    yield from _route(quest, replace(_SEARCHING, uses_the_time=clock.limit is not None), clock)
+    effort = _SEARCHING if clock.limit is None else replace(_SEARCHING, cores=job.cores)
+    yield from _route(quest, effort, clock)
     if not quest.is_routed:
         yield from _search(quest, clock)
     if not quest.has_plan:
@@ -61,7 +62,7 @@ def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
     if choices is None:
         return
     if choices.is_fixed:
-        yield from quest.offer(quest.descent.improved(start, clock.share(_YARDSTICK)))
+        yield from quest.offer(quest.descent.improved(start, clock.share(_YARDSTICK), rounds=1))
     elif choices.is_whole:
         effort = replace(effort, seconds=min(effort.seconds, clock.left))
     else:

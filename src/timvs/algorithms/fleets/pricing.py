@@ -67,9 +67,8 @@ class Pricing:
 
     def within(self, surplus: float) -> Layers:
         """The part of the network whose arcs have no more surplus."""
-        return self.layers.with_arcs((self.surplus <= surplus) & (self.surplus < np.inf)).compact()[
-            0
-        ]
+        is_near = (self.surplus <= surplus) & (self.surplus < np.inf)
+        return self.layers.with_arcs(is_near).compact()[0]
 
     @cached_property
     def _above_floor(self) -> Floats:

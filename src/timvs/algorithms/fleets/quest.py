@@ -94,6 +94,10 @@ class Quest:
         """Timetable and schedule at once. Travel time is the same for all choices."""
         descent, goal, lead = self.descent, self.job.goal, self.lead
         if choices.is_fixed:
+            yield from self._raise_bound(self.bounds.first(goal))
+            if self.is_proven and goal.budget is None and not goal.counts_vehicles:
+                self.is_routed = True
+                return
             findings = schedules(descent, lead.plan, effort, clock)
         else:
             findings = routed(descent, lead.plan, choices, effort, clock)

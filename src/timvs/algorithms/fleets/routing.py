@@ -1,7 +1,7 @@
 """The best days for the vehicles of several fleets, over one timetable or a choice of copies."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +29,7 @@ class Tuning:
     dives: tuple[float, float] = (5e-5, 2e-3)  # warm ones explore, and cold ones see small costs
     coldest: float = 2e-6
     coldest_count: float = 2e-5  # of a vehicle: the count's bound errs by a hundredth of one
+    count_share: float = 0.4  # of the time
     surcharge: float = 20  # times a vehicle's cost, where their number comes first
     part: tuple[int, int] = (80, 400)  # trips: fewer gain little, and more take long
     first_dives: int = 3
@@ -39,14 +40,15 @@ TUNING = Tuning()
 
 class Router:
     """`plan` is the best so far, and may break the fleets' rules. `bound` is one on the vehicle
-    objective of the plans in the network, and infinite if there are none.
+    objective of the plans in the network, and infinite if there are none. None of them has less
+    than `fewest` vehicles.
     """
 
     def __init__(
-        self, housing: Housing, choices: Choices, ways: Ways, plan: Plan, seed: int
+        self, housing: Housing, choices: Choices, ways: Ways, plan: Plan, fewest: int, seed: int
     ) -> None:
         self._housing, self._choices, self._instance = housing, choices, housing.instance
-        self._layers = Layers.of(self._instance, ways)
+        self._layers = replace(Layers.of(self._instance, ways), least=fewest)
         self._rng = np.random.default_rng(seed)
         self.plan, self.bound, self._least_value = plan, -math.inf, -math.inf
         cost, counts = abs(self._instance.cost_of(plan)) or 1, self._instance.counts_vehicles
@@ -54,18 +56,26 @@ class Router:
         self._surcharge = counts * math.ceil(TUNING.surcharge * cost / plan.schedule.vehicles)
 
     @property
+    def trip_count(self) -> int:
+        return self._layers.trip_count
+
+    @property
     def is_done(self) -> bool:
         is_proven = self._value < math.inf and proves(self._least_value, self._value)
         return self.bound == math.inf or (is_proven and not self._may_save_vehicles)
 
+    def diverge(self, number: int) -> None:
+        """Make other random choices than the copies with other numbers."""
+        self._rng = self._rng.spawn(number)[-1]
+
     def relax(self, clock: Clock) -> None:
         """The least number of vehicles, rounded up, makes the bound on cost far tighter."""
-        enough = min(self._vehicles, self._layers.most + 1) - 0.99
-        self._counted = Relaxed.of(
-            self._layers.counting(), TUNING.coldest_count, enough, clock.share(0.4)
-        )
-        least = int(np.clip(self._counted.bound, 1, self._layers.most + 1))
-        self._relax(replace(self._layers, least=least).surcharged(self._surcharge), clock)
+        layers, least = self._layers, self._layers.least
+        if least < (enough := min(self._vehicles, layers.most + 1)):
+            counting, share = replace(layers, least=0).counting(), clock.share(TUNING.count_share)
+            self._counted = Relaxed.of(counting, TUNING.coldest_count, enough - 0.99, share)
+            least = int(np.clip(self._counted.bound, least, layers.most + 1))
+        self._relax(replace(layers, least=least).surcharged(self._surcharge), clock)
 
     def first_dives(self, clock: Clock) -> Iterator[Plan]:
         """A dive that fails is followed by one with a vehicle more."""
@@ -81,11 +91,18 @@ class Router:
                 yield from self._offer(days)
                 return
 
-    def rebuild(self, patience: float, clock: Clock) -> Iterator[Plan]:
-        """Plan some vehicles' trips anew, until so many tries in a row have failed."""
+    def rebuild(
+        self, patience: float, clock: Clock, news: Callable[[], Iterable[Plan]] = tuple
+    ) -> Iterator[Plan]:
+        """Plan some vehicles' trips anew, until so many tries in a row have failed.
+
+        Before each try, it takes over any better plan among the `news`.
+        """
         failures = 0
-        while failures < patience and self._value < math.inf and not self.is_done:
-            if clock.expired:
+        while True:
+            for plan in news():
+                yield from self._adopt(plan)
+            if failures >= patience or self.is_done or clock.expired:
                 return
             failures += 1
             for plan in self._offer(self._rebuilt(clock)):
@@ -143,20 +160,23 @@ class Router:
         self.bound = self._layers.least if counts else self._least_value
 
     def _rebuilt(self, clock: Clock) -> list[Day] | None:
+        """Without a plan that keeps the rules, all trips are planned anew."""
         days, rng, relaxed = self._days(), self._rng, self._relaxed
+        temperature = _log_uniform(rng, *TUNING.dives) * self._unit
+        prices = relaxed.prices_at(temperature)
+        if self._value == math.inf:
+            return self._dive(self._layers, prices, temperature, math.inf, clock)
         days = [days[day] for day in rng.permutation(len(days))]
         sizes = np.cumsum([len(day.trips) for day in days])
         count = max(int(np.searchsorted(sizes, _log_uniform(rng, *TUNING.part))) + 1, 3)
         freed, kept = days[:count], days[count:]
         trips = np.concatenate([day.trips for day in freed])
         busy = np.bincount([day.fleet for day in kept], minlength=self._layers.fleet_count)
-        temperature = _log_uniform(rng, *TUNING.dives) * self._unit
         cutoff = relaxed.below(self._value)
         layers = relaxed.core(cutoff).part(trips, busy)
         if rng.random() < 0.5:  # a part that cannot spare a whole vehicle would spare a fraction
             layers = replace(layers, least=len(freed))
-        prices = relaxed.prices_at(temperature)[trips]
-        new = self._dive(layers, prices, temperature, cutoff - self._cost(kept), clock)
+        new = self._dive(layers, prices[trips], temperature, cutoff - self._cost(kept), clock)
         return new and kept + [replace(day, trips=trips[day.trips]) for day in new]
 
     def _dive(
@@ -181,7 +201,9 @@ class Router:
         fleet_of = np.repeat([day.fleet for day in days], [len(day.trips) for day in days])[order]
         successor = Schedule.of_routes(count, (day.trips for day in days)).successor
         times = self._choices.timetable(self._instance, departures)
-        plan = Plan(times, Schedule(successor, fleet_of))
+        yield from self._adopt(Plan(times, Schedule(successor, fleet_of)))
+
+    def _adopt(self, plan: Plan) -> Iterator[Plan]:
         if self._housing.rank(plan) < self._housing.rank(self.plan):
             self.plan = plan
             yield plan

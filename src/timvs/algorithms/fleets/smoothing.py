@@ -130,9 +130,8 @@ class _Dual:
         self.vehicles = ahead * behind * factors
         served = np.bincount(self._bins, self.vehicles, len(moves) + 1)[1:]
         value = np.sum(sizes * (1 + levels - np.log(sizes)), where=sizes > 0) - moves.sum()
-        return float(value) if np.isfinite(served).all() else math.inf, np.subtract(
-            served, 1, dtype=np.float64
-        )
+        gradient = np.subtract(served, 1, dtype=np.float64)
+        return float(value) if np.isfinite(served).all() else math.inf, gradient
 
 
 def _sizes(levels: Floats, layers: Layers) -> Floats:

@@ -17,8 +17,9 @@ from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
 _SECONDS_PER_ARC, _SECONDS_PER_ARC_AND_TRIP = 1e-5, 2e-8  # to relax, and to dive
+_SHORT_DAY = 5  # trips of a vehicle: prices settle more slowly along longer days
 _MOST_ARCS = 5_000_000  # memory
-_SMALL_PROOF = 5000, 50  # arcs and nodes
+_SMALL_PROOF_NODES = 50
 _PROOF_SHARE = 0.3
 _LINKS_PER_SECOND = 1500  # in the Pyomo model, for each fleet
 _PAIRS_PER_LINK = 10
@@ -30,17 +31,19 @@ _QUICK_TRIPS = 300
 @dataclass(frozen=True)
 class Effort:
     """`seconds` is not measured but estimated, so that one seed gives one plan. After `patience`
-    failures to improve a part of the schedule comes a proof, unless it has more than `arcs`.
+    failures to improve a part of the schedule comes a proof, unless it has more than `arcs`; one
+    of at most `few_arcs` is tried at once. With `cores`, the work goes on until the time is up.
     """
 
     seconds: float
     patience: float = 0
     arcs: float = 0
     nodes: int | None = None
-    uses_the_time: bool = False
+    few_arcs: float = 5000
+    cores: int = 0
 
 
-QUICK, USUAL = Effort(seconds=1), Effort(seconds=15, patience=5)
+QUICK, USUAL = Effort(seconds=1, few_arcs=1000), Effort(seconds=15, patience=5)
 
 
 def quick_schedule(steps: Steps, times: Ints) -> Schedule:
@@ -78,28 +81,35 @@ def routed(
     """The same over a choice of timetables. Bounds come only if the network leaves nothing out."""
     instance = descent.steps.instance
     per_arc = _SECONDS_PER_ARC + _SECONDS_PER_ARC_AND_TRIP * len(instance.trips)
+    per_arc *= max(len(instance.trips) / plan.schedule.vehicles / _SHORT_DAY, 1)
     most_moves = int(min(effort.seconds / per_arc, _MOST_ARCS)) // len(descent.housing.fleets)
     if (network := ways(instance.links, choices.copies, most_moves)) is None:
         return
+    from timvs.algorithms.fleets.partners import Partners
     from timvs.algorithms.fleets.routing import Router
 
-    router = Router(descent.housing, choices, network, plan, descent.steps.engine.seed)
+    is_whole = choices.is_whole and network.is_whole
+    fewest = descent.fewest(plan.times) if is_whole and choices.is_fixed else 1
+    router = Router(descent.housing, choices, network, plan, fewest, descent.steps.engine.seed)
 
-    def stages() -> Iterator[Iterator[Plan]]:
+    def stages(partners: Partners) -> Iterator[Iterator[Plan]]:
         router.relax(clock)
         yield iter(())
         yield router.first_dives(clock)
-        yield router.prove(*_SMALL_PROOF, clock.share(_PROOF_SHARE))
-        yield router.rebuild(effort.patience, clock)
-        share = _PROOF_SHARE if effort.uses_the_time else 1
+        yield router.prove(effort.few_arcs, _SMALL_PROOF_NODES, clock.share(_PROOF_SHARE))
+        yield router.rebuild(effort.patience, clock, partners.news)
+        share = _PROOF_SHARE if effort.cores else 1
         yield router.prove(effort.arcs, effort.nodes, clock.share(share))
-        if effort.uses_the_time:
-            yield router.rebuild(math.inf, clock)
+        if effort.cores:
+            yield router.rebuild(math.inf, clock, partners.news)
 
-    for stage in stages():
-        yield from stage
-        if choices.is_whole and network.is_whole:
-            yield Bound(router.bound)
+    with Partners(router, effort.cores, clock) as partners:
+        for stage in stages(partners):
+            for better in stage:
+                partners.tell(better)
+                yield better
+            if is_whole:
+                yield Bound(router.bound)
 
 
 def _last(descent: Descent, plan: Plan, effort: Effort) -> Schedule:
