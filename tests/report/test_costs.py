@@ -33,10 +33,11 @@ def test_vehicles_by_fleet_and_depot(shuttle):
     text = page_text(comparison)
     assert "7 Alder Quay all lines 1,000 1 1 1 4 0.0 20 Mühlenweg 1, 2 300 5 3 1 4 0.3" in text
     assert "Vehicles 1,900 1,300 −600 Depot runs 3,240 1,080 −2,160" in text
+    assert "2 fleet 20, on 2, 1" in text
 
     axes = plot_day(comparison.result, comparison)
     assert [label.get_text() for label in axes.texts] == ["fleet 7 · 1", "fleet 20 · 2"]
-    runs = [path.vertices[:2, 0].tolist() for path in axes.collections[3].get_paths()]
+    runs = axes.collections[3].get_paths()[0].vertices[:, 0].reshape(-1, 5)[:, :2].tolist()
     assert runs == [[29400 - 540, 29400], [34080, 34080 + 540]]
 
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 from gtfs.feeds import feed_of, imported, inputs_of, moved
@@ -11,6 +12,7 @@ from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.commands import report
 from timvs.dataset.outputs import write_outcome
+from timvs.problem.guards import Margins
 from timvs.problem.links import LinkRule
 from timvs.problem.outcome import Outcome, Step
 from timvs.problem.plan import Figures, Plan
@@ -57,7 +59,10 @@ def test_the_page_answers_in_the_feeds_words(plan):
         "Red out Café Ås Bridge, north 8:00 7:59 −1 one 2",
         "Red at 8:00 from Café Ås trip out Sand at 8:24 from Bridge, north trip far +1",
         "Before, operator: 3 buses in 4 blocks",
-        "spare Red Red one Red",
+        "Red id r Café Ås – Bridge, north 4 1 −1 0 Protected connections",
+        "No trip moves on 1 other route",
+        "the wait is longer in 1, and else as published",
+        "spare Red Red Red one Red Red",
     ):
         assert words in text
     assert "travel time" not in text.lower()
@@ -87,6 +92,40 @@ def test_without_blocks_or_protection(tmp_path):
     text = page_text(comparison_of(planned(tmp_path, feed, {}, tim_vs_gtfs_connection_wait=-1)))
     assert "2 vehicles as for the published times, and no trip moves" in text
     assert "Connections are not protected. The operator's blocks unknown" in text
+    assert "Mode Published times Plan Trips Moved bus 1 1 1 0 tram 1 1 1 0" in text
+
+
+def test_an_operator_with_fewer_buses_than_the_best_schedule_is_explained(tmp_path):
+    """One block ends a minute before the other begins, which is less than the layover."""
+    feed = feed_of("out r one A@8:00 B@8:20", "back r two B@8:21 A@8:41")
+    text = page_text(comparison_of(planned(tmp_path, feed, {})))
+    assert "The operator's blocks 1 bus" in text
+    assert "The first is smaller than the second" in text
+
+
+def test_a_trip_stands_once_among_the_connections(plan):
+    pairs = Margins(np.array([1, 1, 0]), np.array([2, 3, 1]), np.array([0, 0, 0]))
+    found = listings.connections(comparison_of(plan), pairs)
+    assert (found.longer, found.lost) == (2, 1)
+    assert [(c.feeder.trip, c.onward.trip, c.change) for c in found.most_changed] == [(0, 1, -60)]
+
+
+def test_a_large_page_joins_bars_and_opens_the_blocks_that_have_moves(tmp_path, monkeypatch):
+    feed = feed_of(
+        "tram t - C@5:00 D@5:10",
+        *("a r - A@8:00 B@8:20", "b r - B@8:30 A@8:50", "c r - A@9:30 B@9:50"),
+        "d r - B@10:00 A@10:20",
+    )
+    comparison = comparison_of(planned(tmp_path, feed, {"d": 60}))
+    monkeypatch.setattr(strips, "_MOST_LISTED_TRIPS", 4)
+    minutes_from_eight = strips.Scale(range(8 * 3600, 8 * 3600 + 6001, 6000))
+    tram, bus = strips.strips(comparison, comparison.result, minutes_from_eight)
+    assert (len(tram.legs), len(bus.legs)) == (0, 4)
+    assert [bar[:3] for bar in bus.bars[1:]] == [
+        ("c0", 0, 50),
+        ("c0", 90, 20),
+        ("c0 moved", 121, 20),
+    ]
 
 
 def test_an_applied_plan_is_still_held_against_the_published_times(tmp_path):
@@ -103,17 +142,18 @@ def test_the_front_is_what_each_saved_bus_takes(plan):
     (plan / "fronts" / "front.csv").write_text(rows)
     text = page_text(comparison_of(plan, tim_vs_pareto_dir="fronts"))
     assert "What each saved bus takes" in text
-    assert "Trips a bus 1 2 1 3 4 3 2 1 2 10 22.5 7" in text
+    assert "Per bus – 3 0 0 0 – 1 2 1 3 4 3 2 1 2 10 22.5 7" in text
 
     points, moves = [Figures(0, 2, 25), Figures(0, 1, 19)], [Moves(3, 4), Moves(10, 22.5)]
     axes = plot_front(points, Figures(0, 3, 30), counts_vehicles=False, moves=moves)
-    assert [line.get_xydata().tolist() for line in axes.lines] == [[[1, 10], [2, 3]], [[3, 0]]]
+    assert [line.get_xydata().tolist() for line in axes.lines] == [[[1, 10], [2, 3], [3, 0]], [[3, 0]]]
+    assert [note.get_text() for note in axes.texts] == ["10 trips", "3 trips"]
     _, right = plot_objectives(points, counts_vehicles=False).figure.axes
     assert (right.get_ylabel(), list(right.lines[0].get_ydata())) == ("vehicles", [2, 1])
 
 
 def test_what_is_abridged_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(gantt, "_MOST_NAMED_TRIPS", 4)
+    monkeypatch.setattr(gantt, "_MOST_NAMED_FEED_TRIPS", 4)
     monkeypatch.setattr(listings, "_MOST_MOVED", 1)
     monkeypatch.setattr(strips, "_MOST_LISTED_TRIPS", 4)
     comparison = comparison_of(planned(tmp_path, feed_of(*TRIPS), {"out": -60, "late": 120}))
@@ -121,14 +161,14 @@ def test_what_is_abridged_says_so(tmp_path, monkeypatch):
     assert "An overview, since there are too many to name here" in page
     assert "Of 2, only the 1 that move furthest are listed" in page
     assert [leg.shift for leg in listings.moved_trips(comparison)] == [120]
-    assert "Only the first 1 of 2 rows open" in page
+    assert "Only 1 of 2 rows open" in page
     assert page.count(' moved" style') == 2
 
     before, after = gantt.plot_days(comparison).figure.axes
     assert not after.texts
-    # Five corners close a bar. The second collection has the trips that stay, the third the others.
+    # Five corners close a bar. The second collection has the trips that stay, the last the others.
     for axes, counts in ((before, [5, 0]), (after, [3, 2])):
-        assert [len(c.get_paths()[0].vertices) // 5 for c in axes.collections[1:3]] == counts
+        assert [sum(map(len, c.get_paths())) // 5 for c in axes.collections[1::3]] == counts
 
 
 @pytest.mark.parametrize(

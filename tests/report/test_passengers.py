@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,7 @@ def passengers_of(*rows):
 
 
 def test_shares_are_of_passengers_and_three_minutes_count():
-    passengers = passengers_of((5, -180), (10, -179), (20, 0.1), (60, 179), (4, 180), (1, 900))
+    passengers = passengers_of((5, -180), (10, -179), (20, -29), (60, 30), (4, 180), (1, 900))
     assert passengers.spread == pytest.approx([5, 10, 20, 60, 5])
     assert [loss.origin for loss in passengers.worst(9, in_all=False)] == [5, 4, 3]
     assert [loss.origin for loss in passengers.worst(2, in_all=True)] == [3, 5]
@@ -49,6 +51,13 @@ def test_the_page_names_those_who_lose(shuttle):
     assert "100 % of passengers lose three minutes or more, and 0 % gain as much" in text
     assert "Alder Quay Cliff 6 31.0 35.3 +4.3" in text
     assert "tim_vs_journey_slack=0 prevents that" in text
+
+
+def test_where_nobody_gains_or_loses_the_page_says_only_that(shuttle):
+    write_quick_plan(shuttle, shuttle)
+    page = page_text(replace(comparison_of(shuttle), passengers=passengers_of((5, 0.1))))
+    assert "No passenger's journey time changes." in page
+    assert "Who gains" not in page
 
 
 def test_a_stop_that_has_only_numbers_is_not_taken_for_another(shuttle):

@@ -34,7 +34,9 @@ def lines_of(axes):
 
 
 def bars_of(collection):
-    return [(path.vertices[0, 0], path.vertices[1, 0]) for path in collection.get_paths()]
+    return [
+        tuple(bar[:2]) for p in collection.get_paths() for bar in p.vertices[:, 0].reshape(-1, 5)
+    ]
 
 
 @given(st.lists(st.tuples(st.integers(0, 20), st.integers(0, 5)), min_size=1))
@@ -44,6 +46,16 @@ def test_the_number_under_way_is_that_of_a_count(pairs):
     for second in range(moments[0], 30):
         expected = sum(a <= second < a + b for a, b in pairs)
         assert counts[moments <= second][-1] == expected
+
+
+def test_a_city_in_use_is_drawn_with_few_corners_and_its_true_peak(comparison):
+    start = np.random.default_rng(0).integers(0, 86400, 20_000)
+    spans = Spans(0 * start, start, start + 1800)
+    day = replace(comparison.result, duties=spans, service=spans)
+    corners = lines_of(plot_in_use(replace(comparison, result=day)))["result: in use"]
+    assert len(corners) <= 2002
+    assert max(count for _, count in corners) == spans.under_way()[1].max()
+    assert corners[-1][0] == spans.end.max()
 
 
 def test_the_chart_has_trips_empty_runs_and_idle_time(comparison):

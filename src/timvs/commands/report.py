@@ -14,7 +14,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
 from timvs.dataset.stored_plan import StoredPlan, read_plan
-from timvs.gtfs.standard import BUS
+from timvs.gtfs.standard import BUS, MODE_NAMES
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
 from timvs.lintim.reader import read_table
@@ -158,6 +158,7 @@ def _publication(feed: Feed, instance: Instance) -> Publication:
         operator = Day.of(instance, feed.published_times, [*feed.operator_blocks.values()], figures)
         operator = replace(operator, names=[*map(tidy, record.trips.block[operator.ends[0]])])
     is_protected = feed.settings.tim_vs_gtfs_connection_wait is not None or len(record.connections)
+    modes = (MODE_NAMES.get(mode, f"route type {mode}") for mode in record.routes.mode.tolist())
     return Publication(
         date=feed.date,
         left_out=record.left_out,
@@ -165,6 +166,7 @@ def _publication(feed: Feed, instance: Instance) -> Publication:
         blocks=record.trips.block.tolist(),
         operator=operator,
         connections=record.connections if is_protected else None,
+        modes=dict(zip(feed.line_numbers.tolist(), modes, strict=True)),
     )
 
 

@@ -37,7 +37,7 @@ _MOST_DOTS = 12_000
 _MOST_BINS_A_SIDE = 20
 _BIN_SECONDS = (15, 30, 60, 120, 300, 600, 900, 1800)
 _FONT = "DejaVu Sans"  # it comes with Matplotlib, so a figure is the same on every machine
-_CLOCK_STEPS = (60, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 6, 12)))
+_CLOCK_STEPS = (60, 300, 600, 900, 1800, *(hours * HOUR for hours in (1, 2, 3, 4, 6, 12)))
 # Without dates and random ids, the same figure gives the same bytes.
 _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _STYLE = {

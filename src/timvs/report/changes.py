@@ -8,12 +8,16 @@ from timvs.report.comparison import Comparison
 from timvs.report.day import Spans
 from timvs.support.arrays import Ints
 
+_MOST_STEPS = 1000
+
 
 def plot_in_use(comparison: Comparison, axes: Axes | None = None) -> Axes:
     """Vehicles between their first departure and last arrival, and the result's on a trip."""
     axes, words = canvas.axes_or_new(axes), comparison.words
     for label, colour, day in comparison.days:
-        axes.plot(*_stairs(day.duties), color=colour, linewidth=1.5, label=f"{label}: in use")
+        [line] = axes.plot(*_stairs(day.duties), color=colour, label=f"{label}: in use")
+        if comparison.feed and day is comparison.feed.operator:
+            line.set(linestyle="--", zorder=2.1)  # it often runs along another
     axes.fill_between(
         *_stairs(comparison.result.service),
         color=canvas.RESULT_COLOUR,
@@ -47,7 +51,7 @@ def plot_shifts(comparison: Comparison, axes: Axes | None = None) -> Axes:
         ],
         rwidth=0.9,
     )
-    canvas.show_numbers(axes.xaxis, "departure, in minutes earlier (−) or later (+)")
+    canvas.show_numbers(axes.xaxis, "departure, in minutes earlier (-) or later (+)")
     canvas.show_numbers(axes.yaxis, "trips", whole=True)
     canvas.legend_above(axes)
     return axes
@@ -74,6 +78,12 @@ def plot_travel_time(comparison: Comparison, axes: Axes | None = None) -> Axes:
 
 
 def _stairs(spans: Spans) -> tuple[Ints, Ints]:
-    """The corners of the line that shows how many are under way."""
+    """The corners of the line that shows how many are under way. Of steps that are too close to
+    be told apart, it has the highest.
+    """
     moments, counts = spans.under_way()
+    if len(moments) > _MOST_STEPS:
+        slots = (moments - moments[0]) * _MOST_STEPS // (moments[-1] - moments[0])
+        firsts = np.flatnonzero(np.diff(slots, prepend=-1))
+        moments, counts = moments[firsts], np.maximum.reduceat(counts, firsts)
     return np.repeat(moments, 2), np.append(0, np.repeat(counts, 2))[:-1]

@@ -1,7 +1,7 @@
 """All that a report shows: the result beside the input."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -24,7 +24,7 @@ from timvs.support.arrays import Ints
 class Publication:
     """What only a feed has. `blocks` has the operator's block for each trip, or nothing, and
     `operator` their day if every trip has one. `connections` are pairs of trips, and None if
-    they are not protected.
+    they are not protected. `modes` has the name of each line's mode.
     """
 
     date: datetime.date
@@ -33,6 +33,7 @@ class Publication:
     blocks: Sequence[str]
     operator: Day | None
     connections: Margins | None
+    modes: Mapping[int, str]
 
 
 class Home(NamedTuple):

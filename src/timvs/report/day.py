@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -86,7 +87,7 @@ class Day:
         )
         return replace(self, depot_runs=spans, fleet=fleet)
 
-    @property
+    @cached_property
     def bounds(self) -> Ints:
         """The row at which each vehicle's trips start, and then the number of rows."""
         return np.searchsorted(self.service.vehicle, np.arange(len(self.duties) + 1))

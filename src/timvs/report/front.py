@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
 from timvs.problem.plan import Figures
 from timvs.report import canvas
+from timvs.report.wording import Wording, counted
 
-_MOST_NUMBERED = 30
-
-Place = tuple[float, float]
+_MOST_NUMBERED, _MOST_COUNTS = 30, 12
+_FRONT: dict[str, Any] = {"color": canvas.RESULT_COLOUR, "marker": "o", "linewidth": 1}
+_INPUT: dict[str, Any] = {"color": canvas.INPUT_COLOUR, "marker": "s", "ms": 9, "ls": "", "zorder": 1.9}
+_NOTE: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8}
 
 
 class Moves(NamedTuple):
@@ -32,22 +34,19 @@ def plot_front(
     *,
     counts_vehicles: bool,
     moves: Sequence[Moves] = (),
+    words: Wording | None = None,
     axes: Axes | None = None,
 ) -> Axes:
-    """Travel time against vehicles or cost, or else moved trips against vehicles.
-
-    Points are numbered from 1, in the order given.
+    """Travel time against vehicles or cost, with the points numbered from 1 in the order given.
+    Or else moved trips against a fleet that shrinks to the right.
     """
     axes, inputs = canvas.axes_or_new(axes), [of_input] if of_input else []
     if is_by_moves(points, moves):
-        places = [(point.vehicles, move.trips) for point, move in zip(points, moves, strict=True)]
-        _draw(axes, places, [(each.vehicles, 0) for each in inputs])
-        canvas.show_vehicle_objective(axes.xaxis, counts_vehicles=True)
-        canvas.show_numbers(axes.yaxis, "trips that move", whole=True)
+        _draw_moves(axes, points, moves, inputs, words or Wording())
     else:
-        at = partial(canvas.coordinates, counts_vehicles=counts_vehicles)
-        _draw(axes, *(list(zip(*at(plans), strict=True)) for plans in (points, inputs)))
-        canvas.show_objectives(axes, counts_vehicles=counts_vehicles)
+        _draw_objectives(axes, points, inputs, counts_vehicles=counts_vehicles)
+    axes.margins(0.08)
+    canvas.legend_above(axes)
     return axes
 
 
@@ -63,19 +62,35 @@ def front_images(
     return canvas.images(lambda: plot(points, of_input))
 
 
-def _draw(axes: Axes, places: Sequence[Place], of_input: Sequence[Place]) -> None:
+def _draw_objectives(
+    axes: Axes, points: Sequence[Figures], inputs: Sequence[Figures], *, counts_vehicles: bool
+) -> None:
+    at = partial(canvas.coordinates, counts_vehicles=counts_vehicles)
+    places = list(zip(*at(points), strict=True))
     if places:
-        axes.step(
-            *zip(*sorted(places), strict=True),
-            "o-",
-            where="post",
-            color=canvas.RESULT_COLOUR,
-            linewidth=1,
-            label="front",
-        )
+        axes.step(*zip(*sorted(places), strict=True), where="post", label="front", **_FRONT)
     for number, place in enumerate(places if len(places) <= _MOST_NUMBERED else [], start=1):
-        axes.annotate(str(number), place, (4, 4), textcoords="offset points", fontsize=8)
-    for place in of_input:
-        axes.plot(*place, "s", color=canvas.INPUT_COLOUR, markersize=8, zorder=1.9, label="input")
-    axes.margins(0.08)
-    canvas.legend_above(axes)
+        axes.annotate(str(number), place, (4, 4), **_NOTE)
+    if inputs:
+        axes.plot(*at(inputs), label="input", **_INPUT)
+    canvas.show_objectives(axes, counts_vehicles=counts_vehicles)
+
+
+def _draw_moves(
+    axes: Axes,
+    points: Sequence[Figures],
+    moves: Sequence[Moves],
+    inputs: Sequence[Figures],
+    words: Wording,
+) -> None:
+    """The line starts at the input, so its slope is what each further vehicle takes."""
+    places = [(point.vehicles, move.trips) for point, move in zip(points, moves, strict=True)]
+    unmoved = [(each.vehicles, 0) for each in inputs]
+    axes.plot(*zip(*sorted({*places, *unmoved}), strict=True), label="cheapest found", **_FRONT)
+    for size, trips in sorted({*places} - {*unmoved}) if len(places) <= _MOST_COUNTS else []:
+        axes.annotate(counted(trips, "trip"), (size, trips), (-4, 4), ha="right", **_NOTE)
+    for place in unmoved:
+        axes.plot(*place, label=words.input, **_INPUT)
+    axes.xaxis.set_inverted(True)
+    canvas.show_numbers(axes.xaxis, words.vehicles, whole=True)
+    canvas.show_numbers(axes.yaxis, "trips that move", whole=True)

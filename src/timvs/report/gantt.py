@@ -1,16 +1,17 @@
 """Each vehicle's day as a Gantt chart.
 
-There may be tens of thousands of bars, so bars and their labels are drawn as collections, and the
-panels are placed by hand: a layout engine would measure every label several times.
+There may be tens of thousands of bars, so those of one colour are one path, their labels are
+collections, and the panels are placed by hand: a layout engine would measure every label several
+times.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.path import Path
@@ -21,23 +22,25 @@ from timvs.report import canvas
 from timvs.report.comparison import Comparison
 from timvs.report.day import Day, Spans
 from timvs.report.wording import Wording, counted
-from timvs.support.arrays import Floats, Mask
+from timvs.support.arrays import Mask
 
 _IDLE_COLOUR, _DEPOT_COLOUR = "#c3c9d0", "#7b5cb8"
 _FAINT_COLOUR, _TRIP_COLOUR = "#e4e7eb", "#8db8dc"  # in the overview
 _LEAST_ROWS, _PANEL_ROWS = 8, 40
 _MOST_NAMED_VEHICLES, _MOST_NAMED_TRIPS = 1000, 4000
+_MOST_NAMED_FEED_TRIPS = 1000  # a whole day leaves a bar little room, and the search pays for time
 _KEY_LETTERS, _MOST_KEY_ROWS = 165, 9
 _NAME_LETTERS, _NAME_POINTS, _LABEL_LETTERS, _LABEL_POINTS = 20, 7, 14, 6
 # In inches: a row, and the room around a panel for names, clock, title and key.
 _WIDTH, _ROW, _LEFT, _RIGHT, _BELOW, _ABOVE, _KEY_ROW = 11.0, 0.135, 1.4, 0.2, 0.3, 0.28, 0.17
-_NARROW_LEFT = 0.7
+_NARROW_LEFT, _LETTER = 0.7, 0.064
 
 
 def is_overview(comparison: Comparison) -> bool:
     """Whether there is too much for a chart in which each vehicle has a name."""
     fleet = max(len(day.duties) for _, day in _sides(comparison))
-    return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > _MOST_NAMED_TRIPS
+    most_trips = _MOST_NAMED_FEED_TRIPS if comparison.feed else _MOST_NAMED_TRIPS
+    return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > most_trips
 
 
 def plot_days(comparison: Comparison) -> Axes:
@@ -49,7 +52,7 @@ def plot_days(comparison: Comparison) -> Axes:
     fleet = max(1, *(len(day.duties) for _, day in sides))
     panels = 1 if overview else math.ceil(fleet / _PANEL_ROWS)
     rows = math.ceil(fleet / panels)
-    margin = _NARROW_LEFT if overview else _LEFT
+    margin = _NARROW_LEFT if overview else _room_for_names(comparison)
     wide = _WIDTH / len(sides) - margin - _RIGHT
     high = _ROW * min(max(rows, _LEAST_ROWS), _PANEL_ROWS)
     pitch = _BELOW + high + _ABOVE
@@ -84,14 +87,15 @@ def plot_day(
     is_shown = np.isin(day.service.vehicle, vehicles)
     service, lines = day.service[is_shown], day.trips.line[is_shown].tolist()
     labels = {line: _line_label(comparison.words, line) for line in set(lines)}
+    colours = np.array([_line_colour(comparison, line) for line in lines])
 
-    _bars(axes, duties, 0.16, [_IDLE_COLOUR])
-    _bars(axes, empty_runs, 0.36, [canvas.INK])
-    _bars(axes, service, 0.8, [_line_colour(comparison, line) for line in lines])
-    _bars(axes, depot_runs, 0.36, [_DEPOT_COLOUR])
+    _bars(axes, {_IDLE_COLOUR: duties}, 0.16)
+    _bars(axes, {canvas.INK: empty_runs}, 0.36)
+    _bars(axes, {colour: service[colours == colour] for colour in np.unique(colours)}, 0.8)
+    _bars(axes, {_DEPOT_COLOUR: depot_runs}, 0.36)
     if comparison.feed:
         moved = service[_is_moved(comparison, day)[is_shown]]
-        _bars(axes, moved, 0.8, ["none"]).set(edgecolor=canvas.INK, linewidth=0.6)
+        _bars(axes, {"none": moved}, 0.8).set(edgecolor=canvas.INK, linewidth=0.6)
     _write_in(axes, service, [labels[line] for line in lines])
 
     beside = axes.get_yaxis_transform() + ScaledTranslation(-0.05, 0, axes.figure.dpi_scale_trans)
@@ -111,14 +115,11 @@ def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes)
     for spans, colour in (
         (day.duties, _FAINT_COLOUR),
         (day.service[~is_moved], _TRIP_COLOUR),
-        (day.service[is_moved], canvas.ACCENT_COLOUR),
         (day.empty_runs, canvas.INK),
         (day.depot_runs, _DEPOT_COLOUR),
+        (day.service[is_moved], canvas.ACCENT_COLOUR),
     ):
-        # As one path, the bars are drawn in one call.
-        outline = Path.make_compound_path_from_polys(_corners(spans, 1))
-        bars = PathCollection([outline], facecolors=colour, linewidths=0, antialiaseds=False)
-        axes.add_collection(bars, autolim=False).set_rasterized(True)
+        _bars(axes, {colour: spans}, 1).set(edgecolor="none", antialiased=False, rasterized=True)
     return axes
 
 
@@ -136,6 +137,12 @@ def _sides(comparison: Comparison) -> list[tuple[str, Day]]:
 
 def _is_moved(comparison: Comparison, day: Day) -> Mask:
     return np.not_equal(comparison.shifts(day), 0)
+
+
+def _room_for_names(comparison: Comparison) -> float:
+    rows = ((day, row) for _, day in _sides(comparison) for row in range(len(day.duties)))
+    letters = max((len(_row_name(comparison, day, row)) for day, row in rows), default=0)
+    return min(_LEFT, _RIGHT + _LETTER * letters)
 
 
 def _row_name(comparison: Comparison, day: Day, vehicle: int) -> str:
@@ -191,15 +198,15 @@ def _key(comparison: Comparison, *, by_line: bool) -> tuple[list[Patch], int]:
     return key + lines if len(key + lines) <= columns * _MOST_KEY_ROWS else key, columns
 
 
-def _corners(spans: Spans, height: float) -> Floats:
+def _rectangles(spans: Spans, height: float) -> Path:
     x = np.column_stack([spans.start, spans.end, spans.end, spans.start])
     y = spans.vehicle[:, None] + np.array([-1, -1, 1, 1]) * height / 2
-    return np.stack([x, y], axis=-1)
+    return Path.make_compound_path_from_polys(np.stack([x, y], axis=-1))
 
 
-def _bars(axes: Axes, spans: Spans, height: float, colours: Sequence[str]) -> PolyCollection:
-    corners = list(_corners(spans, height))
-    bars = PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=0.3)
+def _bars(axes: Axes, by_colour: Mapping[str, Spans], height: float) -> PathCollection:
+    paths = [_rectangles(spans, height) for spans in by_colour.values() if len(spans)]
+    bars = PathCollection(paths, facecolors=[*by_colour], edgecolors="white", linewidths=0.3)
     axes.add_collection(bars, autolim=False)
     return bars
 

@@ -29,14 +29,22 @@ class Headline(NamedTuple):
     @property
     def percent(self) -> str:
         """The size of the change, as in `1.2 %`; empty where it has none."""
-        share = abs(100 * self.change / self.before) if self.before else 0
-        if 0 < share < 0.01:
+        if self.is_slight:
             return "under 0.01 %"
+        share = self._share
         return f"{share:,.{1 if share >= 1 else 2}f} %" if share else ""
 
     @property
     def direction(self) -> str:
         return "less" if self.change < 0 else "more"
+
+    @property
+    def is_slight(self) -> bool:
+        return 0 < self._share < 0.01
+
+    @property
+    def _share(self) -> float:
+        return abs(100 * self.change / self.before) if self.before else 0
 
 
 def headlines(comparison: Comparison) -> dict[str, Headline]:

@@ -1,6 +1,7 @@
 """The page's tables of what has moved: by line, by trip, and among the connections."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ class Connection(NamedTuple):
 
 
 class Connections(NamedTuple):
-    """Counts of pairs of trips, and those pairs whose wait changes most."""
+    """Counts of pairs of trips, and those pairs whose wait changes most, with no trip twice."""
 
     total: int
     lost: int
@@ -109,7 +110,8 @@ def connections(comparison: Comparison, pairs: Margins) -> Connections:
     row_of = np.full(len(shifts), -1)
     row_of[day.served] = np.arange(len(day.served))
     shown = np.flatnonzero((changes != 0) & (row_of[pairs.tail] >= 0) & (row_of[pairs.head] >= 0))
-    shown = shown[np.lexsort((-np.abs(changes[shown]), ~is_lost[shown]))[:_MOST_CONNECTIONS]]
+    shown = shown[np.lexsort((-np.abs(changes[shown]), ~is_lost[shown]))]
+    shown = shown[list(islice(_apart(pairs[shown]), _MOST_CONNECTIONS))]
     ends = (legs(comparison, day, row_of[trips[shown]]) for trips in (pairs.tail, pairs.head))
     return Connections(
         total=len(pairs),
@@ -118,3 +120,12 @@ def connections(comparison: Comparison, pairs: Margins) -> Connections:
         longer=int((changes > 0).sum()),
         most_changed=list(map(Connection, *ends, changes[shown].tolist())),
     )
+
+
+def _apart(pairs: Margins) -> Iterator[int]:
+    """The rows that share no trip with one before. One trip that moves changes many waits alike."""
+    seen: set[int] = set()
+    for row, trips in enumerate(zip(pairs.tail.tolist(), pairs.head.tolist(), strict=True)):
+        if seen.isdisjoint(trips):
+            seen.update(trips)
+            yield row

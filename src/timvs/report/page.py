@@ -49,11 +49,13 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
             connections=None if pairs is None else listings.connections(comparison, pairs),
             cost_parts=costs.cost_parts(comparison),
             fleets=list(costs.fleet_uses(comparison)),
+            modes=list(costs.mode_uses(comparison)),
             is_by_moves=is_by_moves(comparison.front, comparison.front_moves),
             is_overview=gantt.is_overview(comparison),
             scale=scale,
             strips_of=partial(strips.strips, comparison, scale=scale),
-            listed_vehicles=strips.listed_vehicles(comparison.result),
+            is_abridged=strips.is_abridged(comparison),
+            listed_vehicles=int(strips.listed_vehicles(comparison).sum()),
             line_colours=canvas.LINE_COLOURS,
             images=images,
             version=__version__,
@@ -64,17 +66,24 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
 def _plots(comparison: Comparison) -> dict[str, Callable[[], Axes] | None]:
     counts_vehicles, passengers = comparison.instance.counts_vehicles, comparison.passengers
     steps, front, of_input = comparison.steps, comparison.front, comparison.input_figures
+    journeys = None
+    if passengers and passengers.changes.any():
+        journeys = partial(plot_journey_changes, passengers)
     over_the_run = partial(plot_objectives, steps, counts_vehicles=counts_vehicles)
     trade_off = partial(
-        plot_front, front, of_input, counts_vehicles=counts_vehicles, moves=comparison.front_moves
+        plot_front,
+        *(front, of_input),
+        counts_vehicles=counts_vehicles,
+        moves=comparison.front_moves,
+        words=comparison.words,
     )
     return {
         "vehicle-days": partial(gantt.plot_days, comparison),
         "vehicles-in-use": partial(plot_in_use, comparison),
         "shifts": partial(plot_shifts, comparison),
-        "journey-time": partial(plot_journey_changes, passengers) if passengers else None,
+        "journey-time": journeys,
         "travel-time": partial(plot_travel_time, comparison) if comparison.travel_times() else None,
-        "objectives": over_the_run if steps else None,
+        "objectives": over_the_run if steps and not comparison.feed else None,
         "front": trade_off if front else None,
     }
 
@@ -111,4 +120,4 @@ def _amount(value: float, decimals: int = 2, *, signed: bool = False) -> str:
 
 
 def _percent(share: float) -> str:
-    return "under 0.1 %" if 0 < share < 0.05 else f"{_amount(share, 1)} %"
+    return "under 0.1 %" if 0 < share < 0.05 else f"{share:.{1 if 0 < share < 100 else 0}f} %"

@@ -12,7 +12,7 @@ from timvs.report import canvas
 from timvs.support.arrays import Floats, Mask
 
 NOTICEABLE = 180
-_UNCHANGED = 0.5
+_UNCHANGED, _SLIGHT = 0.5, 30
 
 
 class Loss(NamedTuple):
@@ -49,9 +49,8 @@ class Passengers:
 
     @property
     def spread(self) -> list[float]:
-        """The percentages that gain noticeably, gain less, neither, lose less, lose noticeably."""
-        changes = self.changes
-        classes = np.sign(changes) * (1 + (np.abs(changes) >= NOTICEABLE))
+        """The percentages that gain noticeably, gain less, hardly change, lose less, lose more."""
+        classes = np.sign(self.changes) * np.digitize(np.abs(self.changes), [_SLIGHT, NOTICEABLE])
         return [self._percent(classes == each) for each in range(-2, 3)]
 
     def worst(self, count: int, *, in_all: bool) -> list[Loss]:
@@ -89,7 +88,7 @@ def plot_journey_changes(passengers: Passengers, axes: Axes | None = None) -> Ax
     axes.axvline(NOTICEABLE / 60, color=canvas.INK, linewidth=0.8, linestyle="--", label=marked)
     beyond = "; the end bars include all beyond" if np.abs(changes).max() > reach else ""
     axes.set_ylim(bottom=0)
-    canvas.show_numbers(axes.xaxis, f"journey time, in minutes less (−) or more (+){beyond}")
+    canvas.show_numbers(axes.xaxis, f"journey time, in minutes less (-) or more (+){beyond}")
     canvas.show_numbers(axes.yaxis, "passengers (%)")
     canvas.legend_above(axes)
     return axes
