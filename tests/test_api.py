@@ -52,6 +52,6 @@ def test_the_docs_list_every_public_name():
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     (tmp_path / "datasets").symlink_to(CHECKOUT / "datasets")
     monkeypatch.chdir(tmp_path)
-    (code,) = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs" / page).read_text(), re.S)
-    exec(code, names := {})
+    blocks = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs" / page).read_text(), re.S)
+    exec("".join(blocks), names := {})
     assert "problem" in names

@@ -164,6 +164,7 @@ def test_the_other_targets_work(plan):
         "360",
         "0",
     ]
+    assert "distances file replaces" in succeed("tim-vs-to-gtfs", plan).out
     succeed("tim-vs-evaluate", plan, tim_vs_given_compatibilities="true")
     assert statistics(plan)["tim_vs_cost"] == str(COST)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from timvs.commands import feed_words, tim_vs
 from timvs.commands.console import say
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
-from timvs.dataset.feed_result import result_paths, write_planned
+from timvs.dataset.feed_result import feed_of, result_paths, write_planned
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.stored_plan import read_plan
@@ -21,10 +21,10 @@ _REPORT_SECONDS_PER_TRIP = 1e-4
 def run(dataset: Dataset) -> None:
     """The steps share one time limit, and what they have read and solved."""
     clock, stopwatch = dataset.clock(), Clock()
-    feed, _ = import_feed(dataset)
-    say(feed_words.describe_day(feed))
-    clock = search_clock(clock, stopwatch.elapsed, len(feed.trips))
+    import_feed(dataset)
     inputs, paths = Inputs(with_feed_defaults(dataset)), result_paths(dataset)
+    say(feed_words.describe_day(feed := feed_of(inputs)))
+    clock = search_clock(clock, stopwatch.elapsed, len(feed.trips))
     check_writable(paths)
 
     outcome, _ = tim_vs.plan(inputs, clock)

@@ -40,6 +40,7 @@ class Feed:
 
     record: Record
     path: Path
+    has_distances_file: bool = False
 
     @cached_property
     def settings(self) -> FeedSettings:
@@ -117,7 +118,8 @@ class Feed:
         return [
             f"Empty runs are estimated: the straight line × {given.tim_vs_gtfs_detour:g}, at "
             f"{given.tim_vs_gtfs_speed:g} km/h. Only buses run empty."
-            + (f" {listed:,} have the times that you listed, for any mode." if listed else ""),
+            + (f" {listed:,} have the times that you listed, for any mode." if listed else "")
+            + " The dataset's distances file replaces those times." * self.has_distances_file,
             f"The layover is {given.tim_vs_gtfs_layover / 60:g} min or "
             f"{given.tim_vs_gtfs_layover_percent:g} % of the trip, whichever is longer, unless the "
             "operator's own blocks give less.",
@@ -219,8 +221,9 @@ def read_feed(dataset: Dataset) -> Feed | None:
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
         _check_no_import_is_meant(dataset, path)
         return None
+    distances = dataset.source(dataset.paths.default_vs_station_distances_file)
     with reading(path):
-        feed = Feed(Record.parse(path.read_bytes(), path), path)
+        feed = Feed(Record.parse(path.read_bytes(), path), path, distances.exists())
     _check_settings(dataset, feed)
     return feed
 
