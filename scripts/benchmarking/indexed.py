@@ -2,7 +2,8 @@
 
 It has a copy of each trip for each time at which it may run, and a commodity for each fleet. Its
 network is the one that timvs builds, with queues at the terminals in place of pairs of copies,
-so that only the ways of solving it are compared. It has no start, and no bound on the fleet.
+so that only the ways of solving it are compared. It has no bound on the fleet. Where guards join
+the trips, HiGHS first solves it with no trip moved, and starts from that plan.
 """
 
 import math
@@ -52,11 +53,15 @@ def plain_indexed(job: Job) -> Iterator[Plan | Bound]:
         raise NoPlanError("too large")
     layers = Layers.of(replace(instance, fleets=_fleets(instance)), network)
     model = program(layers.counting() if instance.counts_vehicles else layers)
+    start = None
     if is_guarded:
         model = _guarded(model, layers, instance, choices)
-    for finding in _findings(model):
+        for finding in _findings(_unmoved(model, layers, instance)):
+            if not isinstance(finding, Bound):
+                yield _plan(instance, choices, layers, start := finding)
+    for finding in _findings(model, start):
         if not isinstance(finding, Bound):
-            yield _plan(instance, choices, layers, finding[: len(layers.arcs)])
+            yield _plan(instance, choices, layers, finding)
         elif network.is_whole:
             yield finding
 
@@ -126,11 +131,18 @@ def _implications(instance: Instance, choices: Choices, first: Ints) -> Ints:
     return np.unique([first[heads[arc]] + nth, first[tails[arc]] + of_tail[arc, nth]], axis=1)
 
 
+def _unmoved(model: Program, layers: Layers, instance: Instance) -> Program:
+    heads, most = layers.nodes[layers.arcs.head], model.most.copy()
+    published = instance.input_times[instance.trips.first_event[heads.trip]]
+    most[np.flatnonzero((heads.trip != NONE) & (heads.departure != published))] = 0
+    return replace(model, most=most)
+
+
 def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
     return coo_array((np.ones(len(rows)), (rows, columns)), shape)
 
 
-def _findings(model: Program) -> Iterator[Ints | Bound]:
+def _findings(model: Program, start: Ints | None = None) -> Iterator[Ints | Bound]:
     """Solutions and bounds as HiGHS finds them, so that it can use the time to the last."""
     highs, news, bound = highspy.Highs(), queue.SimpleQueue[Any](), -math.inf
     for name, value in _OPTIONS.items():
@@ -141,6 +153,8 @@ def _findings(model: Program) -> Iterator[Ints | Bound]:
         rows.shape[0], model.lower, model.upper, rows.nnz, rows.indptr, rows.indices, rows.data
     )
     highs.changeColsIntegrality(count, np.arange(count), np.ones(count, dtype=np.uint8))
+    if start is not None:
+        highs.setSolution(count, np.arange(count), start.astype(np.float64))
     highs.cbMipImprovingSolution += lambda event: news.put(np.array(event.data_out.mip_solution))
     highs.cbMipInterrupt += lambda event: news.put(event.data_out.mip_dual_bound)
 
@@ -159,8 +173,8 @@ def _findings(model: Program) -> Iterator[Ints | Bound]:
             yield Bound(bound := item)
 
 
-def _plan(instance: Instance, choices: Choices, layers: Layers, flows: Ints) -> Plan:
-    days, count = days_of(layers, flows), len(instance.trips)
+def _plan(instance: Instance, choices: Choices, layers: Layers, values: Ints) -> Plan:
+    days, count = days_of(layers, values[: len(layers.arcs)]), len(instance.trips)
     departures, fleet_of = np.zeros((2, count), dtype=np.int64)
     for day in days:
         departures[day.trips], fleet_of[day.trips] = day.departures, day.fleet
