@@ -17,7 +17,7 @@ from timvs.problem.links import LinkRule
 from timvs.problem.outcome import Outcome, Step
 from timvs.problem.plan import Figures, Plan
 from timvs.report import canvas, gantt, listings, strips
-from timvs.report.front import Moves, plot_front
+from timvs.report.front import Moves, plot_front, savings
 from timvs.report.objectives import plot_objectives
 from timvs.report.page import render
 
@@ -146,8 +146,13 @@ def test_the_front_is_what_each_saved_bus_takes(plan):
 
     points, moves = [Figures(0, 2, 25), Figures(0, 1, 19)], [Moves(3, 4), Moves(10, 22.5)]
     axes = plot_front(points, Figures(0, 3, 30), counts_vehicles=False, moves=moves)
-    assert [line.get_xydata().tolist() for line in axes.lines] == [[[1, 10], [2, 3], [3, 0]], [[3, 0]]]
-    assert [note.get_text() for note in axes.texts] == ["10 trips", "3 trips"]
+    assert [line.get_xydata().tolist() for line in axes.lines] == [
+        [[3, 0], [2, 3], [1, 10]],
+        [[3, 0]],
+    ]
+    assert [note.get_text() for note in axes.texts] == ["3 trips", "10 trips"]
+    rows = savings(points[::-1], moves[::-1], None)
+    assert [(row.point, row.trips_each) for row in rows] == [(2, None), (1, 7)]
     _, right = plot_objectives(points, counts_vehicles=False).figure.axes
     assert (right.get_ylabel(), list(right.lines[0].get_ydata())) == ("vehicles", [2, 1])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -12,7 +13,13 @@ from timvs.report.wording import Wording, counted
 
 _MOST_NUMBERED, _MOST_COUNTS = 30, 12
 _FRONT: dict[str, Any] = {"color": canvas.RESULT_COLOUR, "marker": "o", "linewidth": 1}
-_INPUT: dict[str, Any] = {"color": canvas.INPUT_COLOUR, "marker": "s", "ms": 9, "ls": "", "zorder": 1.9}
+_INPUT: dict[str, Any] = {
+    "color": canvas.INPUT_COLOUR,
+    "marker": "s",
+    "ms": 9,
+    "ls": "",
+    "zorder": 1.9,
+}
 _NOTE: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8}
 
 
@@ -23,9 +30,32 @@ class Moves(NamedTuple):
     minutes: float
 
 
+class Saving(NamedTuple):
+    """`trips_each` is the further trips that move, for each vehicle less than in the row before."""
+
+    point: int | None
+    vehicles: int
+    moves: Moves
+    trips_each: float | None = None
+
+
 def is_by_moves(points: Sequence[Figures], moves: Sequence[Moves]) -> bool:
     """Without passengers, it is moved trips that pay for a smaller fleet."""
     return bool(moves) and not any(point.travel_time for point in points)
+
+
+def savings(
+    points: Sequence[Figures], moves: Sequence[Moves], of_input: Figures | None
+) -> list[Saving]:
+    """From the largest fleet down. The input has a row, unless a point is just like it."""
+    rows = list(map(Saving, count(1), (point.vehicles for point in points), moves))
+    if of_input and all(row.vehicles != of_input.vehicles or row.moves.trips for row in rows):
+        rows.insert(0, Saving(None, of_input.vehicles, Moves(0, 0)))
+    rows.sort(key=lambda row: -row.vehicles)
+    for number, (above, row) in enumerate(pairwise(rows.copy()), start=1):
+        if saved := above.vehicles - row.vehicles:
+            rows[number] = row._replace(trips_each=(row.moves.trips - above.moves.trips) / saved)
+    return rows
 
 
 def plot_front(
@@ -42,7 +72,7 @@ def plot_front(
     """
     axes, inputs = canvas.axes_or_new(axes), [of_input] if of_input else []
     if is_by_moves(points, moves):
-        _draw_moves(axes, points, moves, inputs, words or Wording())
+        _draw_moves(axes, savings(points, moves, of_input), inputs, words or Wording())
     else:
         _draw_objectives(axes, points, inputs, counts_vehicles=counts_vehicles)
     axes.margins(0.08)
@@ -77,20 +107,16 @@ def _draw_objectives(
 
 
 def _draw_moves(
-    axes: Axes,
-    points: Sequence[Figures],
-    moves: Sequence[Moves],
-    inputs: Sequence[Figures],
-    words: Wording,
+    axes: Axes, rows: Sequence[Saving], inputs: Sequence[Figures], words: Wording
 ) -> None:
     """The line starts at the input, so its slope is what each further vehicle takes."""
-    places = [(point.vehicles, move.trips) for point, move in zip(points, moves, strict=True)]
-    unmoved = [(each.vehicles, 0) for each in inputs]
-    axes.plot(*zip(*sorted({*places, *unmoved}), strict=True), label="cheapest found", **_FRONT)
-    for size, trips in sorted({*places} - {*unmoved}) if len(places) <= _MOST_COUNTS else []:
-        axes.annotate(counted(trips, "trip"), (size, trips), (-4, 4), ha="right", **_NOTE)
-    for place in unmoved:
-        axes.plot(*place, label=words.input, **_INPUT)
+    places = [(row.vehicles, row.moves.trips) for row in rows]
+    axes.plot(*zip(*places, strict=True), label="cheapest found", **_FRONT)
+    for size, trips in places if len(places) <= _MOST_COUNTS else []:
+        if trips:
+            axes.annotate(counted(trips, "trip"), (size, trips), (-4, 4), ha="right", **_NOTE)
+    for each in inputs:
+        axes.plot(each.vehicles, 0, label=words.input, **_INPUT)
     axes.xaxis.set_inverted(True)
     canvas.show_numbers(axes.xaxis, words.vehicles, whole=True)
     canvas.show_numbers(axes.yaxis, "trips that move", whole=True)

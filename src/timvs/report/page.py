@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from timvs.report import canvas, costs, gantt, listings, strips, wording
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time
 from timvs.report.comparison import Comparison
-from timvs.report.front import is_by_moves, plot_front
+from timvs.report.front import is_by_moves, plot_front, savings
 from timvs.report.headlines import headlines
 from timvs.report.objectives import plot_objectives
 from timvs.report.passengers import plot_journey_changes
@@ -35,6 +35,7 @@ def report_files(comparison: Comparison) -> dict[str, bytes | None]:
 def render(comparison: Comparison, images: dict[str, str]) -> str:
     """The page, with the figures that have an address in `images`."""
     feed, scale = comparison.feed, strips.Scale.of(*comparison.hours)
+    front = comparison.front, comparison.front_moves
     pairs = feed.connections if feed else None
     return (
         _environment(comparison.words, in_whole_minutes=feed is not None)
@@ -50,7 +51,7 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
             cost_parts=costs.cost_parts(comparison),
             fleets=list(costs.fleet_uses(comparison)),
             modes=list(costs.mode_uses(comparison)),
-            is_by_moves=is_by_moves(comparison.front, comparison.front_moves),
+            savings=savings(*front, comparison.input_figures) if is_by_moves(*front) else [],
             is_overview=gantt.is_overview(comparison),
             scale=scale,
             strips_of=partial(strips.strips, comparison, scale=scale),
