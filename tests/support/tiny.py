@@ -90,7 +90,8 @@ class Tiny:
         for tail, head, lower, upper in self._differences():
             span = rows[:, head] - rows[:, tail]
             rows = rows[(lower <= span) & (span <= upper)]
-        return rows
+        moves, is_fixed = rows - given, np.isin(np.repeat(self.lines, 2), guards.fixed_lines)
+        return rows[~np.where(is_fixed, moves, moves % guards.shift_step).any(axis=1)]
 
     @cached_property
     def schedules(self):
