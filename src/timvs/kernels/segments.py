@@ -27,7 +27,7 @@ class Segments:
         """`times` meets the arcs. Of equally tight parallel arcs, the first stands for all."""
         of_node, starts = np.cumsum(starts_segment) - 1, np.flatnonzero(starts_segment)
         between = _between(arcs, of_node, times)
-        between = _tightest(between[between.tail != between.head], len(starts))
+        between = tightest(between[between.tail != between.head], len(starts))
         between = without_implied(between, len(starts) - 1)
         return cls(times, of_node, starts, np.add.reduceat(weights, starts), between)
 
@@ -52,7 +52,8 @@ def _between(arcs: Arcs, of_node: Ints, times: Ints) -> Arcs:
     return Arcs(of_node[arcs.tail], of_node[arcs.head], room, np.arange(len(arcs)))
 
 
-def _tightest(arcs: Arcs, node_count: int) -> Arcs:
+def tightest(arcs: Arcs, node_count: int) -> Arcs:
+    """One arc for each pair of nodes, in the order of tail and head."""
     pairs = arcs.tail * node_count + arcs.head
     order = np.argsort(pairs, kind="stable")
     is_new = np.diff(pairs[order], prepend=-1) != 0

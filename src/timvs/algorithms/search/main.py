@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
+from timvs.algorithms.rigid import scope
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
@@ -21,6 +22,11 @@ def search(job: Job) -> Iterator[Plan | Bound]:
     """Search until it stalls, try for a better bound, and search on in any time that is left."""
     goal, clock, start = job.goal, job.clock, start_plan(job)
     yield start
+    if scope.suits(job):
+        from timvs.algorithms.rigid.main import search as rigid_search  # it loads Numba
+
+        yield from rigid_search(job, start)
+        return
     bounds = Bounds(job.steps, start.times)
     bounds.check(goal)
     yield Bound(bounds.first(goal))

@@ -15,7 +15,7 @@ import numpy as np
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.search.pool import Pool
 from timvs.algorithms.search.steering import Course
-from timvs.algorithms.search.tuning import TUNING
+from timvs.algorithms.search.tolls import Tolls, slack_costs
 from timvs.problem.constraints import Arcs
 from timvs.problem.fleets import Fleet
 from timvs.problem.prices import waiting_arcs
@@ -81,35 +81,25 @@ class Negotiator:
 
         A course renews the guide as the timetable moves away from where that was made.
         """
-        links, prices = self._arena.pool.links, prices.copy()
-        resistance, offer = np.zeros((2, len(self._arena.pool.trips))), start
+        pool, offer = self._arena.pool, start
+        tolls = Tolls(len(pool.trips), pool.links.tail, pool.links.head, prices, stakes.unit)
         for step in count(1):
             if course and not step % course.steering.steps_per_guide:
                 stakes = replace(stakes, guide=course.guide(offer.times))
-            offer = self.timetable(stakes, self.schedule(stakes, offer.slack, prices), prices)
+            chosen = self.schedule(stakes, offer.slack, tolls.prices)
+            offer = self.timetable(stakes, chosen, tolls.prices)
             yield offer
             if not len(short := offer.short):
                 return
-            rises = self._rng.uniform(*TUNING.price_growth, len(short))
-            prices[short] = np.minimum(prices[short] * rises, TUNING.highest_rise * stakes.unit)
-            # Both trips of a short link have withstood its price. Any other link between two
-            # trips that have would fare no better at a lower one.
-            for side, ends in zip(resistance, (links.tail[short], links.head[short]), strict=True):
-                side[ends] = np.maximum(side[ends], prices[short])
-            prices = np.maximum(
-                prices, np.minimum(resistance[0][links.tail], resistance[1][links.head])
-            )
+            tolls.raise_on(short, self._rng)
 
     def schedule(self, stakes: Stakes, slack: Ints, prices: Floats | None = None) -> Ints:
         """The rows of a best schedule. Without prices, no link may be short."""
-        comfort = TUNING.comfort_seconds
-        discomfort = np.clip(comfort - slack, 0, None) ** 2.0 / (2 * comfort)
         costs = self._arena.pool.links.cost
         if self._arena.waiting_cost:
             costs = costs + self._arena.waiting_cost * np.maximum(slack, 0)
-        costs = stakes.worth * costs + TUNING.comfort_share * stakes.unit * discomfort
-        lacking = np.inf if prices is None else prices * (TUNING.toll_seconds - slack)
-        return self._matcher.solve(costs + np.where(slack < 0, lacking, 0), stakes.fleet)
+        costs = sum(slack_costs(slack, prices, stakes.unit), stakes.worth * costs)
+        return self._matcher.solve(costs, stakes.fleet)
 
     def timetable(
         self, stakes: Stakes, chosen: Ints, prices: Floats | None = None, *, exactly: bool = False

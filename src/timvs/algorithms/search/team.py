@@ -23,22 +23,28 @@ _FEWEST_TRIPS_FOR_WORKERS = 40
 _DRIFT_SECONDS = 300
 
 
-class Team:
-    """Without a time limit there are always two explorers, so that the number of cores does not
+def explorer_seeds(job: Job) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+    """Those of the explorers in this process, and of those that get their own.
+
+    Without a time limit there are always two explorers, so that the number of cores does not
     change the result. With one, there is an explorer for each core.
     """
+    size = _USUAL_SIZE if job.clock.limit is None else min(job.cores, _LARGEST_SIZE)
+    has_workers = len(job.instance.trips) >= _FEWEST_TRIPS_FOR_WORKERS
+    local = size - (min(job.cores, size) - 1) * has_workers
+    seeds = [(job.seed, number) for number in range(size)]
+    return seeds[:local], seeds[local:]
 
+
+class Team:
     def __init__(self, job: Job, bounds: Bounds, start: Plan) -> None:
         instance = job.instance
-        size = _USUAL_SIZE if job.clock.limit is None else min(job.cores, _LARGEST_SIZE)
-        remote = min(job.cores, size) - 1 if len(instance.trips) >= _FEWEST_TRIPS_FOR_WORKERS else 0
-        seeds = [(job.seed, number) for number in range(size)]
+        local, remote = explorer_seeds(job)
         self._bounds, self._rng = bounds, np.random.default_rng(job.seed)
         self._stack = ExitStack()
-        self._local = [Explorer(job.steps, seed) for seed in seeds[: size - remote]]
+        self._local = [Explorer(job.steps, seed) for seed in local]
         self._remote = [
-            self._stack.enter_context(Worker(_serve, job.steps, seed))
-            for seed in seeds[size - remote :]
+            self._stack.enter_context(Worker(_serve, job.steps, seed)) for seed in remote
         ]
         self._centre: Plan | None = None
         self._news: list[Found] = []
