@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from support.operated import operated
 from support.running import statistics, succeed, timvs
 from support.shared import check_plan, copy_shared, needs_shared
 from support.solvers import SECOND
@@ -27,6 +28,17 @@ def test_the_models_alone_equal_brute_force(seed):
         findings = list(prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
         assert best_and_bound(findings, job)[0] == expected
         assert findings[-1] == Proof(pytest.approx(expected[0]) if expected else math.inf, True)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_so_they_do_with_prices_and_an_operators_rules(seed):
+    case = operated(seed)
+    for goal in case.goals():
+        job, expected = case.job(**goal), case.optimum(**goal)
+        bounds = Bounds(job.steps, job.instance.input_times)
+        findings = list(prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
+        assert best_and_bound(findings, job)[0] == expected
+        assert findings[-1] == Proof(pytest.approx(expected[0]), True)
 
 
 @pytest.mark.parametrize("seed", range(80, 110))

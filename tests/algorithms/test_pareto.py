@@ -48,7 +48,7 @@ def test_each_point_is_a_plan_in_its_folder(tmp_path):
     succeed("tim-vs-pareto", TOWN, tim_vs_output_dir=tmp_path, **settings)
     table = rows(tmp_path / "pareto" / "front.csv")
     assert len(table) == 3
-    for _, vehicles, cost, travel_time, *_, folder in table:
+    for _, vehicles, cost, travel_time, _, _, folder, *_ in table:
         point = tmp_path / "pareto" / folder
         succeed("tim-vs-evaluate", TOWN, tim_vs_output_dir=point)
         found = [statistics(point)[f"tim_vs_{key}"] for key in ("vehicles", "cost", "travel_time")]
@@ -75,5 +75,5 @@ def test_the_checker_accepts_each_point(tmp_path):
     table = rows(tmp_path / "pareto" / "front.csv")
     assert (table[0][3], table[-1][1]) == ("1514080", "8")
     for row in table:
-        report = check_plan(LINTIM / "toy", tim_vs_output_dir=tmp_path / "pareto" / row[-1])
+        report = check_plan(LINTIM / "toy", tim_vs_output_dir=tmp_path / "pareto" / row[6])
         assert (report["feasible"], report["vehicles"]) == (True, int(row[1]))

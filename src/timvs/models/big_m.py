@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 from timvs.models.fleets import add_fleets, assign_fleets, fleet_of
 from timvs.models.integrated import add_timetable
 from timvs.models.linear import assign
+from timvs.models.prices import add_prices, assign_prices
 from timvs.models.schedule import add_routes, cost, vehicles
 from timvs.models.solver import Model, rounded
 from timvs.problem.instance import Instance
@@ -23,12 +24,13 @@ def big_m_model(instance: Instance, reduction: Reduction) -> Model:
     model.cost = pyo.Expression(expr=cost(model, links.cost, instance.fleet))
     if instance.fleets is not None:
         add_fleets(model, instance.fleet, instance.fleets, links)
+    add_prices(model, instance, reduction)
     _add_coupling(model, instance, reduction)
     _add_grain(model, reduction)
     return model
 
 
-def start_from(model: Model, reduction: Reduction, plan: Plan) -> None:
+def start_from(model: Model, instance: Instance, reduction: Reduction, plan: Plan) -> None:
     """Give each variable its value in a plan."""
     schedule, links = plan.schedule, reduction.links
     trips, shifts = np.arange(len(schedule.successor)), plan.times - reduction.times
@@ -38,6 +40,7 @@ def start_from(model: Model, reduction: Reduction, plan: Plan) -> None:
     assign(model.link, schedule.successor[links.tail] == links.head)
     assign(model.pull_out, np.isin(trips, schedule.first_trips))
     assign(model.pull_in, np.isin(trips, schedule.last_trips))
+    assign_prices(model, instance, plan)
     if schedule.fleet_of is not None:
         assign_fleets(model, links, schedule)
     served = [trip for route in schedule.routes() for trip in route.tolist() if trip in model.rank]

@@ -60,6 +60,11 @@ class Instance:
         """Whether a schedule's cost depends on the timetable."""
         return bool(self.shift_cost or self.links.waiting_cost)
 
+    @property
+    def trades_times(self) -> bool:
+        """Whether a schedule's quickest timetable and its cheapest can differ."""
+        return self.prices_times and bool(self.network.activities.passengers.any())
+
     def snapped(self, times: Ints) -> Ints:
         """Rounded down to the grid of the shifts, which breaks no constraint that is on it."""
         return times - (times - self.input_times) % self.guards.shift_step

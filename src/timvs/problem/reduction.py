@@ -22,7 +22,8 @@ class Reduction:
     """`constraints` bound every time, and `times` meets them.
 
     Each schedule has a best timetable whose shifts from `times` are multiples of `grain`. It is
-    None where an event can take so many of them that this is of no use.
+    None where an event can take so many of them that this is of no use. Where times trade cost
+    against travel time, no vertex need be whole, and it is the step of the shifts.
     """
 
     constraints: Constraints
@@ -67,6 +68,8 @@ class Reduction:
         ]
         grain = int(np.gcd.reduce(np.concatenate(rooms)))
         is_coarse = 0 < (reach.earlier + reach.later).max() <= _MOST_GRAINS * grain
+        if instance.trades_times:
+            grain, is_coarse = instance.guards.shift_step, True
         in_ring = may_close_cycle(links, instance.least_durations)
         return cls(
             constraints, times, links, shortest, longest, in_ring, grain if is_coarse else None

@@ -12,6 +12,7 @@ from timvs.algorithms.search.finish import finish
 from timvs.models.big_m import big_m_model, schedule_of, start_from
 from timvs.models.integrated import set_goal
 from timvs.models.solver import Answer, Model, Stop
+from timvs.models.timetable import times_of
 from timvs.problem.goal import Goal, proves, rounded_up
 from timvs.problem.outcome import Bound, Proof
 from timvs.problem.plan import Found, Plan
@@ -87,24 +88,30 @@ class Prover:
         model.fleet.bounds = self.bounds.vehicles, limit
         set_goal(model, goal, goal.objectives(best.figures)[0] if best and stage else None)
         if best:
-            start_from(model, self._reduction, best.plan)
+            start_from(model, self.archive.instance, self._reduction, best.plan)
         solver = self.bounds.steps.engine.solver(clock.share(_SOLVER_SHARE))
         return solver.solve(
             model, warm_start=bool(best), mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE
         )
 
     def _plans(self, answer: Answer) -> Iterator[Plan]:
-        """Only the schedule is taken from the solver; its best timetable is found in integers."""
+        """The solver's schedule, with its best timetable found anew in integers. Where the goal
+        decides which is best, the solver's own is tried too, made feasible if it is not.
+        """
         if not answer.has_solution:
             return
         steps, schedule = self.bounds.steps, schedule_of(self._model, self._reduction)
         try:
-            times = steps.best_timetable(schedule)
+            timetables = [steps.best_timetable(schedule)]
         except NoPlanError:  # a tolerance times a big M has let a link pass
             return
-        for plan in finish(steps, Plan(times, schedule)):
-            self.archive.add(Found(plan, steps.instance.figures(plan)))
-            yield plan
+        if steps.instance.trades_times:
+            own = self._reduction.times + times_of(self._model)
+            timetables.append(steps.problem(schedule, near=own).start)
+        for times in timetables:
+            for plan in finish(steps, Plan(times, schedule)):
+                self.archive.add(Found(plan, steps.instance.figures(plan)))
+                yield plan
 
     def _proven(self, answer: Answer, goal: Goal, stage: int) -> float:
         """The answer's bound. One that contradicts a checked plan proves nothing."""
