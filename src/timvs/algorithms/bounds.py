@@ -1,7 +1,7 @@
 """Lower bounds from the two steps, each solved as if the other could always oblige."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from timvs.problem.reach import Reach
 from timvs.problem.terminals import DistanceLinks
 from timvs.support import limits
 from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError
 from timvs.support.notation import format_value
 
@@ -67,13 +68,6 @@ class Bounds:
         return self._relaxed(self.steps.instance.fleet.of_at_most(0))
 
     @cached_property
-    def fewest_in_pairs(self) -> Schedule:
-        """The smallest fleet over the possible links, even if that takes a look at all pairs."""
-        if not self._by_terminals:
-            return self.fewest
-        return self.match(self.matrix(self._least_costs), self.steps.instance.fleet.of_at_most(0))
-
-    @cached_property
     def cheapest(self) -> Schedule:
         fleet = self.steps.instance.fleet
         if self._by_terminals:  # a flow less, unless one more vehicle could pay for itself
@@ -95,6 +89,24 @@ class Bounds:
     @cached_property
     def quickest_plan(self) -> Plan:
         return Plan(self.quickest, self.steps.best_schedule(self.quickest))
+
+    def tighten(self, clock: Clock, enough: float = math.inf) -> Iterator[int]:
+        """Raise the bound on the fleet by cuts, and yield it each time. It ends when the bound is
+        `enough` or stalls, and else with the clock or, without a limit, after some seconds' work.
+        """
+        instance, rule = self.steps.instance, self.steps.instance.links
+        if self.vehicles >= enough or clock.expired or not isinstance(rule, DistanceLinks):
+            return
+        from timvs.algorithms.cuts.main import ever_higher  # only on demand: it loads Numba
+
+        relaxed = self.fewest if self._by_terminals else None
+        if relaxed is None and self.steps.engine.uses_kernels:
+            relaxed = self._stretched(rule, instance.fleet.of_at_most(0))
+        for least in ever_higher(instance, rule, self.reach, relaxed, self.vehicles, clock):
+            self.raise_vehicles(least)
+            yield least
+            if least >= enough:
+                return
 
     def raise_vehicles(self, least: int) -> None:
         """Take in a bound on the fleet from elsewhere. It raises the bound on cost too."""
@@ -142,10 +154,13 @@ class Bounds:
         return self.steps.engine.by_terminals(self.steps.instance.links)
 
     def _relaxed(self, fleet: Fleet) -> Schedule:
-        """Without pairs, each trip arrives as early as it can, and leaves as late."""
-        rule, trips = self._rule, self.steps.instance.trips
-        if not (self._by_terminals and isinstance(rule, DistanceLinks)):
-            return self.match(self.matrix(self._least_costs), fleet)
+        if self._by_terminals and isinstance(self._rule, DistanceLinks):
+            return self._stretched(self._rule, fleet)
+        return self.match(self.matrix(self._least_costs), fleet)
+
+    def _stretched(self, rule: DistanceLinks, fleet: Fleet) -> Schedule:
+        """The best schedule if each trip arrives as early as it can, and leaves as late."""
+        trips = rule.trips
         earlier, later = (
             np.minimum(seconds, limits.SECONDS).astype(np.int64)
             for seconds in (self.reach.earlier, self.reach.later)

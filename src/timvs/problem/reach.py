@@ -29,11 +29,11 @@ class Reach:
     @cached_property
     def later(self) -> Floats:
         """How much later each event can be."""
-        return _paths(self._graph(self._arcs), len(self.times))[:-1]
+        return _paths(self._graph(self.rooms), len(self.times))[:-1]
 
     @cached_property
     def earlier(self) -> Floats:
-        return _paths(self._graph(self._arcs).T, len(self.times))[:-1]
+        return _paths(self._graph(self.rooms).T, len(self.times))[:-1]
 
     def gap_range(self, trips: Trips, links: Links) -> tuple[Floats, Floats]:
         """No timetable gives some links a shorter gap, or a longer one."""
@@ -52,7 +52,7 @@ class Reach:
         """
         growth = self.earlier[firsts, None] + self.later[seconds]
         # Without the origin, through which every search would reach every event at once.
-        arcs = self._arcs[np.maximum(self._arcs.tail, self._arcs.head) < len(self.times)]
+        arcs = self.rooms[np.maximum(self.rooms.tail, self.rooms.head) < len(self.times)]
         graph = self._graph(arcs[arcs.length < self.earlier[arcs.tail] + self.later[arcs.head]])
         order, size = np.argsort(self.times[firsts]), _WORK // len(firsts)
         for rows in np.array_split(order, 1 + len(firsts) // _SOURCES_AT_ONCE):
@@ -79,7 +79,8 @@ class Reach:
         return arcs[on_path | (room < earlier[arcs.tail] + later[arcs.head])]
 
     @cached_property
-    def _arcs(self) -> Arcs:
+    def rooms(self) -> Arcs:
+        """The constraints on the shifts: the shortest arc between each two nodes."""
         arcs = self.constraints.arcs()
         arcs = Arcs(arcs.tail, arcs.head, -arcs.excess(self.times), arcs.row)
         arcs = arcs[np.argsort(arcs.length, kind="stable")]

@@ -21,6 +21,7 @@ from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError
 
 _FIRST, _SECOND = 0, 1
+_CUT_SHARE = 0.2
 _RELAXATION_SHARE = 0.6
 _RELAXATION_SECONDS = 600
 _SOLVER_SHARE = 0.93  # solvers overrun, and their result must be out before the run is ended
@@ -38,6 +39,7 @@ class Prover:
 
     def prove(self, goal: Goal, clock: Clock) -> Iterator[Plan | Bound | Proof]:
         """Better plans and bounds, and at last the Proof."""
+        yield from self._cut(goal, clock.share(_CUT_SHARE))
         for easier in _ladder(goal):
             if self._is_met(goal, _FIRST, self._known(goal)):
                 break
@@ -71,6 +73,15 @@ class Prover:
         """The best bound on the first objective that takes no branching."""
         same = (goal, replace(goal, travel_limit=math.inf))
         return max(self.bounds.first(goal), *(self._relaxed.get(g, -math.inf) for g in same))
+
+    def _cut(self, goal: Goal, clock: Clock) -> Iterator[Bound]:
+        """The bound on the fleet that holds for all goals, and is the quickest to find."""
+        limit = self.archive.instance.fleet.limit
+        if FEWEST_VEHICLES not in self._relaxed:
+            smallest = min(self.archive.by_vehicles, default=limit + 1)
+            for _ in self.bounds.tighten(clock, enough=min(smallest, limit + 1)):
+                yield Bound(self.bounds.first(goal))
+            self._relaxed[FEWEST_VEHICLES] = self.bounds.vehicles
 
     def _relax(self, easier: Goal, goal: Goal, clock: Clock) -> None:
         best = self.archive.best(goal)
@@ -135,6 +146,6 @@ class Prover:
 def _ladder(goal: Goal) -> list[Goal]:
     """The goals whose relaxations bound this one, from the quickest to solve to the strongest."""
     if not goal.vehicles_first:
-        return [FEWEST_VEHICLES, goal]
+        return [goal]
     within_limit = replace(FEWEST_VEHICLES, travel_limit=goal.travel_limit)
-    return [FEWEST_VEHICLES, within_limit, replace(goal, travel_limit=math.inf), goal]
+    return [within_limit, replace(goal, travel_limit=math.inf), goal]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
-from timvs.algorithms.relaxation import FEWEST_VEHICLES, relaxed_bound
 from timvs.algorithms.rigid import scope
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
@@ -13,9 +12,10 @@ from timvs.algorithms.search.team import Team
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
+from timvs.support.clock import Clock
 
-_RELAXATION_SHARE = 0.4
-_RELAXATION_SECONDS = 6
+_SHARE_BEFORE_BOUND = 0.85  # fleets are found early, and the bound needs only seconds
+_BOUND_SHARE = 0.4  # of what a search that stalls sooner has left
 
 
 def search(job: Job) -> Iterator[Plan | Bound]:
@@ -31,18 +31,16 @@ def search(job: Job) -> Iterator[Plan | Bound]:
     bounds.check(goal)
     yield Bound(bounds.first(goal))
     with Team(job, bounds, start) as team:
-        stopping = Stopping(clock, team)
+        stopping = Stopping(clock.share(_SHARE_BEFORE_BOUND), team)
         yield from pursue(goal, bounds, team, stopping)
         yield from polish(goal, bounds, team)
 
         best = team.archive.best(goal)
         if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
-            share = clock.share(_RELAXATION_SHARE)
-            relaxed_bound(bounds, FEWEST_VEHICLES, share, _RELAXATION_SECONDS)
-            bounds.check(goal)
-            yield Bound(bounds.first(goal))
+            enough = best.figures.vehicles if best else job.instance.fleet.limit + 1
+            yield from tighten(goal, bounds, _clock_for_bound(clock), enough)
         if clock.limit is not None:
-            stopping.patience = math.inf
+            stopping.clock, stopping.patience = clock, math.inf
             yield from pursue(goal, bounds, team, stopping)
             if team.archive.best(goal) is not best:
                 yield from polish(goal, bounds, team)
@@ -75,8 +73,21 @@ def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterat
         stopping.end_round(goal.objectives(best.figures)[0] if best else None)
 
 
+def tighten(goal: Goal, bounds: Bounds, clock: Clock, enough: int) -> Iterator[Bound]:
+    for _ in bounds.tighten(clock, enough):
+        bounds.check(goal)
+        yield Bound(bounds.first(goal))
+
+
 def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:
     if best := team.archive.best(goal):
         for plan in finish(bounds.steps, best.plan, goal.journey_limit):
             team.add(plan)
             yield plan
+
+
+def _clock_for_bound(clock: Clock) -> Clock:
+    if clock.limit is None:
+        return clock
+    kept_back = (1 - _SHARE_BEFORE_BOUND) * clock.limit
+    return Clock(max(_BOUND_SHARE * clock.left, min(kept_back, clock.left)))
