@@ -19,15 +19,15 @@ from timvs.support.files import check_writable
 
 
 def run(dataset: Dataset) -> None:
-    _, written = plan(Inputs(dataset), dataset.clock())
+    _, written = plan(Inputs(dataset))
     say_written(written)
 
 
-def plan(inputs: Inputs, clock: Clock) -> tuple[Outcome, list[Path]]:
-    """Solve, write the plan's files, and say its figures."""
+def plan(inputs: Inputs, clock: Clock | None = None) -> tuple[Outcome, list[Path]]:
+    """Solve, write the plan's files, and say its figures. By default the clock is the dataset's."""
     dataset = inputs.dataset
     with recording(dataset) as record:
-        outcome, written = _solve(inputs, clock)
+        outcome, written = _solve(inputs, clock or dataset.clock())
         record(outcome)
     instance, schedule = inputs.instance, outcome.plan.schedule
     fleet_of = schedule.fleet_of
