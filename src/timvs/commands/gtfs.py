@@ -14,8 +14,8 @@ from timvs.support.files import check_writable
 
 # What follows the search. The plan and the planned feed take a little longer than the import.
 _WRITING_PER_IMPORT = 1.25
-_REPORT_SECONDS = 2.5
-_REPORT_SECONDS_PER_TRIP = 1e-4
+_REPORT_SECONDS = 2.7
+_REPORT_SECONDS_PER_TRIP = 5e-5
 
 
 def run(dataset: Dataset) -> None:
