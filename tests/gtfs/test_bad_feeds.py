@@ -147,6 +147,11 @@ def test_a_faulty_file_of_empty_runs(rows, message, plan, tmp_path):
         (changed("trips.txt", "2,0,x", "2,Dam, south,x"), "line 3: the row has more cells"),
         (good() | {"transfers.txt": "from_stop_id,to_stop_id\nC,C"}, "no column transfer_type"),
         (changed("trips.txt", "s,w", "s,v"), "line 3: service_id 'v' is in no calendar"),
+        (changed("routes.txt", "s,a", "s,A"), "line 3: agency_id 'A' is not in agency.txt"),
+        (
+            good() | {"calendar_dates.txt": "service_id,date,exception_type\nv,1,2\nW,20270104,2"},
+            "line 3: no trip has the service_id 'W', so the row counts for nothing. Is 'w' meant?",
+        ),
         (changed("trips.txt", "w,2", "w,02"), "line 5: trip_id '2' is not in trips.txt"),
         (changed("stops.txt", "A2,", "B,"), "line 3: stop_id 'B' comes again"),
         (good() | {"frequencies.txt": f"{PERIODS}1,23:00:00,1:00:00,60"}, "gives no run"),

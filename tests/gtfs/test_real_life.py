@@ -105,6 +105,7 @@ SAME_FEED = {
     "7:05:00": lambda: edited(lambda time: time[1:], "arrival_time", "departure_time"),
     "7:05": lambda: edited(lambda time: time[1:5], "arrival_time", "departure_time"),
     "1.0": lambda: edited(lambda text: f"{text}.0", *WHOLE),
+    "2.0270104E+07": lambda: edited(lambda text: f"{int(text):.7E}", "start_date", "end_date"),
     "unsorted rows": lambda: (
         clean() | {name: clean()[name][::-1] for name in ("stop_times", "trips")}
     ),

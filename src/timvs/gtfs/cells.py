@@ -30,7 +30,7 @@ def format_time(seconds: int) -> str:
 def parse_day(text: str) -> int:
     """A date as its ordinal number."""
     try:
-        return date.fromisoformat(text.removesuffix(".0")).toordinal()
+        return date.fromisoformat(str(parse_integer(text)) if "." in text else text).toordinal()
     except ValueError:
         raise ValueError("is not a date of the form YYYYMMDD") from None
 

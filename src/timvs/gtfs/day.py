@@ -115,7 +115,7 @@ def read_day(archive: Archive, day: int | None, *, all_columns: bool = False) ->
         if fault := overlong_row(archive, name):
             archive.warn(fault)
     trips, halts = _expanded(table, route, patterns, *frequencies.starts(codes))
-    stops, routes = read_stops(stop_table, patterns.stop), read_routes(route_table, used)
+    stops, routes = read_stops(stop_table, patterns.stop), read_routes(archive, route_table, used)
     return ServiceDay(
         archive, day, calendar, stops, routes, trips, halts, stop_times.table, left_out
     )

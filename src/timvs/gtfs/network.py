@@ -68,10 +68,12 @@ def read_stops(table: Table, served: Ints) -> Stops:
     )
 
 
-def read_routes(table: Table, used: Ints) -> Routes:
+def read_routes(archive: Archive, table: Table, used: Ints) -> Routes:
     """Some rows of a table that comes from `by_id`."""
     has_agencies = len(set(table["agency_id"]) - {""}) > 1
     table, lines = table.take(used), numbers(table["route_id"])[used]
+    if has_agencies:
+        _warn_of_unknown_agencies(archive, table)
     modes = table.parsed("route_type", lambda text: basic_mode(parse_count(text)))
     agencies = pd.factorize(table["agency_id"])[0] * has_agencies
     kinds = np.unique(modes * len(table) + agencies, return_inverse=True)[1]
@@ -108,6 +110,17 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
     vagueness = (runs.source != ends[0][rows]).astype(int) + (runs.target != ends[1][rows])
     runs = runs[np.argsort(vagueness, kind="stable")]
     return runs[~repeats(runs.source, runs.target)]
+
+
+def _warn_of_unknown_agencies(archive: Archive, routes: Table) -> None:
+    """A misspelt id would cost vehicles unnoticed, since no vehicle changes its agency."""
+    known = pd.unique(read_table(archive, "agency.txt")["agency_id"])
+    if (is_unknown := routes.positions("agency_id", known) < 0).any():
+        row = routes.first(is_unknown)
+        archive.warn(
+            f"{routes.place(row)}: agency_id {routes.cell('agency_id', row)[:60]!r} is not in "
+            f"agency.txt, and gets vehicles of its own (routes like that: {is_unknown.sum():,})."
+        )
 
 
 def _parse_seconds(text: str) -> int:

@@ -1,5 +1,6 @@
 """On which days a feed's services run. Days are the ordinal numbers of dates."""
 
+import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -11,6 +12,7 @@ from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import format_day, parse_count, parse_day
 from timvs.gtfs.reader import read_table
 from timvs.gtfs.standard import WEEKDAYS
+from timvs.gtfs.table import Table
 from timvs.support.arrays import Ints, Mask, Rows, Words, repeats
 from timvs.support.errors import InputError
 
@@ -116,8 +118,7 @@ def weekday(days: int | Ints) -> int | Ints:
 
 
 def _periods(archive: Archive, services: Words) -> _Periods:
-    table = read_table(archive, "calendar.txt")
-    table = table.take(table.positions("service_id", services) >= 0)
+    table = _rows_of(archive, "calendar.txt", services)
     return _Periods(
         table.positions("service_id", services),
         table.parsed("start_date", parse_day),
@@ -128,8 +129,7 @@ def _periods(archive: Archive, services: Words) -> _Periods:
 
 def _exceptions(archive: Archive, services: Words) -> _Exceptions:
     """Of two rows for one service and day, the later one holds."""
-    table = read_table(archive, "calendar_dates.txt")
-    table = table.take(table.positions("service_id", services) >= 0)
+    table = _rows_of(archive, "calendar_dates.txt", services)
     rows = _Exceptions(
         table.positions("service_id", services),
         table.parsed("date", parse_day),
@@ -137,3 +137,23 @@ def _exceptions(archive: Archive, services: Words) -> _Exceptions:
     )[::-1]
     rows = rows[~repeats(rows.service, rows.day)]
     return rows[np.argsort(rows.day, kind="stable")]
+
+
+def _rows_of(archive: Archive, name: str, services: Words) -> Table:
+    """Many feeds list services without trips, so only those that look misspelt draw a warning."""
+    table, meant = read_table(archive, name), {_gist(service): service for service in services}
+    codes, texts = table.column("service_id")
+    is_known = table.positions("service_id", services) >= 0
+    is_similar = np.array([_gist(text) in meant for text in texts], dtype=bool)[codes]
+    if (is_misspelt := is_similar & ~is_known).any():
+        text = table.cell("service_id", row := table.first(is_misspelt))
+        archive.warn(
+            f"{table.place(row)}: no trip has the service_id {text[:60]!r}, so the row counts "
+            f"for nothing. Is {meant[_gist(text)][:60]!r} meant?"
+        )
+    return table.take(is_known)
+
+
+def _gist(text: str) -> str:
+    """What is left of an id when a spreadsheet or a typist has been at it."""
+    return unicodedata.normalize("NFKC", text).casefold().strip(".").lstrip("0")
