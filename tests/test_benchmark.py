@@ -53,13 +53,19 @@ def write_feed(path, trips):
 
 
 def test_it_compares_the_methods_and_times_the_steps(shuttle):
-    done = benchmark(shuttle.parent, "--seeds", 2, "--time-limit", -1, "--trips", 60)
+    parts = "--parts", "input", "big-M", "search", "steps"
+    done = benchmark(shuttle.parent, *parts, "--seeds", 2, "--time-limit", -1)
     assert done.returncode == 0, done.stderr
     table = [line.strip("| ").split(" | ") for line in done.stdout.splitlines()]
     vehicles = {row[1]: row[2] for row in table if row[0] == "shuttle"}
     assert [vehicles[name] for name in ("input", "big-M", "search")] == ["4", "2", "2 2"]
     assert "highspy / search" in done.stdout
-    assert [row[1] for row in table if row[0].endswith("trips")] == ["input", "search"]
+
+
+def test_a_railway_grows(tmp_path):
+    rows = table(tmp_path, "tim_vs_max_shift=0", "--parts", "railway", "--trips", 60)
+    assert [row["Method"] for row in rows] == ["input", "search"]
+    assert int(rows[0]["Vehicles"]) == int(rows[1]["Vehicles"]) > 0
 
 
 def test_a_folder_without_datasets_is_named(tmp_path):
@@ -144,10 +150,10 @@ def test_highs_is_ended_when_it_outgrows_its_memory(shuttle):
 def test_a_city_grows(tmp_path):
     rows = table(tmp_path, "--parts", "cities", "--cities", 100, 300)
     assert [cells(row, "Stage", "Trips", "Trips ×") for row in rows] == [
-        ["schedule", "100", ""],
-        ["step", "100", ""],
-        ["schedule", "300", "3.0"],
-        ["step", "300", "3.0"],
+        [stage, trips, growth]
+        for trips, growth in (("100", ""), ("300", "3.0"))
+        for stage in ("schedule", "step")
     ]
     assert int(rows[0]["Vehicles"]) < int(rows[2]["Vehicles"])
     assert all(row["Seconds ×"] and row["MiB ×"] for row in rows[2:])
+    assert [bool(row["Set-up (s)"]) for row in rows] == [False, True] * 2

@@ -3,29 +3,29 @@
 import pickle
 import runpy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from benchmarking.city import write_city
 from benchmarking.runs import STAGE, measure, overrides, scratch
 from benchmarking.tables import mebibytes, number, say_header, say_row
 from timvs.algorithms.baseline import input_plan
-from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.job import Job
-from timvs.algorithms.search.main import start_plan
-from timvs.algorithms.search.team import Team
+from timvs.algorithms.rigid.day import Day
+from timvs.algorithms.rigid.explorer import Explorer, Orders
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.lintim.statistics import render_statistics
-from timvs.problem.goal import Goal
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Plan
+from timvs.problem.reach import Reach
 from timvs.support.clock import Clock
 
-_COLUMNS = ("Trips", "Vehicles", "Seconds", "MiB", "Trips ×", "Seconds ×", "MiB ×")
+_COLUMNS = ("Trips", "Vehicles", "Seconds", "MiB", "Trips ×", "Seconds ×", "MiB ×", "Set-up (s)")
 _STAGES = ("schedule", "step")
-_STEPS = 5
+_STEPS = 200
 _WARM_UP_TRIPS = 200
 _SAMPLE_SECONDS = 0.01
 
@@ -48,8 +48,9 @@ def grow_cities(sizes: Sequence[int], settings: Sequence[str]) -> None:
                 ratios = [
                     number(a / b, 1) for a, b in zip(now, before.get(stage, ()), strict=False)
                 ]
-                cells = number(trips), number(run.vehicles), number(seconds, 3), mebibytes(used)
-                say_row([stage, *cells, *(ratios or [""] * len(now))])
+                cells = number(trips), number(run.vehicles), number(seconds, 4), mebibytes(used)
+                set_up = number(run.figures.get("set_up"), 2)
+                say_row([stage, *cells, *(ratios or [""] * len(now)), set_up])
                 before[stage] = now
 
 
@@ -58,43 +59,43 @@ def run_stage(settings: Mapping[str, str], stage: str) -> None:
     runpy.run_module("timvs.kernels.compiled", run_name="__main__")
     _run_on(Path("small"), stage)
     idle = psutil.Process().memory_info().rss
-    job, seconds = _run_on(Path("city"), stage)
-    assert job.input_plan is not None
-    vehicles = job.input_plan.schedule.vehicles
-    values = {"tim_vs_runtime": seconds, "tim_vs_idle": idle, "tim_vs_vehicles": vehicles}
+    values = _run_on(Path("city"), stage) | {"idle": idle}
     path = Path(settings["tim_vs_output_dir"], "statistic.sta")
-    path.write_text(render_statistics(path, values))
+    path.write_text(render_statistics(path, {f"tim_vs_{key}": v for key, v in values.items()}))
 
 
 def _store_city(path: Path, trips: int, settings: Sequence[str]) -> int:
-    """The stages load a job as it is, since reading its files would set their peak of memory."""
+    """The stages load it as it is, since reading its files would set their peak of memory."""
     with scratch() as folder:
         write_city(feed := folder / "feed", trips)
         own = overrides(settings) | {"tim_vs_gtfs_feed": str(feed)}
         import_feed(dataset := Dataset.open(folder / "dataset", own, needs_config=False))
         instance = Inputs(with_feed_defaults(dataset)).instance
-    path.write_bytes(pickle.dumps(Job(instance, Goal(instance.counts_vehicles), None)))
+    path.write_bytes(pickle.dumps(instance))
     return len(instance.trips)
 
 
-def _run_on(path: Path, stage: str) -> tuple[Job, float]:
-    job: Job = pickle.loads(path.read_bytes())
-    plan_file = path.with_suffix(".plan")
-    if stage == "schedule":
-        clock = Clock()
-        plan, seconds = input_plan(job.instance), clock.elapsed
-        plan_file.write_bytes(pickle.dumps(plan))
-        return replace(job, input_plan=plan), seconds
-    job = replace(job, input_plan=pickle.loads(plan_file.read_bytes()))
-    return job, _step_seconds(job)
+def _run_on(path: Path, stage: str) -> dict[str, float]:
+    instance, plan_file = pickle.loads(path.read_bytes()), path.with_suffix(".plan")
+    if stage == "step":
+        return _time_search(instance, pickle.loads(plan_file.read_bytes()))
+    clock = Clock()
+    plan, seconds = input_plan(instance), clock.elapsed
+    assert plan is not None
+    plan_file.write_bytes(pickle.dumps(plan))
+    return {"runtime": seconds, "vehicles": plan.schedule.vehicles}
 
 
-def _step_seconds(job: Job) -> float:
-    """The mean over the second round: the first also sets the search up."""
-    job, start = replace(job, clock=Clock(1e9), cores=1), start_plan(job)
-    with Team(job, Bounds(job.steps, start.times), start) as team:
-        team.steps_per_round = _STEPS
-        team.explore(job.goal)
-        clock = Clock()
-        team.explore(job.goal)
-        return clock.elapsed / _STEPS
+def _time_search(instance: Instance, start: Plan) -> dict[str, float]:
+    """The set-up ends with the first step. The mean of the next ones includes what lies between
+    them: opening an attempt, and fusing its result with the best plan.
+    """
+    clock = Clock()
+    day = Day.of(instance, Reach(instance.constraints, start.times))
+    best = day.draft(np.zeros(len(day), dtype=np.int64), start.schedule)
+    explorer = Explorer(day, best, (0, 0))
+    best = explorer.explore(Orders(best, fewest=0, work=0, clock=clock))
+    set_up, clock = clock.elapsed, Clock()
+    for _ in range(_STEPS):
+        best = explorer.explore(Orders(best, fewest=0, work=0, clock=clock))
+    return {"runtime": clock.elapsed / _STEPS, "set_up": set_up, "vehicles": best.vehicles}
