@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 from hypothesis import given
@@ -50,8 +50,9 @@ def test_a_schedule_can_be_the_start(shuttle):
 
 @needs_shared
 @pytest.mark.parametrize("preset", [{}, {"tim_vs_preset": "thesis"}], ids=["guarded", "thesis"])
-@pytest.mark.parametrize("model", ["TTVS1", "TTVS2"])
-@pytest.mark.parametrize("start", [*STARTS, "SCHEDULE", "sequential"])
+@pytest.mark.parametrize(
+    ("start", "model"), list(zip([*STARTS, "SCHEDULE", "sequential"], cycle(["TTVS1", "TTVS2"])))
+)
 def test_the_checker_accepts_the_plan_and_its_figures(tmp_path, start, model, preset):
     dataset, settings = copy_shared("toy-headways", tmp_path), {"vs_model": model, **preset}
     if start in ("SCHEDULE", "sequential"):

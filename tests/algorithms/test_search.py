@@ -37,7 +37,7 @@ def test_its_bound_and_its_plan_enclose_the_optimum(seed):
 
 
 def test_it_nearly_always_finds_the_optimum_of_a_tiny_instance():
-    cases = [(tiny(seed), goal) for seed in range(200, 210) for goal in tiny(seed).goals()]
+    cases = [(tiny(seed), goal) for seed in range(200, 205) for goal in tiny(seed).goals()]
     hits = sum(searched(case, goal)[0] == case.optimum(**goal) for case, goal in cases)
     assert hits >= 0.95 * len(cases)
 

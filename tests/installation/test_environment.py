@@ -42,6 +42,7 @@ def start(checkout):
     return subprocess.Popen(
         [sys.executable, "scripts/environment.py", "-c", "import standin"],
         cwd=checkout,
+        env={key: value for key, value in os.environ.items() if key != "PYTHONPATH"},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

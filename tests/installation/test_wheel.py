@@ -33,7 +33,7 @@ def test_the_installed_command_has_its_targets_presets_and_fragment(tmp_path, sh
     assert run(timvs, "--version", folder=tmp_path) == f"timvs {__version__}"
     usage = run(timvs, "--help", folder=tmp_path)
     assert all(f"  {name} " in usage for name in TARGETS)
-    sources = (path for path in (CHECKOUT / "src/timvs").rglob("*.*") if path.suffix != ".pyc")
+    sources = (p for p in (CHECKOUT / "src/timvs").rglob("*.*") if "__pycache__" not in p.parts)
     assert all((packages / path.relative_to(CHECKOUT / "src")).exists() for path in sources)
     fragment = run(timvs, "--make-fragment", folder=tmp_path)
     assert fragment.startswith(str(packages.resolve()))

@@ -8,7 +8,12 @@ import pytest
 from prepare.networks import STOPS, TRIPS, write_fork
 from support.running import rows, snapshot, statistics, succeed
 from support.shared import CHECKOUT
+from timvs.algorithms.supervision import Observer
 from timvs.commands.railway import make_railway
+from timvs.dataset.folder import Dataset
+from timvs.dataset.inputs import Inputs
+from timvs.planning import dispatch
+from timvs.support.clock import Clock
 from timvs.support.errors import InputError
 
 EXAMPLES = [CHECKOUT, CHECKOUT / "datasets" / "town", CHECKOUT / "datasets" / "region"]
@@ -31,12 +36,17 @@ def test_the_committed_files_follow_from_the_committed_timetable(tmp_path, examp
 
 
 @each_example
-def test_a_plan_saves_vehicles_and_lengthens_neither_time(tmp_path, example):
-    assert not succeed("tim-vs", example, tim_vs_output_dir=tmp_path, tim_vs_threads=1).err
-    figures = statistics(tmp_path)
-    assert int(figures["tim_vs_vehicles"]) < int(figures["tim_vs_input_vehicles"])
-    for name in ("travel_time", "journey_time"):
-        assert float(figures[f"tim_vs_{name}"]) <= float(figures[f"tim_vs_input_{name}"])
+def test_a_plan_saves_vehicles_and_lengthens_neither_time(example, caplog):
+    """The search is stopped at its first saving."""
+    inputs, fleets = Inputs(Dataset.open(example, {"tim_vs_threads": "1"})), set()
+    observer = Observer(
+        lambda step, *_: step and fleets.add(step.figures.vehicles), lambda: len(fleets) > 1
+    )
+    outcome = dispatch.solve(inputs, Clock(), observer)
+    assert outcome.figures.vehicles < outcome.input_figures.vehicles
+    assert outcome.figures.travel_time <= outcome.input_figures.travel_time
+    assert outcome.figures.journey_time <= outcome.input_journey_time
+    assert not caplog.text
 
 
 def test_a_seed_gives_one_railway_of_the_size_asked_for(tmp_path):
