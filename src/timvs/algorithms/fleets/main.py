@@ -7,6 +7,7 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import check_size, prover
 from timvs.algorithms.fleets.quest import Findings, Quest
 from timvs.algorithms.fleets.step import Effort
+from timvs.algorithms.fleets.views import are_alike
 from timvs.algorithms.job import Job
 from timvs.problem.outcome import Proof
 from timvs.support.clock import Clock
@@ -19,7 +20,7 @@ _MOST_TIES = 4
 _ALL = 0.97  # a failure must be told before the run is ended
 _YARDSTICK = 0.1
 _COARSE_GRID = 0.5
-_POOLED, _POOLED_IF_LOOSE = 0.8, 0.35
+_POOLED, _POOLED_IF_LOOSE, _POOLED_IF_LARGE = 0.8, 0.35, 0.95
 _STEP = 0.3
 _TIED = 0.7
 _BEFORE_PROOF = 0.25
@@ -72,14 +73,8 @@ def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
 
 
 def _search(quest: Quest, clock: Clock) -> Findings:
-    """Search with the fleets pooled, and then in turn move trips between fleets and in time.
-
-    Pooling is loose where it saves vehicles that the fleets cannot.
-    """
-    descent, start = quest.descent, quest.lead.plan
-    fewest = descent.pooled.best_schedule(start.times).vehicles
-    is_loose = not descent.housing.is_valid(start.schedule) or fewest < start.schedule.vehicles
-    yield from quest.search_pooled(clock.share(_POOLED_IF_LOOSE if is_loose else _POOLED))
+    """Search with the fleets pooled, and then in turn move trips between fleets and in time."""
+    yield from quest.search_pooled(clock.share(_pooled_share(quest)))
     yield from quest.reschedule(quest.latest, clock.share(_STEP))
     for _ in range(_MOST_TIES):
         before = quest.lead.figures
@@ -89,3 +84,17 @@ def _search(quest: Quest, clock: Clock) -> Findings:
         yield from quest.reschedule(quest.lead.plan, clock.share(_STEP))
         if quest.lead.figures == before and clock.limit is None:
             return
+
+
+def _pooled_share(quest: Quest) -> float:
+    """Pooling is loose where it saves vehicles that the fleets cannot. Where it is not, a large
+    instance needs all the time that it can get to save them.
+    """
+    job, descent, start = quest.job, quest.descent, quest.lead.plan
+    is_loose = not are_alike(job.instance) and (
+        not descent.housing.is_valid(start.schedule)
+        or descent.fewest(start.times) < start.schedule.vehicles
+    )
+    if is_loose:
+        return _POOLED_IF_LOOSE
+    return _POOLED_IF_LARGE if job.engine.by_terminals(job.instance.links) else _POOLED

@@ -45,6 +45,15 @@ def may_serve(instance: Instance) -> Mask:
     return allowed
 
 
+def are_alike(instance: Instance) -> bool:
+    """Whether each fleet can run whatever day another can."""
+    fleets = fleets_of(instance)
+    abilities = np.hstack(
+        [may_serve(instance), np.isinf(fleets.pull_out), np.isinf(fleets.pull_in)]
+    )
+    return bool((abilities == abilities[0]).all())
+
+
 def families(instance: Instance) -> Ints:
     """For each fleet, the first of those that it is joined to by trips which several may serve."""
     allowed = may_serve(instance).astype(np.float64)
