@@ -19,6 +19,13 @@ from timvs.support.errors import NoPlanError
 pytestmark = pytest.mark.usefixtures("brief_search")
 
 
+@pytest.fixture(params=["outright", "by prices"])
+def both_ways(request, monkeypatch):
+    """Tiny networks would never need prices."""
+    if request.param == "by prices":
+        monkeypatch.setattr("timvs.algorithms.fleets.step._OUTRIGHT_ARCS", -1)
+
+
 def result(algorithm, job):
     try:
         return best_and_bound(algorithm(job), job)
@@ -26,10 +33,14 @@ def result(algorithm, job):
         return None, -math.inf
 
 
-@pytest.mark.parametrize("solver", ["auto", "highs"])
+@pytest.mark.parametrize(
+    ("solver", "both_ways"),
+    [("auto", "outright"), ("auto", "by prices"), ("highs", "outright")],
+    indirect=["both_ways"],
+)
 @pytest.mark.parametrize("make", [with_fleets, rigid])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_schedule_step_is_optimal(seed, make, solver):
+def test_the_schedule_step_is_optimal(seed, make, solver, both_ways):
     case = make(seed)
     instance, times = case.instance, np.array(case.times)
     schedule = Steps(instance, Engine(solver)).best_schedule(times)
@@ -41,7 +52,7 @@ def test_the_schedule_step_is_optimal(seed, make, solver):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_trips_that_move_on_their_own_are_routed_with_a_proof(seed):
+def test_trips_that_move_on_their_own_are_routed_with_a_proof(seed, both_ways):
     case = rigid(seed)
     optimum = case.optimum()
     best, bound = result(exact if seed % 2 else search, case.job())

@@ -3,6 +3,7 @@ import time
 from support.tiny_fleets import rigid
 from timvs.algorithms.fleets.copies import Choices
 from timvs.algorithms.fleets.descent import Descent
+from timvs.algorithms.fleets.layers import Layers
 from timvs.algorithms.fleets.partners import Partners
 from timvs.algorithms.fleets.routing import Router
 from timvs.algorithms.fleets.ways import ways
@@ -17,7 +18,8 @@ def test_a_router_takes_over_what_a_partner_finds(monkeypatch):
     instance, housing = case.instance, Descent(case.job().steps).housing
     choices, clock = Choices.free(instance), Clock(120)
     start = Plan(choices.times, housing.housed([[trip] for trip in range(len(instance.trips))]))
-    router = Router(housing, choices, ways(instance.links, choices.copies, 10**6), start, 1, 0)
+    layers = Layers.of(instance, ways(instance.links, choices.copies, 10**6))
+    router = Router(housing, choices, layers, start, 0)
     with Partners(router, 2, clock) as partners:
         while not list(router.rebuild(0, clock, partners.news)) and not clock.expired:
             time.sleep(0.05)

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array
 
+from timvs.algorithms.fleets.copies import Choices
 from timvs.algorithms.fleets.layers import Layers
 from timvs.kernels.program import Program
+from timvs.problem.instance import Instance
+from timvs.problem.plan import Plan, Schedule
 from timvs.problem.trips import NONE
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
@@ -20,6 +23,20 @@ class Day:
     fleet: int
     trips: Ints
     departures: Ints
+
+
+def days_in(instance: Instance, plan: Plan) -> list[Day]:
+    fleet_of, departures = plan.schedule.fleet_of, plan.times[instance.trips.first_event]
+    assert fleet_of is not None
+    return [Day(fleet_of[route[0]], route, departures[route]) for route in plan.schedule.routes()]
+
+
+def plan_of(instance: Instance, choices: Choices, days: list[Day]) -> Plan:
+    order = np.argsort(np.concatenate([day.trips for day in days]))
+    departures = np.concatenate([day.departures for day in days])[order]
+    fleet_of = np.repeat([day.fleet for day in days], [len(day.trips) for day in days])[order]
+    successor = Schedule.of_routes(len(order), (day.trips for day in days)).successor
+    return Plan(choices.timetable(instance, departures), Schedule(successor, fleet_of))
 
 
 def best_days(

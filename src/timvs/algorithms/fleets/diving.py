@@ -19,7 +19,7 @@ _ERROR, _ROUNDS, _STEPS = 0.25, 6, 40
 _DOUBT = 1.0  # vehicles that one step may displace, for each thousand trips and at least
 _NOISE = 0.1
 _MOST_FORKS = 8
-_LAST_REACH = 30  # in temperatures
+_LAST_REACHES = (30, 300, 3000)  # in temperatures
 _LAST_NODES = 10
 
 
@@ -49,11 +49,17 @@ def dive(
         else:
             is_open[surest] = False
             layers, is_open, spread = _better(layers, spread, remaining, is_open)
-    pricing = Pricing.of(layers, spread.prices)
-    if not pricing.is_feasible:
-        return None
-    core = pricing.within(pricing.covering + _LAST_REACH * spread.temperature)
-    return best_days(core, clock, math.inf, _LAST_NODES)[0]
+    return _flow(Pricing.of(layers, spread.prices), spread.temperature, cutoff, clock)
+
+
+def _flow(pricing: Pricing, temperature: float, cutoff: float, clock: Clock) -> list[Day] | None:
+    """The prices are only nearly right, so the arcs that they favour may not suffice."""
+    for reach in _LAST_REACHES if pricing.bound < cutoff else ():
+        surplus = pricing.covering + reach * temperature
+        days, _ = best_days(pricing.within(surplus), clock, math.inf, _LAST_NODES)
+        if days or pricing.bound + surplus >= cutoff:
+            return days
+    return None
 
 
 def _better(layers: Layers, spread: Spread, *choices: Mask) -> tuple[Layers, Mask, Spread]:

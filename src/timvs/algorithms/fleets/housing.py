@@ -92,6 +92,13 @@ class Housing:
         cost = significant(instance.cost_of(plan))
         return *self.breaches(schedule), count, cost, schedule.vehicles
 
+    def objective(self, plan: Plan) -> float:
+        """The vehicles or the cost; infinite for a plan that breaks a rule."""
+        if not self.is_valid(plan.schedule):
+            return np.inf
+        instance = self.instance
+        return plan.schedule.vehicles if instance.counts_vehicles else instance.cost_of(plan)
+
     def tolls(self, schedule: Schedule) -> Floats:
         """A price on the vehicles of each fleet that has too many."""
         over = self.used(schedule) > self.fleets.limit

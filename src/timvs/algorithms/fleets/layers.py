@@ -100,11 +100,11 @@ class Layers:
             most=self.most - int(busy.sum()),
         )
 
-    def with_arcs(self, kept: Mask | Ints) -> Self:
+    def with_arcs(self, kept: Ints) -> Self:
         return replace(self, arcs=self.arcs[kept])
 
     def with_nodes(self, kept: Mask) -> Self:
-        return self.with_arcs(kept[self.arcs.tail] & kept[self.arcs.head])
+        return self.with_arcs(np.flatnonzero(kept[self.arcs.tail] & kept[self.arcs.head]))
 
     def compact(self) -> tuple[Self, Ints]:
         """Without the nodes that no arc touches; and where the others were."""
@@ -113,4 +113,5 @@ class Layers:
         is_used[self.arcs.tail] = is_used[self.arcs.head] = True
         number = np.cumsum(is_used) - 1
         arcs = Moves(number[self.arcs.tail], number[self.arcs.head], self.arcs.cost)
-        return replace(self, nodes=self.nodes[is_used], arcs=arcs), np.flatnonzero(is_used)
+        places = np.flatnonzero(is_used)
+        return replace(self, nodes=self.nodes[places], arcs=arcs), places

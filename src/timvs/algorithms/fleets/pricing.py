@@ -67,14 +67,14 @@ class Pricing:
 
     def within(self, surplus: float) -> Layers:
         """The part of the network whose arcs have no more surplus."""
-        is_near = (self.surplus <= surplus) & (self.surplus < np.inf)
-        return self.layers.with_arcs(is_near).compact()[0]
+        near = np.flatnonzero(self.surplus <= min(surplus, np.finfo(float).max))
+        return self.layers.with_arcs(near).compact()[0]
 
     @cached_property
     def _above_floor(self) -> Floats:
         return self.ahead - np.minimum(self.shortest, self._vehicles[1])[self.layers.nodes.fleet]
 
-    @property
+    @cached_property
     def _vehicles(self) -> tuple[Floats, float]:
         """The lengths of the best set of vehicles, and the least that one more would replace."""
         layers = self.layers

@@ -7,16 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from timvs.algorithms.fleets.copies import Choices
-from timvs.algorithms.fleets.days import Day, best_days
+from timvs.algorithms.fleets.days import Day, best_days, days_in, plan_of
 from timvs.algorithms.fleets.diving import dive
 from timvs.algorithms.fleets.housing import Housing
 from timvs.algorithms.fleets.layers import Layers
 from timvs.algorithms.fleets.pricing import Pricing
 from timvs.algorithms.fleets.relaxed import Relaxed
 from timvs.algorithms.fleets.smoothing import annealed, cooled
-from timvs.algorithms.fleets.ways import Ways
 from timvs.problem.goal import proves
-from timvs.problem.plan import Plan, Schedule
+from timvs.problem.plan import Plan
 from timvs.support.arrays import Floats
 from timvs.support.clock import Clock
 
@@ -32,7 +31,7 @@ class Tuning:
     count_share: float = 0.4  # of the time
     surcharge: float = 20  # times a vehicle's cost, where their number comes first
     part: tuple[int, int] = (80, 400)  # trips: fewer gain little, and more take long
-    first_dives: int = 3
+    first_dives: tuple[int, ...] = (0, 0, 1, 2)  # vehicles beyond the bound, until one succeeds
 
 
 TUNING = Tuning()
@@ -40,20 +39,21 @@ TUNING = Tuning()
 
 class Router:
     """`plan` is the best so far, and may break the fleets' rules. `bound` is one on the vehicle
-    objective of the plans in the network, and infinite if there are none. None of them has less
-    than `fewest` vehicles.
+    objective of the plans in the network, and infinite if there are none.
     """
 
     def __init__(
-        self, housing: Housing, choices: Choices, ways: Ways, plan: Plan, fewest: int, seed: int
+        self, housing: Housing, choices: Choices, layers: Layers, plan: Plan, seed: int
     ) -> None:
         self._housing, self._choices, self._instance = housing, choices, housing.instance
-        self._layers = replace(Layers.of(self._instance, ways), least=fewest)
+        self._layers = layers
         self._rng = np.random.default_rng(seed)
-        self.plan, self.bound, self._least_value = plan, -math.inf, -math.inf
+        self.bound, self._least_value = -math.inf, -math.inf
+        self._core: Layers | None = None
         cost, counts = abs(self._instance.cost_of(plan)) or 1, self._instance.counts_vehicles
         self._unit = cost / self._layers.trip_count
         self._surcharge = counts * math.ceil(TUNING.surcharge * cost / plan.schedule.vehicles)
+        self._hold(plan)
 
     @property
     def trip_count(self) -> int:
@@ -78,9 +78,9 @@ class Router:
         self._relax(replace(layers, least=least).surcharged(self._surcharge), clock)
 
     def first_dives(self, clock: Clock) -> Iterator[Plan]:
-        """A dive that fails is followed by one with a vehicle more."""
+        """Dives that fail are followed by one with a vehicle more."""
         relaxed, temperature = self._relaxed, TUNING.first_dive * self._unit
-        for more in range(TUNING.first_dives):
+        for more in TUNING.first_dives:
             layers = replace(self._layers, least=self._layers.least + more)
             if self.is_done or clock.expired or layers.least > min(self._vehicles, layers.most):
                 return
@@ -133,24 +133,11 @@ class Router:
             self._raise_bound(value if bound >= cutoff else relaxed.rounded(bound))
 
     @property
-    def _vehicles(self) -> float:
-        return (
-            self.plan.schedule.vehicles if self._housing.is_valid(self.plan.schedule) else math.inf
-        )
-
-    @property
-    def _value(self) -> float:
-        """The plan's cost in the layers."""
-        if self._vehicles == math.inf:
-            return math.inf
-        return self._instance.cost_of(self.plan) + self._surcharge * self._vehicles
-
-    @property
     def _may_save_vehicles(self) -> bool:
         return self._instance.counts_vehicles and self._vehicles > self._layers.least
 
     def _relax(self, layers: Layers, clock: Clock) -> None:
-        self._layers = layers
+        self._layers, self._core = layers, None
         self._relaxed = Relaxed.of(layers, TUNING.coldest * self._unit, self._value, clock)
         self._raise_bound(self._relaxed.bound)
 
@@ -161,7 +148,7 @@ class Router:
 
     def _rebuilt(self, clock: Clock) -> list[Day] | None:
         """Without a plan that keeps the rules, all trips are planned anew."""
-        days, rng, relaxed = self._days(), self._rng, self._relaxed
+        days, rng, relaxed = self._days, self._rng, self._relaxed
         temperature = _log_uniform(rng, *TUNING.dives) * self._unit
         prices = relaxed.prices_at(temperature)
         if self._value == math.inf:
@@ -173,7 +160,8 @@ class Router:
         trips = np.concatenate([day.trips for day in freed])
         busy = np.bincount([day.fleet for day in kept], minlength=self._layers.fleet_count)
         cutoff = relaxed.below(self._value)
-        layers = relaxed.core(cutoff).part(trips, busy)
+        self._core = self._core or relaxed.core(cutoff)
+        layers = self._core.part(trips, busy)
         if rng.random() < 0.5:  # a part that cannot spare a whole vehicle would spare a fraction
             layers = replace(layers, least=len(freed))
         new = self._dive(layers, prices[trips], temperature, cutoff - self._cost(kept), clock)
@@ -193,25 +181,22 @@ class Router:
         return dive(core, spread, cutoff, self._rng, clock)
 
     def _offer(self, days: list[Day] | None) -> Iterator[Plan]:
-        if days is None:
-            return
-        trips = np.concatenate([day.trips for day in days])
-        order, count = np.argsort(trips), len(trips)
-        departures = np.concatenate([day.departures for day in days])[order]
-        fleet_of = np.repeat([day.fleet for day in days], [len(day.trips) for day in days])[order]
-        successor = Schedule.of_routes(count, (day.trips for day in days)).successor
-        times = self._choices.timetable(self._instance, departures)
-        yield from self._adopt(Plan(times, Schedule(successor, fleet_of)))
+        if days is not None:
+            yield from self._adopt(plan_of(self._instance, self._choices, days))
 
     def _adopt(self, plan: Plan) -> Iterator[Plan]:
-        if self._housing.rank(plan) < self._housing.rank(self.plan):
-            self.plan = plan
+        if self._housing.rank(plan) < self._rank:
+            self._hold(plan)
             yield plan
 
-    def _days(self) -> list[Day]:
-        schedule, departures = self.plan.schedule, self.plan.times[self._instance.trips.first_event]
-        assert schedule.fleet_of is not None
-        return [Day(schedule.fleet_of[r[0]], r, departures[r]) for r in schedule.routes()]
+    def _hold(self, plan: Plan) -> None:
+        """`_value` is the plan's cost in the layers. A plan that breaks a rule has none."""
+        self.plan, self._rank, self._core = plan, self._housing.rank(plan), None
+        self._days = days_in(self._instance, plan)
+        self._vehicles = self._value = math.inf
+        if self._housing.is_valid(plan.schedule):
+            self._vehicles = plan.schedule.vehicles
+            self._value = self._instance.cost_of(plan) + self._surcharge * self._vehicles
 
     def _cost(self, days: list[Day]) -> float:
         """Of some of the plan's days, in the layers."""

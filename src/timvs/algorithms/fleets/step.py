@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from timvs.algorithms.fleets.copies import Choices
 from timvs.algorithms.fleets.descent import Descent
+from timvs.algorithms.fleets.layers import Layers
 from timvs.algorithms.fleets.ways import ways
 from timvs.algorithms.steps import Steps
-from timvs.problem.goal import Goal, rounded_up
+from timvs.problem.goal import Goal, proves, rounded_up
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.schedule_step import may_close_cycle
@@ -16,9 +17,10 @@ from timvs.support import limits
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
-_SECONDS_PER_ARC, _SECONDS_PER_ARC_AND_TRIP = 1e-5, 2e-8  # to relax, and to dive
+_SECONDS_PER_ARC, _SECONDS_PER_NODE_AND_TRIP = 2e-6, 2e-7  # to relax, and to dive
 _SHORT_DAY = 5  # trips of a vehicle: prices settle more slowly along longer days
-_MOST_ARCS = 5_000_000  # memory
+_MOST_ARCS = 8_000_000  # memory
+_OUTRIGHT_ARCS = 3000
 _SMALL_PROOF_NODES = 50
 _PROOF_SHARE = 0.3
 _LINKS_PER_SECOND = 1500  # in the Pyomo model, for each fleet
@@ -79,18 +81,52 @@ def routed(
     descent: Descent, plan: Plan, choices: Choices, effort: Effort, clock: Clock
 ) -> Iterator[Plan | Bound]:
     """The same over a choice of timetables. Bounds come only if the network leaves nothing out."""
-    instance = descent.steps.instance
-    per_arc = _SECONDS_PER_ARC + _SECONDS_PER_ARC_AND_TRIP * len(instance.trips)
-    per_arc *= max(len(instance.trips) / plan.schedule.vehicles / _SHORT_DAY, 1)
-    most_moves = int(min(effort.seconds / per_arc, _MOST_ARCS)) // len(descent.housing.fleets)
-    if (network := ways(instance.links, choices.copies, most_moves)) is None:
+    instance, fleets = descent.steps.instance, len(descent.housing.fleets)
+    trips = len(instance.trips)
+    per_node = _SECONDS_PER_NODE_AND_TRIP * trips
+    per_node *= max(trips / plan.schedule.vehicles / _SHORT_DAY, 1)
+    if fleets * len(choices.copies) * per_node > effort.seconds:
         return
+    most_moves = int(min(effort.seconds / _SECONDS_PER_ARC, _MOST_ARCS)) // fleets
+    network = ways(instance.links, choices.copies, most_moves)
+    if network is None or fleets * len(network.order) * per_node > effort.seconds:
+        return
+    is_whole = choices.is_whole and network.is_whole
+    fewest = descent.fewest(plan.times) if is_whole and choices.is_fixed else 1
+    layers = replace(Layers.of(instance, network), least=fewest)
+    for finding in _solved(descent, plan, choices, layers, effort, clock):
+        if is_whole or isinstance(finding, Plan):
+            yield finding
+
+
+def _solved(
+    descent: Descent, plan: Plan, choices: Choices, layers: Layers, effort: Effort, clock: Clock
+) -> Iterator[Plan | Bound]:
+    housing, instance = descent.housing, descent.steps.instance
+    if layers.least > layers.most:
+        yield Bound(math.inf)
+        return
+    if len(layers.arcs) <= _OUTRIGHT_ARCS:
+        from timvs.algorithms.fleets.outright import outright
+
+        for finding in outright(instance, choices, layers, clock.share(_PROOF_SHARE)):
+            if isinstance(finding, Bound):
+                yield finding
+                value = housing.objective(plan)
+                if finding.value == math.inf or (value < math.inf and proves(finding.value, value)):
+                    return
+            elif housing.rank(finding) < housing.rank(plan):
+                yield (plan := finding)
+    yield from _priced(descent, plan, choices, layers, effort, clock)
+
+
+def _priced(
+    descent: Descent, plan: Plan, choices: Choices, layers: Layers, effort: Effort, clock: Clock
+) -> Iterator[Plan | Bound]:
     from timvs.algorithms.fleets.partners import Partners
     from timvs.algorithms.fleets.routing import Router
 
-    is_whole = choices.is_whole and network.is_whole
-    fewest = descent.fewest(plan.times) if is_whole and choices.is_fixed else 1
-    router = Router(descent.housing, choices, network, plan, fewest, descent.steps.engine.seed)
+    router = Router(descent.housing, choices, layers, plan, descent.steps.engine.seed)
 
     def stages(partners: Partners) -> Iterator[Iterator[Plan]]:
         router.relax(clock)
@@ -108,8 +144,7 @@ def routed(
             for better in stage:
                 partners.tell(better)
                 yield better
-            if is_whole:
-                yield Bound(router.bound)
+            yield Bound(router.bound)
 
 
 def _last(descent: Descent, plan: Plan, effort: Effort) -> Schedule:
