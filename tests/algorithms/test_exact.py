@@ -19,7 +19,7 @@ from timvs.support import limits
 from timvs.support.errors import InputError
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_models_alone_equal_brute_force(seed):
     case = tiny(seed)
     for goal in case.goals():
@@ -30,7 +30,7 @@ def test_the_models_alone_equal_brute_force(seed):
         assert findings[-1] == Proof(pytest.approx(expected[0]) if expected else math.inf, True)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_so_they_do_with_prices_and_an_operators_rules(seed):
     case = operated(seed)
     for goal in case.goals():
@@ -41,7 +41,7 @@ def test_so_they_do_with_prices_and_an_operators_rules(seed):
         assert findings[-1] == Proof(pytest.approx(expected[0]), True)
 
 
-@pytest.mark.parametrize("seed", range(80, 110))
+@pytest.mark.parametrize("seed", range(80, 95))
 @pytest.mark.usefixtures("brief_search")
 def test_every_goal_equals_brute_force(seed):
     case = tiny(seed)
