@@ -3,12 +3,11 @@ from itertools import count, islice
 import pytest
 
 from support.running import rows, statistics, succeed, timvs
-from support.shared import CHECKOUT, LINTIM, check_plan, needs_shared
+from support.shared import LINTIM, check_plan, needs_shared
 from support.tiny import tiny
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.supervision import checked
 
-TOWN = CHECKOUT / "datasets" / "town"
 TRADE_OFFS = list(islice((seed for seed in count() if len(tiny(seed).front()) > 1), 20))
 
 
@@ -39,22 +38,25 @@ def test_no_searched_point_is_dominated(seed):
     assert times[0] == tiny(seed).front()[0][0]
 
 
-def test_each_point_is_a_plan_in_its_folder(tmp_path):
-    stale = tmp_path / "pareto" / "point-04"
+@pytest.mark.usefixtures("brief_search")
+def test_a_searched_front_of_costs_is_thinned():
+    case = next(c for c in map(tiny, count()) if len(c.front()) > 2 and not c.counts_vehicles)
+    *_, front = searched_front(job := case.job(), most_points=2)
+    assert points(front, job) == [case.front()[0], case.front()[-1]]
+
+
+def test_each_point_is_a_plan_in_its_folder(shuttle):
+    stale = shuttle / "pareto" / "point-02"
     stale.mkdir(parents=True)
     (stale / "Timetable.tim").write_text("1; 0\n")
     (stale / "notes.txt").write_text("mine")
-    settings = {"tim_vs_pareto_points": 3, "tim_vs_journey_slack": -1}
-    succeed("tim-vs-pareto", TOWN, tim_vs_output_dir=tmp_path, **settings)
-    table = rows(tmp_path / "pareto" / "front.csv")
-    assert len(table) == 3
-    for _, vehicles, cost, travel_time, _, _, folder, *_ in table:
-        point = tmp_path / "pareto" / folder
-        succeed("tim-vs-evaluate", TOWN, tim_vs_output_dir=point)
-        found = [statistics(point)[f"tim_vs_{key}"] for key in ("vehicles", "cost", "travel_time")]
-        assert found == [vehicles, cost, travel_time]
+    succeed("tim-vs-pareto", shuttle, vs_model="TTVS1")
+    [row] = rows(shuttle / "pareto" / "front.csv")
+    succeed("tim-vs-evaluate", shuttle, tim_vs_output_dir=(point := shuttle / "pareto" / row[6]))
+    found = [statistics(point)[f"tim_vs_{key}"] for key in ("vehicles", "cost", "travel_time")]
+    assert found == row[1:4]
     assert [path.name for path in stale.iterdir()] == ["notes.txt"]
-    assert (tmp_path / "pareto" / "front.png").read_bytes().startswith(b"\x89PNG")
+    assert (shuttle / "pareto" / "front.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_exact_target_says_that_the_front_is_complete(shuttle):

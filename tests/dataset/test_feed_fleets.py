@@ -53,7 +53,8 @@ def test_fleets_and_fixed_lines_go_by_the_feeds_ids(imported):
 
 def test_the_smallest_fleet_of_a_front_lists_the_trip_that_moves(imported):
     succeed("tim-vs-pareto", imported, tim_vs_threads=1)
-    point = min(rows(imported / "pareto/front.csv"), key=lambda row: int(row[1]))
+    published, point = rows(imported / "pareto/front.csv")
+    assert (published[1], *published[7:]) == ("3", "0", "0")
     assert (point[1], *point[7:]) == ("2", "1", "1")
     changes = (imported / "pareto" / point[6] / "changes.csv").read_text().splitlines()
     assert [line.split(",")[0] for line in changes[1:]] in (["out"], ["back"])

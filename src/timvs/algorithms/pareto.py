@@ -13,6 +13,7 @@ from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.main import pursue, start_plan
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
+from timvs.algorithms.sizes import main as by_size
 from timvs.problem.front import Front, non_dominated, thinned
 from timvs.problem.goal import Goal, proves
 from timvs.problem.instance import Instance
@@ -27,8 +28,16 @@ _MOST_SIZES = 40
 _FINEST_COST_STEP = 1e-6  # as a share of the cost: solvers cannot tell closer costs apart
 
 
+def is_by_size(instance: Instance) -> bool:
+    """Whether the front has the cheapest plan for each size of fleet."""
+    return bool(instance.shift_cost) and not instance.network.activities.passengers.any()
+
+
 def searched_front(job: Job, most_points: int) -> Iterator[Front]:
     """Yield ever better fronts."""
+    if is_by_size(job.instance):
+        yield from by_size.searched_front(job)
+        return
     bounds = Bounds(job.steps, (start := start_plan(job)).times)
     with Team(job, bounds, start) as team:
         sweep = _Sweep(job, bounds, team, most_points)
@@ -38,6 +47,9 @@ def searched_front(job: Job, most_points: int) -> Iterator[Front]:
 
 def proven_front(job: Job, most_points: int) -> Iterator[Front]:
     """The ε-constraint method: each point's budget is just below what the last one needs."""
+    if is_by_size(job.instance):
+        yield from by_size.proven_front(job)
+        return
     bounds = Bounds(job.steps, (start := start_plan(job)).times)
     check_size(bounds)
     with Team(job, bounds, start) as team:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timvs.algorithms.job import Job
-from timvs.algorithms.pareto import proven_front, searched_front
+from timvs.algorithms.pareto import is_by_size, proven_front, searched_front
 from timvs.algorithms.supervision import Observer, checked, findings, no_plan
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
@@ -74,16 +74,12 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
             front = finding or front
             sizes = [found.figures.vehicles for found in front.points] or [0]
             text = f"{len(front.points)} points, from {max(sizes)} to {min(sizes)} vehicles"
+            text = f"1 point, with {sizes[0]} vehicles" if len(front.points) == 1 else text
             progress.show(f"{job.clock.elapsed:6.1f} s  {text}", is_news=text != shown)
             shown = text
     if not front.points:
         raise no_plan(job.goal.within(None).demands(job.instance))
     return front
-
-
-def _is_by_size(instance: Instance) -> bool:
-    """Whether the front has the cheapest plan for each size of fleet."""
-    return bool(instance.shift_cost) and not has_passengers(instance)
 
 
 def _fallback(job: Job) -> list[Found]:
@@ -94,7 +90,7 @@ def _fallback(job: Job) -> list[Found]:
 def _outcome(job: Job, front: Front, found: Found) -> Outcome:
     """A point, as the result of a run with its vehicle objective as the budget."""
     figures, seconds = checked(job.instance, found.plan), job.clock.elapsed
-    if _is_by_size(job.instance):
+    if is_by_size(job.instance):
         outcome = job.outcome(found.plan, [Step(figures, seconds)], None)
         return replace(outcome, is_optimal=front.is_complete)
     budget = job.goal.vehicle_objective(figures)
@@ -112,7 +108,7 @@ def _files(
     numbers, figures = range(1, len(outcomes) + 1), [outcome.figures for outcome in outcomes]
     for number, outcome in zip(numbers, outcomes, strict=True):
         point = _point_dataset(inputs.dataset, _point_folder(folder, number))
-        if _is_by_size(inputs.instance):
+        if is_by_size(inputs.instance):
             point = point.changed(vs_number_vehicles=str(outcome.figures.vehicles))
         else:
             budget = goal.vehicle_objective(outcome.figures)

@@ -24,7 +24,7 @@ class Fleet:
     limit_name: str = "vs_number_vehicles"
 
     def of_at_most(self, limit: int) -> "Fleet":
-        return replace(self, limit=limit)
+        return replace(self, limit=limit, least=min(self.least, limit))
 
     def on(self, trips: Ints) -> "Fleet":
         return replace(self, pull_out=self.pull_out[trips], pull_in=self.pull_in[trips])

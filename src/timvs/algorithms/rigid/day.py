@@ -96,7 +96,7 @@ class Day:
     @cached_property
     def shift_price(self) -> float:
         """Where moving is free, a small price still keeps trips from moving for nothing."""
-        return self.instance.shift_cost or _CALM_SHARE * self.unit
+        return float(self.instance.shift_cost or _CALM_SHARE * self.unit)
 
     def links(self, tails: Ints, heads: Ints) -> Links:
         """Those that exist, with `lower` a bound on the head's shift less the tail's."""
