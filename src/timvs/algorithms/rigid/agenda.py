@@ -1,10 +1,11 @@
 """What to try next: fewer vehicles in some district, or a lower cost in some neighbourhood."""
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from timvs.algorithms.rigid.attempt import Attempt, Manner, Result
 from timvs.algorithms.rigid.day import Day, Draft
 from timvs.algorithms.rigid.districts import districts, neighbourhood
 from timvs.algorithms.rigid.tuning import TUNING
@@ -12,27 +13,11 @@ from timvs.algorithms.search.kicks import log_uniform
 from timvs.support.arrays import Mask
 
 
-class Attempt(NamedTuple):
-    """To serve some trips with `fewer` vehicles, from prices of about `unit` for a lacking second.
-
-    It is given up after `patience` steps that leave no fewer seconds lacking. Without `friction`,
-    trips are drawn back to their published times. With it, they stay where the last step left
-    them unless a link pays that share of the price of moving, and the share wears off: so cheap
-    moves are tried first, and no step undoes the last.
-    """
-
-    is_open: Mask
-    fewer: int
-    unit: float
-    patience: int
-    friction: float | None = None
-
-
 @dataclass(eq=False)
 class _Topic:
     """`spent` is the work that it has had for little or nothing, and is due in its `share`."""
 
-    share: float
+    share: float = 1.0
     spent: float = 0.0
 
     @property
@@ -41,61 +26,93 @@ class _Topic:
 
 
 @dataclass(eq=False, kw_only=True)
-class _Saving(_Topic):
-    is_open: Mask
-    stride: int
-    failures: int = 0
-
-
-@dataclass(eq=False, kw_only=True)
 class _Polish(_Topic):
     size: int
 
 
+@dataclass(eq=False, kw_only=True)
+class _Saving(_Topic):
+    """It asks for `stride` vehicles at once. A rough one waits until its `gentle` twin is hard."""
+
+    is_open: Mask
+    stride: int
+    gentle: "_Saving | None" = None
+    is_hard: bool = False
+
+    def learn(self, result: Result) -> None:
+        easy, hard = TUNING.stride_steps
+        self.is_hard |= not result.saved or result.steps > hard
+        if not result.saved:
+            self.spent += result.work * (TUNING.futility if result.is_futile else 1)
+        if result.saved < self.stride or result.steps > hard:
+            self.stride = max(self.stride // 2, 1)
+        elif result.steps <= easy and not self.gentle:
+            self.stride *= 2
+
+
 class Agenda:
-    def __init__(self, day: Day, start: Draft, rng: np.random.Generator) -> None:
+    """Savings come first. Once each district has resisted, each failure buys some polishing.
+
+    Explorers of odd and even `number` begin in different districts.
+    """
+
+    def __init__(self, day: Day, start: Draft, number: int, rng: np.random.Generator) -> None:
         self._day, self._rng, self._district = day, rng, districts(day)
-        sizes = np.bincount(self._district[start.schedule.last_trips])
-        parts = [self._district == number for number in np.flatnonzero(sizes > 1)]
+        fleets = np.bincount(self._district[start.schedule.last_trips])
+        order = np.argsort(-fleets, kind="stable")[: np.count_nonzero(fleets > 1)]
+        parts = [(self._district == district, int(fleets[district])) for district in order]
+        parts = parts[number % 2 :: 2] + parts[1 - number % 2 :: 2]
         if len(parts) > 1:  # connections may tie one district's timetable to another's
-            parts.append(np.ones(len(day), dtype=bool))
-        fleets = np.array([part[start.schedule.last_trips].sum() for part in parts])
-        self._savings = [
-            _Saving(float(share), is_open=part, stride=max(int(TUNING.first_stride * fleet), 1))
-            for part, fleet, share in zip(parts, fleets, fleets**0.5, strict=True)
+            parts.append((np.ones(len(day), dtype=bool), start.vehicles))
+        self._gentle = [
+            _Saving(fleet**0.5, is_open=part, stride=math.ceil(TUNING.first_stride * fleet))
+            for part, fleet in parts
         ]
-        self._savings.sort(key=lambda saving: (saving.is_open.all(), -saving.share))
-        largest, least = np.bincount(self._district).max(), TUNING.least_open_trips
-        self._polishes = [
-            _Polish(TUNING.size_share**power, size=least * 3**power)
-            for power in range(1 + max(int(np.ceil(np.log(largest / least) / np.log(3))), 0))
+        self._rough = [
+            _Saving(TUNING.rough_share * twin.share, is_open=twin.is_open, stride=1, gentle=twin)
+            for twin in self._gentle
         ]
-        self._balance = 0.0
-        self._topic: _Topic = self._polishes[0]
+        self._polishes = [_Polish(size=TUNING.least_open_trips)]
+        while (size := self._polishes[-1].size) < np.bincount(self._district).max():
+            self._polishes.append(_Polish(size=TUNING.size_factor * size))
+        self._polish_due, self._must_save = 0.0, False
+        self._topic: _Saving | _Polish = self._polishes[0]
 
     def next(self, draft: Draft, fewest: int) -> Attempt:
         day, rng = self._day, self._rng
-        patience = int(log_uniform(rng, *TUNING.patience))
-        if draft.vehicles > fewest and self._savings and self._balance <= 0:
-            self._topic = saving = min(self._savings, key=lambda topic: topic.turn)
-            is_rough = (
-                saving.failures % (2 if draft.vehicles > day.free_vehicles else TUNING.rough) == 1
-            )
-            unit = day.unit * log_uniform(rng, *TUNING.saving_prices)
-            return Attempt(saving.is_open, saving.stride, unit, patience, 0.0 if is_rough else 1.0)
-        self._topic = polish = min(self._polishes, key=lambda topic: topic.turn)
-        is_open = neighbourhood(day, self._district, draft, polish.size, rng)
-        return Attempt(is_open, 0, day.unit * log_uniform(rng, *TUNING.polish_prices), patience)
+        self._must_save = draft.vehicles > day.free_vehicles
+        if draft.vehicles > fewest and self._gentle and self._polish_due <= 0:
+            rough = [topic for topic in self._rough if topic.gentle and topic.gentle.is_hard]
+            self._topic = min(rough * self._must_save + self._gentle, key=lambda topic: topic.turn)
+            self._topic.stride = min(self._topic.stride, draft.vehicles - fewest)
+            return self._saving(self._topic)
+        self._topic = min(self._polishes, key=lambda topic: topic.turn)
+        return Attempt(
+            neighbourhood(day, self._district, draft, self._topic.size, rng),
+            Manner.EXACT,
+            unit=day.unit * log_uniform(rng, *TUNING.polish_prices),
+            patience=int(log_uniform(rng, *TUNING.patience)),
+        )
 
-    def learn(self, work: int, old: Draft, new: Draft) -> None:
-        """Take note of what the last attempt made of a draft."""
-        topic, day = self._topic, self._day
-        if not isinstance(topic, _Saving):
-            topic.spent += work / (3 if day.rank(new) < day.rank(old) else 1)
-            self._balance -= work
-        elif (saved := old.vehicles - new.vehicles) > 0:
-            topic.stride = 2 * topic.stride if saved >= topic.stride else max(topic.stride // 2, 1)
-        else:
-            topic.failures += topic.stride == 1
-            topic.stride, topic.spent = max(topic.stride // 2, 1), topic.spent + work
-            self._balance += work * TUNING.polish_per_failure[new.vehicles > day.free_vehicles]
+    def learn(self, result: Result) -> None:
+        """Take note of how the last attempt went."""
+        if isinstance(self._topic, _Polish):
+            self._topic.spent += result.work / (TUNING.reward if result.has_gained else 1)
+            self._polish_due = self._polish_due - result.work if self._polish_due > 0 else 0
+            return
+        self._topic.learn(result)
+        if not (result.saved or result.is_futile) and all(t.spent for t in self._gentle):
+            self._polish_due += result.work * TUNING.polish_per_failure[self._must_save]
+
+    def _saving(self, topic: _Saving) -> Attempt:
+        day, rng, is_rough = self._day, self._rng, topic.gentle is not None
+        worth = math.inf if self._must_save else day.instance.fleet.vehicle_cost
+        return Attempt(
+            topic.is_open,
+            Manner.ROUGH if is_rough else Manner.GENTLE,
+            unit=day.unit * log_uniform(rng, *TUNING.saving_prices),
+            patience=int(log_uniform(rng, *TUNING.rough_patience if is_rough else TUNING.patience)),
+            fewer=topic.stride,
+            breadth=rng.uniform(*TUNING.rough_breadth if is_rough else TUNING.saving_breadth),
+            budget=TUNING.overspend * topic.stride * worth,
+        )

@@ -19,7 +19,7 @@ class Candidates:
         _, _, seconds, cost = day.rule.terminals
         self._forward, self._backward = _ways(seconds, cost), _ways(seconds.T, cost.T)
 
-    def between(self, tails: Ints, heads: Ints, shifts: Ints, kept: Links) -> Links:
+    def between(self, tails: Ints, heads: Ints, shifts: Ints, kept: Links, breadth: float) -> Links:
         """Each end's and each start's best at these shifts, the operator's own, and some that
         are to be kept. They are in the order of tail and head.
         """
@@ -29,10 +29,10 @@ class Candidates:
         ends = _table(free_tails, rule.terminals.source, ready, shifts - day.earliest, line)
         leaves = day.departures + shifts
         starts = _table(free_heads, rule.terminals.target, leaves, day.latest - shifts, line)
-        rows, columns = self._partners(ends, starts, self._forward)
+        rows, columns = self._partners(ends, starts, self._forward, breadth)
         keys = [free_tails[rows] * count + free_heads[columns], kept.tail * count + kept.head]
         ends[:, MOMENT], starts[:, MOMENT] = -ends[:, MOMENT], -starts[:, MOMENT]
-        columns, rows = self._partners(starts, ends, self._backward)
+        columns, rows = self._partners(starts, ends, self._backward, breadth)
         keys.append(free_tails[rows] * count + free_heads[columns])
         own = rule.own_runs
         is_inside = np.isin(own.tail, tails, kind="table") & np.isin(own.head, heads, kind="table")
@@ -42,18 +42,19 @@ class Candidates:
         return links[links.lower <= day.latest[links.head] - day.earliest[links.tail]]
 
     def _partners(
-        self, own: Ints, others: Ints, ways: tuple[Ints, Floats, Floats]
+        self, own: Ints, others: Ints, ways: tuple[Ints, Floats, Floats], breadth: float
     ) -> tuple[Ints, Ints]:
         day, order = self._day, np.lexsort((others[:, MOMENT], others[:, TERMINAL]))
         others = others[order]
         first_at = np.searchsorted(others[:, TERMINAL], np.arange(ways[1].shape[1] + 1))
         prices = float(day.rule.line_change_cost), float(day.shift_price)
-        counts = TUNING.near_terminals, TUNING.near_trips
+        counts = round(breadth * TUNING.near_terminals), TUNING.near_trips
+        width = round(breadth * TUNING.links_per_ranking)
         ties = _TIE_SHARE * day.unit * self._rng.random(len(others))
-        found = np.full((len(own), _RANKINGS, TUNING.links_per_ranking), -1)
+        found = np.full((len(own), _RANKINGS, width), -1)
         find_partners(own, others, first_at, *ways, prices, counts, ties, found)
         places = np.flatnonzero(found >= 0)
-        return places // (_RANKINGS * TUNING.links_per_ranking), order[found.ravel()[places]]
+        return places // (_RANKINGS * width), order[found.ravel()[places]]
 
 
 def _ways(seconds: Floats, cost: Floats) -> tuple[Ints, Floats, Floats]:

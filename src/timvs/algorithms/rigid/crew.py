@@ -1,7 +1,8 @@
 """Explorers that work side by side, and whose drafts are fused after each round."""
 
+import math
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Self
 
 from timvs.algorithms.job import Job
@@ -26,6 +27,7 @@ class Crew:
         self._remote = [self._stack.enter_context(Worker(_serve, day, start, s)) for s in remote]
         self._local = [Explorer(day, start, seed) for seed in local]
         self._timing = Timing.as_published(day, start.shifts)
+        self._size = 1 + len(day) / TUNING.trips_per_round
         self.best = start
 
     def __enter__(self) -> Self:
@@ -39,14 +41,19 @@ class Crew:
 
     def explore(self, fewest: int, reserve: float = 0.0) -> None:
         """One round, which seeks no fleet below the fewest, and leaves some seconds in reserve."""
-        size = 1 + len(self._day) / TUNING.trips_per_round
+        seconds = min(self._size * TUNING.round_seconds, self._clock.left - reserve)
+        with self.round(fewest, Clock(max(seconds, 0.0))):
+            pass
+
+    @contextmanager
+    def round(self, fewest: int, clock: Clock) -> Iterator[None]:
+        """One in which this process first does something else."""
+        orders = Orders(self.best, fewest, math.inf, clock)
         if self._clock.limit is None:
-            orders = Orders(self.best, fewest, size * TUNING.round_work, Clock())
-        else:
-            seconds = min(size * TUNING.round_seconds, self._clock.left - reserve)
-            orders = Orders(self.best, fewest, float("inf"), Clock(max(seconds, 0.0)))
+            orders = Orders(self.best, fewest, self._size * TUNING.round_work, Clock())
         for worker in self._remote:
             worker.send(orders)
+        yield
         drafts = [explorer.explore(orders) for explorer in self._local]
         for draft in [*drafts, *(worker.receive() for worker in self._remote)]:
             self.add(draft)

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.algorithms.rigid.agenda import Agenda, Attempt
+from timvs.algorithms.rigid.agenda import Agenda
+from timvs.algorithms.rigid.attempt import Attempt, Manner, Result
 from timvs.algorithms.rigid.candidates import Candidates
-from timvs.algorithms.rigid.day import Day, Draft, slack
+from timvs.algorithms.rigid.day import Day, Draft
 from timvs.algorithms.rigid.fusion import merged
+from timvs.algorithms.rigid.negotiation import Negotiation
 from timvs.algorithms.rigid.timing import Timing
 from timvs.algorithms.rigid.tuning import TUNING
 from timvs.algorithms.rigid.window import Window
-from timvs.algorithms.search.tolls import Tolls, slack_costs
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
@@ -37,7 +38,7 @@ class Explorer:
         self._day, self._rng = day, np.random.default_rng(seed)
         self._best, self._fewest, self._work = start, 0, 0
         self._candidates = Candidates(day, self._rng)
-        self._agenda = Agenda(day, start, self._rng)
+        self._agenda = Agenda(day, start, seed[1], self._rng)
         self._timing = Timing.as_published(day, start.shifts)
         self._steps = self._attempts()
 
@@ -51,49 +52,44 @@ class Explorer:
         return self._best
 
     def _attempts(self) -> Iterator[int]:
+        """The work of each step."""
         day = self._day
         while True:
             start, began = self._timing.retimed(self._best.links), self._work
             attempt = self._agenda.next(start, self._fewest)
-            window = Window(day, self._candidates, start, attempt.is_open)
-            shifts = yield from self._negotiate(attempt, window, start)
-            for share in TUNING.calming_shares[0 if attempt.fewer else -1 :]:
-                found = self._timing.retimed(window.best_links(shifts, share))
-                shifts = found.shifts
-                yield len(window.links) + TUNING.work_per_step
-            old = self._best
-            self._best = merged(day, self._timing, old, found)
-            self._agenda.learn(self._work - began, old, self._best)
+            window = Window(day, self._candidates, start, attempt)
+            talks = Negotiation(day, window, attempt, self._timing, self._rng)
+            yield talks.step()
+            while not (talks.is_over or self._is_moot(talks, attempt)):
+                yield talks.step()
+            found = yield from self._calmed(window, talks.nearest, attempt)
+            old, self._best = self._best, merged(day, self._timing, self._best, found)
+            has_gained = day.rank(self._best) < day.rank(old)
+            saved = max(start.vehicles - found.vehicles, old.vehicles - self._best.vehicles, 0)
+            saved *= self._best.vehicles < start.vehicles  # else they were not worth their moves
+            result = Result(self._work - began, talks.steps, saved, has_gained, talks.is_futile)
+            self._agenda.learn(result)
 
-    def _negotiate(
-        self, attempt: Attempt, window: Window, start: Draft
-    ) -> Generator[int, None, Ints]:
-        """As in `search.negotiation`. The result is the shifts at which least was lacking."""
-        day, links, friction, timing = self._day, window.links, attempt.friction, self._timing
-        prices = attempt.unit * self._rng.lognormal(0, TUNING.price_noise, len(links))
-        tolls = Tolls(window.size, *window.ends, prices, attempt.unit)
-        if friction is None:
-            timing.link(window.tails, links[window.present], prices[window.present])
-            shifts = timing.shifts()
-        else:
-            timing = Timing(day, start.shifts)
-            shifts = timing.retimed(start.links).shifts
-        least_lack, nearest, waited, spare = np.inf, shifts, 0, slack(links, shifts)
-        vehicles = max(window.vehicles - attempt.fewer, 0)
-        while least_lack and waited < attempt.patience:
-            worth, scanned = 1.0 if friction is None else friction, timing.work
-            costs = worth * day.link_costs(links, shifts)
-            costs = sum(slack_costs(spare, tolls.prices, attempt.unit), costs)
-            rows = window.match(costs, window.fleet.valued(worth, vehicles))
-            timing.link(window.tails, links[rows], tolls.prices[rows] / (worth or 1))
-            if friction is not None:
-                timing.hold(shifts, friction > 0)
-                friction *= TUNING.friction_decay * (friction > TUNING.least_friction)
-            shifts = timing.shifts()
-            spare = slack(links, shifts)
-            tolls.raise_on(short := rows[spare[rows] < 0], self._rng)
-            waited += 1
-            if (lack := -spare[short].sum()) < least_lack:
-                least_lack, nearest, waited = lack, shifts, 0
-            yield len(links) + len(day) // 4 + timing.work - scanned + TUNING.work_per_step
-        return nearest
+    def _is_moot(self, talks: Negotiation, attempt: Attempt) -> bool:
+        """Whether no such fleet is sought any longer, or another explorer has found it."""
+        if not attempt.fewer:
+            return False
+        if attempt.manner is Manner.ROUGH:
+            return min(self._best.vehicles - 1, talks.aim) < max(
+                self._fewest, self._day.free_vehicles
+            )
+        drafts = talks.window.draft, self._best
+        before, now = (attempt.is_open[draft.schedule.last_trips].sum() for draft in drafts)
+        return self._best.vehicles <= self._fewest or before - now >= attempt.fewer
+
+    def _calmed(
+        self, window: Window, shifts: Ints, attempt: Attempt
+    ) -> Generator[int, None, Draft]:
+        """Schedule and timetable steps in turn, with the true costs."""
+        window.set_size(self._day.free_vehicles, 1.0, self._day.instance.fleet.vehicle_cost)
+        for share in TUNING.calming_shares[0 if attempt.fewer else -1 :]:
+            before = window.work + self._timing.work
+            found = self._timing.retimed(window.best_links(shifts, share))
+            shifts = found.shifts
+            yield window.work + self._timing.work - before
+        return found

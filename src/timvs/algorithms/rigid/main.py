@@ -13,6 +13,7 @@ from timvs.algorithms.rigid.day import Day
 from timvs.algorithms.rigid.tuning import TUNING
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
+from timvs.support.clock import Clock
 
 
 def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
@@ -26,13 +27,16 @@ def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
         began = time.monotonic()
         bounds.check(job.goal)
         yield Bound(bounds.first(job.goal))
-        last_step = TUNING.reserve_factor * (time.monotonic() - began)  # a flow like the bound's
-        run = _Run(job, day, crew, bounds)
-        yield from run.save(last_step + TUNING.calming_share * (job.clock.limit or 0))
+        flow_seconds = time.monotonic() - began
+        run, limit = _Run(job, day, crew, bounds), job.clock.limit or 0
+        last_step = TUNING.reserve_factor * flow_seconds
+        calming = last_step + TUNING.calming_share * limit
+        yield from run.save(calming + TUNING.share_after_bound * min(job.clock.left, limit))
+        yield from run.tighten()
+        if run.goes_by_the_clock:
+            yield from run.save(calming)
         yield from run.calm(last_step)
-        shifts = crew.best.shifts
-        crew.add(day.draft(shifts, job.steps.best_schedule(day.times(shifts))))
-        yield day.plan(crew.best)
+        yield from run.reschedule(flow_seconds)
         if run.goes_by_the_clock:
             yield from run.calm(0)
 
@@ -56,6 +60,24 @@ class _Run:
         for _ in self._rounds(reserve, *TUNING.calming_rounds):
             fewest = min(self.crew.best.vehicles, self.job.instance.fleet.limit)
             yield from self._explore(fewest, reserve)
+
+    def tighten(self) -> Iterator[Plan | Bound]:
+        goal, bounds, clock = self.job.goal, self.bounds, self.job.clock.share(TUNING.bound_share)
+        if self._is_proven or self.crew.best.vehicles <= bounds.vehicles:
+            return
+        with self.crew.round(bounds.vehicles, clock):
+            for _ in bounds.tighten(clock, self.crew.best.vehicles):
+                bounds.check(goal)
+                yield Bound(bounds.first(goal))
+        yield self.day.plan(self.crew.best)
+
+    def reschedule(self, seconds: float) -> Iterator[Plan]:
+        """The schedule step over all links, which is to take so long."""
+        day, best = self.day, self.crew.best
+        with self.crew.round(best.vehicles, Clock(seconds)):
+            schedule = self.job.steps.best_schedule(day.times(best.shifts))
+        self.crew.add(day.draft(best.shifts, schedule))
+        yield day.plan(self.crew.best)
 
     @property
     def goes_by_the_clock(self) -> bool:

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from timvs.algorithms.rigid.day import Day, Draft
+from timvs.algorithms.rigid.day import Day, Draft, slack
 from timvs.kernels.equilibrium import Equilibrium
 from timvs.problem.constraints import Arcs
 from timvs.problem.links import Links
@@ -12,6 +12,8 @@ from timvs.support.arrays import Floats, Ints
 
 _SHIFT_FORCE = 2**8  # what the price of a shift is in the kernel's integers
 _FIRM = 2**44
+_STAGE = 4
+_WORK_PER_NODE = 3
 _LINK, _EARLY, _LATE, _WAIT = range(4)
 
 
@@ -27,7 +29,7 @@ class Timing:
         bounds = Arcs(*ends, np.append(day.latest, -day.earliest), ends[0])
         places = count * (_WAIT + bool(day.rule.waiting_cost))
         self._equilibrium = Equilibrium(Arcs.join(bounds, day.arcs), start, places)
-        self._scale = _SHIFT_FORCE / day.shift_price
+        self._scale, self._shifts = _SHIFT_FORCE / day.shift_price, start
         self._heads, self._prices = np.full(count, count), np.zeros(count, dtype=np.int64)
 
     @classmethod
@@ -39,21 +41,21 @@ class Timing:
 
     @property
     def work(self) -> int:
-        return self._equilibrium.work
+        return _WORK_PER_NODE * self._equilibrium.work
 
-    def hold(self, shifts: Ints, share: float = 1.0) -> None:
-        """Each second by which a trip leaves its shift costs a share of the price of moving."""
+    def hold(self, shifts: Ints) -> None:
+        """Each second by which a trip leaves its shift costs the price of moving."""
         trips, origin, count = self._trips, self._origin, len(shifts)
-        prices = np.full(count, round(share * _SHIFT_FORCE))
+        prices = np.full(count, _SHIFT_FORCE)
         self._equilibrium.put(Arcs(trips, origin, -shifts, _EARLY * count + trips), prices)
         self._equilibrium.put(Arcs(origin, trips, shifts, _LATE * count + trips), prices)
 
-    def link(self, tails: Ints, links: Links, prices: Floats | None = None) -> None:
-        """From now on, these links leave some tails. Without prices, none may be short."""
+    def link(self, tails: Ints, links: Links, prices: Floats) -> None:
+        """From now on, these links leave some tails. Each has a price for a lacking second."""
         count = len(self._trips)
         heads, lower, forces = np.full(count, count), *np.zeros((2, count), dtype=np.int64)
         heads[links.tail], lower[links.tail] = links.head, links.lower
-        forces[links.tail] = _FIRM if prices is None else np.minimum(prices * self._scale, _FIRM)
+        forces[links.tail] = np.minimum(prices * self._scale, _FIRM)
         is_new = (heads[tails] != self._heads[tails]) | (forces[tails] != self._prices[tails])
         tails = tails[is_new]
         heads, lower, forces = heads[tails], lower[tails], forces[tails]
@@ -64,9 +66,19 @@ class Timing:
             self._equilibrium.put(waits, (heads < count) * round(min(price * self._scale, _FIRM)))
 
     def shifts(self) -> Ints:
-        return self._equilibrium.minimise()
+        self._shifts = self._equilibrium.minimise()
+        return self._shifts
 
     def retimed(self, links: Links) -> Draft:
-        """A whole schedule that some timetable allows, with the best one."""
-        self.link(self._trips, links)
+        """A whole schedule that some timetable allows, with the best one.
+
+        A short link's price rises by stages. At once, it would drag much of the day along at one
+        of its ends, before the other gives way.
+        """
+        price = self._day.shift_price
+        while (is_short := slack(links, self._shifts) < 0).any() and price * self._scale < _FIRM:
+            price *= _STAGE
+            self.link(self._trips, links, np.where(is_short, price, np.inf))
+            self.shifts()
+        self.link(self._trips, links, np.full(len(links), np.inf))
         return Draft(self.shifts(), links)

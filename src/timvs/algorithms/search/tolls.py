@@ -26,6 +26,12 @@ class Tolls:
         floors = self._resistance[0][self._ends[0]], self._resistance[1][self._ends[1]]
         self.prices = np.maximum(self.prices, np.minimum(*floors))
 
+    def fade(self, power: float) -> None:
+        """Bring all prices nearer to the usual one."""
+        factor = self._unit ** (1 - power)
+        self.prices = factor * self.prices**power
+        self._resistance = factor * self._resistance**power
+
 
 def slack_costs(slack: Ints, prices: Floats | None, unit: float) -> tuple[Floats, Floats]:
     """What links pay for having little to spare, and for what they lack. Without prices, none
