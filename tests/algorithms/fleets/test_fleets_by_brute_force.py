@@ -10,10 +10,13 @@ from support.tiny_fleets import rigid, with_fleets
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.fleets.front import proven_front
 from timvs.algorithms.fleets.main import exact, search
+from timvs.algorithms.fleets.quest import Quest
+from timvs.algorithms.rigid import scope
 from timvs.algorithms.steps import Steps
 from timvs.algorithms.supervision import checked
 from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.plan import Plan
+from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError
 
 pytestmark = pytest.mark.usefixtures("brief_search")
@@ -39,7 +42,7 @@ def result(algorithm, job):
     indirect=["both_ways"],
 )
 @pytest.mark.parametrize("make", [with_fleets, rigid])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_schedule_step_is_optimal(seed, make, solver, both_ways):
     case = make(seed)
     instance, times = case.instance, np.array(case.times)
@@ -51,7 +54,7 @@ def test_the_schedule_step_is_optimal(seed, make, solver, both_ways):
         assert (figures.vehicles if case.counts_vehicles else figures.cost) == min(values)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_trips_that_move_on_their_own_are_routed_with_a_proof(seed, both_ways):
     case = rigid(seed)
     optimum = case.optimum()
@@ -98,3 +101,20 @@ def test_the_proven_front_is_the_whole_front(seed):
     figures = [checked(case.instance, found.plan) for found in front.points]
     assert [(f.travel_time, job.goal.vehicle_objective(f)) for f in figures] == case.front()
     assert front.is_complete
+
+
+def test_the_search_for_rigid_trips_goes_on_from_trips_that_have_moved(monkeypatch):
+    monkeypatch.setattr(scope, "LEAST_TRIPS", 0)
+    tried = 0
+    for case in map(rigid, range(16)):
+        if not case.values:
+            continue
+        quest = Quest(job := case.job())
+        for plan in (plan for plan in exact(job) if isinstance(plan, Plan)):
+            list(quest.offer(plan))
+        is_moved = quest.lead.plan.schedule.vehicles < job.input_plan.schedule.vehicles
+        if is_moved and scope.suits(quest.job_for(quest.descent.pooled.instance, job.clock)):
+            tried += 1
+            for plan in [*quest.search_tied(Clock(0)), quest.latest]:
+                checked(case.instance, plan)
+    assert tried

@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.rigid.crew import Crew
@@ -21,9 +19,9 @@ def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
 
     Each plan has the cheapest timetable for its schedule, so the run may be stopped at any time.
     """
-    bounds = Bounds(job.steps, start.times)
+    bounds = Bounds(job.steps, job.instance.input_times)
     day = Day.of(job.instance, bounds.reach)
-    with Crew(job, day, day.draft(np.zeros(len(day), dtype=np.int64), start.schedule)) as crew:
+    with Crew(job, day, day.draft(job.instance.shifts(start.times), start.schedule)) as crew:
         began = time.monotonic()
         bounds.check(job.goal)
         yield Bound(bounds.first(job.goal))

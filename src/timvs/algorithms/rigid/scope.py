@@ -20,6 +20,7 @@ def suits(job: Job) -> bool:
         and job.engine.uses_kernels
         and job.goal.vehicles_first
         and job.input_plan is not None
+        and instance.input_is_feasible
         and instance.fleets is None
         and instance.journeys is None
         and isinstance(rule, DistanceLinks)
