@@ -1,5 +1,8 @@
 """Several fleets, from the files through an algorithm to the files."""
 
+import subprocess
+import sys
+
 import pytest
 
 import timvs
@@ -27,6 +30,16 @@ def test_the_api_gives_each_trips_fleet(depots):
     fleets = result.schedule[["vehicle", "fleet"]].drop_duplicates().astype(str)
     assert fleets.to_numpy().tolist() == rows(depots / VEHICLE_FLEETS)
     assert result.schedule.groupby("fleet").from_stop.first().to_dict() == {4: 1, 6: 3}
+
+
+def test_a_small_run_loads_no_slow_library_for_its_yardstick(depots):
+    program = (
+        "import sys, timvs; from timvs.algorithms.baseline import input_plan;"
+        "input_plan(timvs.read_dataset(sys.argv[1])._instance);"
+        "print({'numba', 'scipy.optimize', 'pyomo'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", program, depots], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("set()\n", "")
 
 
 def test_a_point_of_a_front_is_a_whole_plan_with_its_settings(depots):

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs.algorithms.fleets.exchange import exchanged
 from timvs.algorithms.fleets.housing import Housing
 from timvs.algorithms.fleets.views import pooled, tied
 from timvs.algorithms.steps import Steps
@@ -46,6 +45,8 @@ class Descent:
 
     def improved(self, plan: Plan, clock: Clock, rounds: int = _MOST_ROUNDS) -> Plan:
         """The timetable stays. Exchanges move trips between fleets, and flows within them."""
+        from timvs.algorithms.fleets.exchange import exchanged  # SciPy's solvers load slowly
+
         rank, rng = self.housing.rank, np.random.default_rng(self.steps.engine.seed)
         if self.housing.breaches(plan.schedule)[0]:
             plan = min(plan, self._by_fleet(plan), key=rank)

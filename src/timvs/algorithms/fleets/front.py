@@ -52,6 +52,7 @@ class _Sweep:
         steps = clock.share(_STEPS)
         for done, found in enumerate(front.points):
             plan = quest.descent.housed(found.plan)
+            list(quest.offer(plan))
             list(quest.reschedule(plan, steps.share(1 / (len(front.points) - done))))
             yield self._front()
         lead = quest.lead.plan

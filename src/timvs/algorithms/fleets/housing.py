@@ -1,12 +1,12 @@
-"""Giving whole vehicles to fleets, which is a transportation problem."""
+"""Giving whole vehicles to fleets, and how well a schedule keeps the fleets' rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from timvs.algorithms.fleets.transport import transport
 from timvs.algorithms.fleets.views import fleets_of, may_serve
 from timvs.problem.fleets import Fleets
 from timvs.problem.goal import significant
@@ -62,7 +62,7 @@ class Housing:
         barred = np.add.reduceat(~self.may_serve[:, trips], stops - lengths, axis=1, dtype=np.int64)
         costs = self.starts[:, trips[stops - lengths]] + self.ends[:, trips[stops - 1]]
         fleet_of = np.zeros(len(trips), dtype=np.int64)
-        chosen = self._transport(costs + _TIERS * self.penalty * barred)
+        chosen = transport(costs + _TIERS * self.penalty * barred, self.fleets.limit, self.penalty)
         fleet_of[trips] = np.repeat(chosen, lengths)
         return Schedule(Schedule.of_routes(len(trips), routes).successor, fleet_of)
 
@@ -106,14 +106,3 @@ class Housing:
 
     def _finite(self, runs: Floats) -> Floats:
         return np.where(np.isfinite(runs), runs, _TIERS * self.penalty)
-
-    def _transport(self, costs: Floats) -> Ints:
-        """A fleet for each column. Each place in a fleet, or beyond all, is assigned once."""
-        cheapest, limits, count = costs.argmin(axis=0), self.fleets.limit, costs.shape[1]
-        if (np.bincount(cheapest, minlength=len(limits)) <= limits).all():
-            return cheapest
-        places = np.repeat(np.arange(len(limits)), np.minimum(limits, count))
-        extra = costs - costs.min(axis=0)
-        matrix = np.hstack([extra[places].T, np.full((count, count), self.penalty)])
-        chosen = np.append(places, np.full(count, -1))[linear_sum_assignment(matrix)[1]]
-        return np.where(chosen < 0, cheapest, chosen)

@@ -21,7 +21,7 @@ _ALL = 0.97  # a failure must be told before the run is ended
 _YARDSTICK = 0.1
 _COARSE_GRID = 0.5
 _POOLED, _POOLED_IF_LOOSE, _POOLED_IF_LARGE = 0.8, 0.35, 0.95
-_STEP = 0.3
+_STEP, _STEP_IF_LARGE = 0.3, 0.8
 _TIED = 0.7
 _BEFORE_PROOF = 0.25
 
@@ -73,28 +73,30 @@ def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
 
 
 def _search(quest: Quest, clock: Clock) -> Findings:
-    """Search with the fleets pooled, and then in turn move trips between fleets and in time."""
-    yield from quest.search_pooled(clock.share(_pooled_share(quest)))
-    yield from quest.reschedule(quest.latest, clock.share(_STEP))
+    """Search with the fleets pooled, and then in turn move trips between fleets and in time.
+
+    A large instance needs all the time that it can get to save vehicles.
+    """
+    is_large = quest.job.engine.by_terminals(quest.job.instance.links)
+    pooled, step = (_POOLED_IF_LARGE, _STEP_IF_LARGE) if is_large else (_POOLED, _STEP)
+    if _is_loose(quest):
+        pooled, step = _POOLED_IF_LOOSE, _STEP
+    yield from quest.search_pooled(clock.share(pooled))
+    yield from quest.reschedule(quest.latest, clock.share(step))
     for _ in range(_MOST_TIES):
-        before = quest.lead.figures
+        before = quest.lead
         if clock.expired or (quest.is_proven and quest.latest is quest.lead.plan):
             return
         yield from quest.search_tied(clock.share(_TIED))
         yield from quest.reschedule(quest.lead.plan, clock.share(_STEP))
-        if quest.lead.figures == before and clock.limit is None:
+        if clock.limit is None and not quest.has_gained_on(before):
             return
 
 
-def _pooled_share(quest: Quest) -> float:
-    """Pooling is loose where it saves vehicles that the fleets cannot. Where it is not, a large
-    instance needs all the time that it can get to save them.
-    """
-    job, descent, start = quest.job, quest.descent, quest.lead.plan
-    is_loose = not are_alike(job.instance) and (
+def _is_loose(quest: Quest) -> bool:
+    """Whether pooling saves vehicles that the fleets cannot."""
+    descent, start = quest.descent, quest.lead.plan
+    return not are_alike(quest.job.instance) and (
         not descent.housing.is_valid(start.schedule)
         or descent.fewest(start.times) < start.schedule.vehicles
     )
-    if is_loose:
-        return _POOLED_IF_LOOSE
-    return _POOLED_IF_LARGE if job.engine.by_terminals(job.instance.links) else _POOLED

@@ -11,7 +11,14 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.fleets import shortage
 from timvs.algorithms.fleets.copies import Choices
 from timvs.algorithms.fleets.descent import Descent
-from timvs.algorithms.fleets.step import USUAL, Effort, quick_schedule, routed, schedules
+from timvs.algorithms.fleets.step import (
+    USUAL,
+    Effort,
+    better_schedules,
+    quick_schedule,
+    routed,
+    schedules,
+)
 from timvs.algorithms.fleets.views import tied
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.archive import Archive
@@ -26,7 +33,8 @@ from timvs.support.errors import NoPlanError, SolverError
 
 Findings = Iterator[Plan | Bound]
 
-_DESCENT_SHARE = 0.5
+_SECONDS_FOR_TEAM = 5  # in less, other processes hardly get started
+_NOTABLE_GAIN = 1e-4
 _ADVICE = "Ask for less, or loosen the guards."
 
 
@@ -67,6 +75,11 @@ class Quest:
         """Whether the first objective is."""
         return self.has_plan and self.job.goal.meets(self.lead.figures, self._bound)
 
+    def has_gained_on(self, earlier: Found) -> bool:
+        """Whether the lead is notably better."""
+        now, then = self._rank(self.lead), self._rank(earlier)
+        return len(now) != len(then) or not np.allclose(now, then, rtol=_NOTABLE_GAIN, atol=0)
+
     def begin(self) -> Findings:
         yield from self.offer(self.lead.plan)
         if not self.descent.housing.is_valid(self.lead.plan.schedule):
@@ -84,11 +97,8 @@ class Quest:
 
     def reschedule(self, plan: Plan, clock: Clock) -> Iterator[Plan]:
         """The schedule step for a plan's timetable."""
-        yield from self.offer(plan := self.descent.improved(plan, clock.share(_DESCENT_SHARE)))
-        effort = replace(USUAL, seconds=min(USUAL.seconds, clock.left))
-        for finding in schedules(self.descent, plan, effort, clock):
-            if isinstance(finding, Plan):
-                yield from self.offer(finding)
+        for better in better_schedules(self.descent, plan, USUAL, clock):
+            yield from self.offer(better)
 
     def route(self, choices: Choices, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
         """Timetable and schedule at once. Travel time is the same for all choices."""
@@ -153,7 +163,8 @@ class Quest:
         """A job with one fleet that starts from the lead."""
         plan = self.lead.plan
         start = Plan(plan.times, Schedule(plan.schedule.successor))
-        return replace(self.job, instance=instance, input_plan=start, clock=clock)
+        cores = self.job.cores if clock.left >= _SECONDS_FOR_TEAM else 1
+        return replace(self.job, instance=instance, input_plan=start, clock=clock, cores=cores)
 
     def failure(self, verdict: str) -> NoPlanError:
         schedule, housing = self.lead.plan.schedule, self.descent.housing

@@ -20,9 +20,9 @@ from timvs.support.clock import Clock
 _SECONDS_PER_ARC, _SECONDS_PER_NODE_AND_TRIP = 2e-6, 2e-7  # to relax, and to dive
 _SHORT_DAY = 5  # trips of a vehicle: prices settle more slowly along longer days
 _MOST_ARCS = 8_000_000  # memory
-_OUTRIGHT_ARCS = 3000
+_OUTRIGHT_ARCS = 5000
 _SMALL_PROOF_NODES = 50
-_PROOF_SHARE = 0.3
+_DESCENT_SHARE, _OUTRIGHT_SHARE, _PROOF_SHARE = 0.5, 0.8, 0.3
 _LINKS_PER_SECOND = 1500  # in the Pyomo model, for each fleet
 _PAIRS_PER_LINK = 10
 _TRIP_ROUNDS = 2000  # of descent, in a quick schedule
@@ -54,14 +54,29 @@ def quick_schedule(steps: Steps, times: Ints) -> Schedule:
     plan, rounds = descent.first(times), _TRIP_ROUNDS // count
     if not descent.housing.is_valid(plan.schedule):
         rounds = max(rounds, _ROUNDS_TO_MEND)
-    plan = descent.improved(plan, Clock(), rounds)
-    return _last(descent, plan, QUICK) if count <= _QUICK_TRIPS else plan.schedule
+    if plan.schedule.vehicles > steps.instance.fleet.limit:  # even when pooled
+        return plan.schedule
+    if count > _QUICK_TRIPS:
+        return descent.improved(plan, Clock(), rounds).schedule
+    return [plan, *better_schedules(descent, plan, QUICK, Clock())][-1].schedule
 
 
 def best_schedule(steps: Steps, times: Ints) -> Schedule:
     """If it finds none within the fleets' rules, one that breaks them as little as it can."""
-    descent = Descent(steps)
-    return _last(descent, descent.improved(descent.first(times), Clock()), USUAL)
+    plan = (descent := Descent(steps)).first(times)
+    return [plan, *better_schedules(descent, plan, USUAL, Clock())][-1].schedule
+
+
+def better_schedules(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Iterator[Plan]:
+    """Descent and then routing. A small network needs no descent, unless it has no schedule."""
+    if not (is_small := _is_small(descent, plan)):
+        yield (plan := descent.improved(plan, clock.share(_DESCENT_SHARE)))
+    effort = replace(effort, seconds=min(effort.seconds, clock.left))
+    for finding in schedules(descent, plan, effort, clock):
+        if isinstance(finding, Plan):
+            yield (plan := finding)
+    if is_small and not descent.housing.is_valid(plan.schedule):
+        yield descent.improved(plan, clock)
 
 
 def schedules(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
@@ -109,7 +124,7 @@ def _solved(
     if len(layers.arcs) <= _OUTRIGHT_ARCS:
         from timvs.algorithms.fleets.outright import outright
 
-        for finding in outright(instance, choices, layers, clock.share(_PROOF_SHARE)):
+        for finding in outright(instance, choices, layers, clock.share(_OUTRIGHT_SHARE)):
             if isinstance(finding, Bound):
                 yield finding
                 value = housing.objective(plan)
@@ -147,9 +162,12 @@ def _priced(
             yield Bound(router.bound)
 
 
-def _last(descent: Descent, plan: Plan, effort: Effort) -> Schedule:
-    found = [each for each in schedules(descent, plan, effort, Clock()) if isinstance(each, Plan)]
-    return [plan, *found][-1].schedule
+def _is_small(descent: Descent, plan: Plan) -> bool:
+    instance, most = descent.steps.instance, _OUTRIGHT_ARCS // len(descent.housing.fleets)
+    if not descent.steps.engine.uses_kernels or len(instance.trips) > most:
+        return False
+    network = ways(instance.links, Choices.fixed(instance, plan.times).copies, most)
+    return network is not None and len(Layers.of(instance, network).arcs) <= _OUTRIGHT_ARCS
 
 
 def _modelled(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
