@@ -25,7 +25,7 @@ from timvs.support.clock import Clock
 
 _COLUMNS = ("Trips", "Vehicles", "Seconds", "MiB", "Trips ×", "Seconds ×", "MiB ×", "Set-up (s)")
 _STAGES = ("schedule", "step")
-_STEPS = 200
+_STEPS = 30
 _WARM_UP_TRIPS = 200
 _SAMPLE_SECONDS = 0.01
 
