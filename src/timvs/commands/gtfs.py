@@ -14,8 +14,8 @@ from timvs.support.files import check_writable
 
 # What follows the search. The plan and the planned feed take a little longer than the import.
 _WRITING_PER_IMPORT = 1.25
-_REPORT_SECONDS = 2.7
-_REPORT_SECONDS_PER_TRIP = 5e-5
+_REPORT_SECONDS = 4
+_REPORT_SECONDS_PER_TRIP = 2.5e-5
 
 
 def run(dataset: Dataset) -> None:
@@ -38,7 +38,7 @@ def run(dataset: Dataset) -> None:
 
 
 def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:
-    """It ends early enough for the results, but leaves them at most a quarter of the limit.
+    """It ends early enough for the results, but leaves them at most a third of the limit.
 
     A limit holds to within a second or a tenth, and half of that margin goes to them too.
     """
@@ -46,4 +46,4 @@ def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:
         return clock
     need = _WRITING_PER_IMPORT * import_seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_TRIP * trips
     margin = max(1, clock.limit / 10) / 2
-    return replace(clock, limit=clock.limit - min(max(need - margin, 0), clock.limit / 4))
+    return replace(clock, limit=clock.limit - min(max(need - margin, 0), clock.limit / 3))
