@@ -10,7 +10,7 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import check_size, prover
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.finish import finish
-from timvs.algorithms.search.main import pursue, start_plan
+from timvs.algorithms.search.main import periodic_plans, pursue, start_plan
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
 from timvs.algorithms.sizes import main as by_size
@@ -39,7 +39,10 @@ def searched_front(job: Job, most_points: int) -> Iterator[Front]:
         yield from by_size.searched_front(job)
         return
     bounds = Bounds(job.steps, (start := start_plan(job)).times)
+    repeated = list(periodic_plans(job, bounds))
     with Team(job, bounds, start) as team:
+        for plan in repeated:
+            team.add(plan)
         sweep = _Sweep(job, bounds, team, most_points)
         yield from sweep.search(job.clock.share(_SEARCH_SHARE))
     yield sweep.polished(sweep.front())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
@@ -9,13 +10,16 @@ from timvs.algorithms.rigid import scope
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
+from timvs.problem.folding import Folding
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
 
-_SHARE_BEFORE_BOUND = 0.85  # fleets are found early, and the bound needs only seconds
-_BOUND_SHARE = 0.4  # of what a search that stalls sooner has left
+_FOLDED_SHARE, _FOLDED_PATIENCE = 0.3, 0.5
+_MOST_UNFOLDED = 3
+_SHARE_BEFORE_BOUND = 0.8  # fleets are found early, and the bound needs only seconds
+_BOUND_SHARE = 0.5  # of the time that is left then
 
 
 def search(job: Job) -> Iterator[Plan | Bound]:
@@ -30,17 +34,23 @@ def search(job: Job) -> Iterator[Plan | Bound]:
     bounds = Bounds(job.steps, start.times)
     bounds.check(goal)
     yield Bound(bounds.first(goal))
+    repeated = list(periodic_plans(job, bounds))
     with Team(job, bounds, start) as team:
-        stopping = Stopping(clock.share(_SHARE_BEFORE_BOUND), team)
+        for plan in repeated:
+            team.add(plan)
+        # A whole day takes long to finish, so that is done and timed before its search.
+        stopping = Stopping(clock.share(0 if repeated else _SHARE_BEFORE_BOUND), team)
         yield from pursue(goal, bounds, team, stopping)
+        polishing = Clock()
         yield from polish(goal, bounds, team)
+        reserve = polishing.elapsed
 
         best = team.archive.best(goal)
         if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
             enough = best.figures.vehicles if best else job.instance.fleet.limit + 1
-            yield from tighten(goal, bounds, _clock_for_bound(clock), enough)
+            yield from tighten(goal, bounds, clock.share(_BOUND_SHARE), enough)
         if clock.limit is not None:
-            stopping.clock, stopping.patience = clock, math.inf
+            stopping.clock, stopping.patience = Clock(max(clock.left - reserve, 0)), math.inf
             yield from pursue(goal, bounds, team, stopping)
             if team.archive.best(goal) is not best:
                 yield from polish(goal, bounds, team)
@@ -52,6 +62,30 @@ def start_plan(job: Job) -> Plan:
         return job.input_plan
     times = job.steps.best_timetable()
     return Plan(times, job.steps.best_schedule(times))
+
+
+def periodic_plans(job: Job, bounds: Bounds) -> Iterator[Plan]:
+    """For a long day that repeats itself, the smallest fleets in which all periods are alike.
+
+    The day's ends can spoil one of them. Larger ones follow until the goal admits one.
+    """
+    day, goal = job.instance, job.goal
+    if job.input_plan is None or not goal.vehicles_first or day.journeys is not None:
+        return
+    if (folding := Folding.of(day)) is None:
+        return
+    fewest = Goal(counts_vehicles=True, travel_limit=goal.travel_limit - folding.more_travel_time)
+    folded = replace(job, instance=folding.instance, goal=fewest, input_plan=None)
+    times = folding.instance.input_times
+    limits = Bounds(folded.steps, times)
+    with Team(folded, limits, Plan(times, folded.steps.best_schedule(times))) as team:
+        stopping = Stopping(job.clock.share(_FOLDED_SHARE), team, _FOLDED_PATIENCE)
+        best = {plan.schedule.vehicles: plan for plan in pursue(fewest, limits, team, stopping)}
+    for size in sorted(best)[:_MOST_UNFOLDED]:
+        times = folding.unfolded(best[size].times, bounds.reach)
+        yield (plan := Plan(times, job.steps.best_schedule(times)))
+        if goal.admits(day.figures(plan)):
+            return
 
 
 def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterator[Plan]:
@@ -84,10 +118,3 @@ def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:
         for plan in finish(bounds.steps, best.plan, goal.journey_limit):
             team.add(plan)
             yield plan
-
-
-def _clock_for_bound(clock: Clock) -> Clock:
-    if clock.limit is None:
-        return clock
-    kept_back = (1 - _SHARE_BEFORE_BOUND) * clock.limit
-    return Clock(max(_BOUND_SHARE * clock.left, min(kept_back, clock.left)))
