@@ -13,14 +13,16 @@ from timvs import NoPlanError
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import exact
 from timvs.algorithms.pareto import proven_front, searched_front
+from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.main import search
+from timvs.algorithms.search.strategy import Strategy
 from timvs.algorithms.search.team import Team
 from timvs.algorithms.supervision import Observer, checked, supervise
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.planning.dispatch import make_job
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Found, Plan
 
 TOWN = CHECKOUT / "datasets" / "town"
 CASES = 6
@@ -110,6 +112,18 @@ def test_it_saves_vehicles_within_the_limit(settings):
     assert checked(job.instance, best.plan) == best.figures
     assert best.figures.vehicles < job.input_plan.schedule.vehicles
     assert best.figures.journey_time <= job.goal.journey_limit
+
+
+def test_a_long_way_down_starts_with_a_long_stride_until_that_fails():
+    job = job_of(TOWN)
+    archive, size = Archive(job.instance), job.input_plan.schedule.vehicles
+    archive.add(Found(job.input_plan, job.instance.figures(job.input_plan)))
+    near, far = (Strategy(archive, job.goal, fewest, usual_worth=1) for fewest in (size - 3, 1))
+    assert near.next_size() == size - 1
+    tried = far.next_size()
+    assert tried < size - 1
+    far.learn(tried, None, 50, is_kept=False)
+    assert far.next_size() == size - 1
 
 
 def test_a_budget_is_met_within_the_limit():

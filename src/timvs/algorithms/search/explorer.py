@@ -48,7 +48,9 @@ class Explorer:
             self._take_pool(orders.pool)
         if orders.goal != self._goal:
             self._goal = orders.goal
-            self._strategy = Strategy(self._archive, orders.goal, 0, self._usual_worth)
+            self._strategy = Strategy(
+                self._archive, orders.goal, orders.fewest_vehicles, self._usual_worth
+            )
             self._balance = self._new_balance(orders.goal)
             self._progress = self._attempts()
         self._strategy.fewest_vehicles = orders.fewest_vehicles

@@ -27,6 +27,12 @@ class Strategy:
     _factor: float = 1.0
     _streak: int = 0
 
+    def __post_init__(self) -> None:
+        # Steered attempts are too slow to work their way up to the strides of a large fleet.
+        if self._is_steered and len(sizes := self.archive.by_vehicles) == 1:
+            room = min(sizes) - self.fewest_vehicles
+            self._stride = max(int(TUNING.first_stride_share * room), 1)
+
     def next_size(self) -> int | None:
         """Of the sizes that have promise, the one that has failed least for it."""
         best = self.archive.best(self.goal)
@@ -61,8 +67,7 @@ class Strategy:
         if vehicles is not None and self.seeks_fewer(vehicles):
             best = self.archive.best(self.goal)
             went_down = reached and (best is None or best.figures.vehicles <= vehicles)
-            # Steered attempts take long to fail, so their strides start anew.
-            shorter = 1 if self._is_steered else max(self._stride // 2, 1)
+            shorter = max(self._stride // (TUNING.steered_stride_cut if self._is_steered else 2), 1)
             self._stride = 2 * self._stride if went_down else shorter
         elif figures is not None and reached:
             self._adjust_worth(figures)

@@ -62,6 +62,10 @@ class Tuning:
     """At first a guide draws the trips away from the chosen links, so the lack falls late."""
     steered_price_range: tuple[float, float] = (0.08, 0.7)
     """Gaps and changes resist each move, so lower prices would run out of patience."""
+    first_stride_share: float = 0.12
+    """Of the way down to the bound, which three strides that succeed then nearly cover."""
+    steered_stride_cut: int = 4
+    """A steered attempt takes long to fail, so the next stride is so many times as short."""
     held_share: float = 0.4
     """So many attempts loosen nothing: new odds alone move the plan, within a few steps."""
     near_miss_promise: float = 3.0
