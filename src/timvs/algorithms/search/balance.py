@@ -35,7 +35,8 @@ class Balance:
         if rng.random() < TUNING.nearest_start_share:
             start = min(peers, key=lambda found: self._distance(found.figures, odds))
             travel, journey = self._excesses(start.figures)
-            odds *= log_uniform(rng, *TUNING.lean) ** ((journey > 0) - (travel > 0))
+            side = (journey > 0) - (travel > 0)
+            odds *= log_uniform(rng, *TUNING.lean) ** side
             is_steered |= journey > 0
         else:
             start = min(peers, key=lambda found: self._blend(found.figures, odds, worth))
@@ -47,10 +48,12 @@ class Balance:
         are only limits, the odds turn against the one that is further beyond its own.
         """
         travel, journey = self._excesses(figures)
-        is_a_limit = travel > -math.inf and (seeks_fewer or not self.goal.counts_vehicles)
-        if is_a_limit and travel < journey <= 0:
+        has_travel_limit = self.goal.travel_limit < math.inf
+        are_both_limits = has_travel_limit and (seeks_fewer or not self.goal.counts_vehicles)
+        if are_both_limits and travel < journey <= 0:
             return
-        step = TUNING.odds_step ** (1 if journey > (travel if is_a_limit else 0) else -1)
+        is_to_rise = journey > (travel if are_both_limits else 0)
+        step = TUNING.odds_step ** (1 if is_to_rise else -1)
         least, most = TUNING.odds_range
         self._odds[vehicles or 0] = min(max(self._odds_at(vehicles) * step, least), most)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from timvs.algorithms.search.strategy import Strategy
 from timvs.algorithms.search.tuning import TUNING
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal
+from timvs.problem.instance import Instance
 from timvs.problem.plan import Found, Plan
 from timvs.problem.trips import on_board
 
@@ -31,8 +33,40 @@ class Orders:
     pool: Pool | None
 
 
+@dataclass(frozen=True)
+class Scale:
+    """An instance's usual `price` of a lacking second, in passenger-seconds, and `cost` of a link.
+    Attempts start from these, so that no constant of the search has a unit but seconds.
+    """
+
+    price: float
+    cost: float
+
+    @classmethod
+    def of(cls, instance: Instance, pool: Pool) -> Self:
+        activities, pull_in = instance.network.activities, instance.fleet.pull_in
+        between_trips = activities.passengers[~on_board(activities)].sum()
+        passengers = float(between_trips or activities.passengers.sum() / 100 or 1)
+        runs = float(np.abs(pool.links.cost).sum() + pull_in[np.isfinite(pull_in)].sum())
+        a_minute = 60 * (instance.shift_cost + instance.links.waiting_cost)
+        return cls(passengers / len(instance.trips), runs / (len(pool.links) + 1) + a_minute)
+
+    @property
+    def worth(self) -> float:
+        """Of a unit of cost in travel time: a link costs as much as a lacking minute."""
+        return self.price * 60 / (self.cost or 1)
+
+
 class Explorer:
     """It works in rounds of so many steps, so that its course does not depend on the clock."""
+
+    # Set by the first orders, which bring a pool and a goal.
+    _pool: Pool
+    _repairer: Repairer
+    _scale: Scale
+    _strategy: Strategy
+    _balance: Balance | None
+    _progress: Iterator[None]
 
     def __init__(self, steps: Steps, seed: tuple[int, int]) -> None:
         self._steps, self._rng = steps, np.random.default_rng(seed)
@@ -47,12 +81,7 @@ class Explorer:
         if orders.pool is not None:
             self._take_pool(orders.pool)
         if orders.goal != self._goal:
-            self._goal = orders.goal
-            self._strategy = Strategy(
-                self._archive, orders.goal, orders.fewest_vehicles, self._usual_worth
-            )
-            self._balance = self._new_balance(orders.goal)
-            self._progress = self._attempts()
+            self._take_goal(orders.goal, orders.fewest_vehicles)
         self._strategy.fewest_vehicles = orders.fewest_vehicles
         for _ in range(orders.steps):
             self._step_count += 1
@@ -61,28 +90,18 @@ class Explorer:
         return new
 
     def _take_pool(self, pool: Pool) -> None:
-        """Measure the instance, so that prices and worth start at its own scale."""
-        instance = self._steps.instance
         start = next(iter(self._archive.all()))
         self._pool, self._goal = pool, None
         self._repairer = Repairer(self._steps, pool, start.plan.times, self._rng)
-        activities, fleet = instance.network.activities, instance.fleet
-        between_trips = activities.passengers[~on_board(activities)].sum()
-        self._usual_price = float(between_trips or activities.passengers.sum() / 100 or 1) / len(
-            instance.trips
-        )
-        depot = fleet.pull_in[np.isfinite(fleet.pull_in)]
-        self._usual_cost = float(np.abs(pool.links.cost).sum() + depot.sum()) / (
-            len(pool.links) + 1
-        )
-        self._usual_cost += 60 * (instance.shift_cost + instance.links.waiting_cost)
-        self._usual_worth = self._usual_price * 60 / (self._usual_cost or 1)
+        self._scale = Scale.of(self._steps.instance, pool)
 
-    def _new_balance(self, goal: Goal) -> Balance | None:
+    def _take_goal(self, goal: Goal, fewest_vehicles: int) -> None:
         instance = self._steps.instance
-        if instance.journeys is None or goal.journey_limit == math.inf:
-            return None
-        return Balance(Steering(instance, instance.journeys, self._rng), goal)
+        self._goal, self._balance = goal, None
+        self._strategy = Strategy(self._archive, goal, fewest_vehicles, self._scale.worth)
+        if instance.journeys is not None and goal.journey_limit < math.inf:
+            self._balance = Balance(Steering(instance, instance.journeys, self._rng), goal)
+        self._progress = self._attempts()
 
     def _attempts(self) -> Iterator[None]:
         last_exact = 0
@@ -102,16 +121,15 @@ class Explorer:
 
     def _next_attempt(self) -> Attempt:
         rng, vehicles = self._rng, self._strategy.next_size()
-        worth = self._strategy.worth(vehicles) * rng.lognormal(
-            0, TUNING.worth_noise * (self._strategy.goal.weight is None)
-        )
+        noise = TUNING.worth_noise if self._strategy.goal.weight is None else 0
+        worth = self._strategy.worth(vehicles) * rng.lognormal(0, noise)
         if self._balance:
             start, course = self._balance.aim(self._archive.of_size(vehicles), vehicles, worth)
         else:
             start, course = self._archive.best_of_size(vehicles, worth), None
         is_new_size = vehicles not in (None, start.figures.vehicles)
-        cost_price = worth * self._usual_cost / TUNING.seconds_per_link_cost
-        unit = self._usual_price + (course.blend(cost_price, 0) if course else cost_price)
+        cost_price = worth * self._scale.cost / TUNING.seconds_per_link_cost
+        unit = self._scale.price + (course.blend(cost_price, 0) if course else cost_price)
         unit *= log_uniform(rng, *(TUNING.steered_price_range if course else TUNING.price_range))
         everywhere = is_new_size or rng.random() < TUNING.restart_share
         prices = start_prices(self._pool, start.plan.times, unit, rng, everywhere=everywhere)
@@ -119,7 +137,7 @@ class Explorer:
             prices = np.full_like(prices, TUNING.hold * unit)
         ceiling = np.inf
         if not is_new_size and worth == 0 and not course:
-            overshoot = TUNING.overshoot * 60 * self._usual_price * len(self._pool.trips)
+            overshoot = TUNING.overshoot * 60 * self._scale.price * len(self._pool.trips)
             ceiling = start.figures.travel_time + overshoot
         patience = int(log_uniform(rng, *(TUNING.steered_patience if course else TUNING.patience)))
         return Attempt(start.plan, vehicles, worth, prices, unit, patience, ceiling, course)

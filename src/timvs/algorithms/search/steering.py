@@ -4,6 +4,7 @@ Journey time is quadratic in the gaps between departures, and jumps where a chan
 missed. Its likeness has the gradient as terms, and soft arcs for the gaps and the changes.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -60,10 +61,9 @@ class Steering:
         net = np.bincount(self._trip_of[events], gradient[events], len(firsts))
         moves = Terms(np.full(len(firsts), origin), firsts, net.astype(np.float64))
         tail, head = np.where(net < 0, [moves.tail, firsts], [firsts, moves.tail])
-        length = (
-            nodes[head] - nodes[tail] + TUNING.trust_seconds + -TUNING.trust_seconds % self._step
-        )
-        return Terms.join(stretches, moves), (Arcs(tail, head, length, firsts), 2 * np.abs(net))
+        reach = self._step * math.ceil(TUNING.trust_seconds / self._step)
+        trust = Arcs(tail, head, nodes[head] - nodes[tail] + reach, firsts)
+        return Terms.join(stretches, moves), (trust, 2 * np.abs(net))
 
     def _gaps(self, gaps: Terms, nodes: Ints, caution: float) -> list[_Priced]:
         """Two chords of the parabola on either side. Their ends are random, or all gaps would
@@ -71,7 +71,7 @@ class Steering:
         """
         earlier, later = np.sort([self._trip_of[gaps.tail], self._trip_of[gaps.head]], axis=0)
         gaps = self._heaviest(gaps, [earlier, later], TUNING.gaps_per_trip)
-        spans, rows = nodes[gaps.head] - nodes[gaps.tail], np.arange(len(gaps))
+        spans, rows = _spans(gaps, nodes), np.arange(len(gaps))
         chord, priced = max(TUNING.chord_seconds, self._step), []
         for start, slope in TUNING.chords:
             seconds = start * chord * self.rng.uniform(*TUNING.chord_noise, len(gaps)) / caution
@@ -86,14 +86,14 @@ class Steering:
     ) -> _Priced:
         """A jump becomes a slope, which is flatter the further the change is from just fitting."""
         changes = near.changes
-        spare = nodes[changes.head] - nodes[changes.tail] - near.change_time
+        spare = _spans(changes, nodes) - near.change_time
         spare -= spare % self._step
         slopes = np.where(spare < 0, 1 / caution, caution) / (jump_seconds + np.abs(spare))
         keys = [self._trip_of[changes.tail], self._trip_of[changes.head], spare]
         changes = self._heaviest(_scaled(changes, slopes), keys, TUNING.changes_per_trip)
-        excess = (nodes[changes.head] - nodes[changes.tail] - near.change_time) % self._step
-        arcs = Arcs(changes.head, changes.tail, -near.change_time - excess, changes.head)
-        return arcs, changes.weight
+        # The shortest span that fits, among those that the step of shifts allows.
+        least = near.change_time + (_spans(changes, nodes) - near.change_time) % self._step
+        return Arcs(changes.head, changes.tail, -least, changes.head), changes.weight
 
     def _heaviest(self, terms: Terms, keys: list[Ints], per_trip: int) -> Terms:
         """Trips move nearly as a whole, so of terms with equal keys one can stand for all. The
@@ -139,6 +139,10 @@ class Course:
 
     def blend(self, travel_time: float, journey_time: float) -> float:
         return (1 - self.share) * travel_time + self.share * self.steering.exchange * journey_time
+
+
+def _spans(terms: Terms, nodes: Ints) -> Ints:
+    return nodes[terms.head] - nodes[terms.tail]
 
 
 def _scaled(terms: Terms, factor: Floats | float) -> Terms:
