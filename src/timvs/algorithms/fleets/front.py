@@ -7,6 +7,7 @@ from dataclasses import replace
 from timvs.algorithms import pareto
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import check_size, prover
+from timvs.algorithms.fleets.main import SEARCHING, route
 from timvs.algorithms.fleets.quest import Quest
 from timvs.algorithms.fleets.views import tied
 from timvs.algorithms.job import Job
@@ -16,7 +17,7 @@ from timvs.problem.outcome import Proof
 from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError, SolverError
 
-_ALL, _POOLED, _STEPS, _BEFORE_PROOF = 0.95, 0.55, 0.4, 0.3
+_ALL, _ROUTING, _POOLED, _STEPS, _BEFORE_PROOF = 0.95, 0.4, 0.55, 0.4, 0.3
 _COST_STEP = 1e-6  # as a share of the cost: solvers cannot tell closer costs apart
 
 
@@ -37,14 +38,23 @@ def proven_front(job: Job, most_points: int) -> Iterator[Front]:
 class _Sweep:
     def __init__(self, job: Job, most_points: int) -> None:
         self.job, self.quest, self._most_points = job, Quest(job), most_points
-        instance = job.instance
-        self._is_by_size = instance.shift_cost and not instance.network.activities.passengers.any()
+        self._is_by_size = pareto.is_by_size(job.instance)
         self._bounds: list[tuple[float, float]] = []
 
     def search(self, clock: Clock) -> Iterator[Front]:
-        """The front of the pooled fleets, whose bounds hold; then that of the best plan's ties."""
+        """The front of the pooled fleets, whose bounds hold; then that of the best plan's ties.
+
+        Where routing can decide the timetable, all plans have the same travel time.
+        """
         quest, front = self.quest, Front([], [])
         list(quest.begin())
+        if quest.choices is not None:
+            for _ in route(quest, SEARCHING, clock.share(_ROUTING if self._is_by_size else 1)):
+                yield self._front()
+            if quest.is_routed and not self._is_by_size:
+                self._bounds = [(math.inf, quest.lead.figures.travel_time)]
+                yield self._front()
+                return
         job = quest.job_for(quest.descent.pooled.instance, clock.share(_POOLED))
         for front in pareto.searched_front(job, self._most_points):
             self._bounds = list(front.bounds)
@@ -89,7 +99,7 @@ class _Sweep:
 
     def check(self) -> None:
         if not self._front().points:
-            raise self.quest.failure("no plan was found")
+            raise self.quest.failure(is_proven=False)
 
     def _housed(self, front: Front) -> Front:
         for found in front.points:

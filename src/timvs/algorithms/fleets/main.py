@@ -12,7 +12,7 @@ from timvs.algorithms.job import Job
 from timvs.problem.outcome import Proof
 from timvs.support.clock import Clock
 
-_SEARCHING = Effort(seconds=300, patience=25, arcs=15_000, nodes=100)
+SEARCHING = Effort(seconds=300, patience=25, arcs=15_000, nodes=100)
 _PROVING = Effort(seconds=math.inf, patience=25, arcs=math.inf)
 _MOST_TIES = 4
 
@@ -20,8 +20,8 @@ _MOST_TIES = 4
 _ALL = 0.97  # a failure must be told before the run is ended
 _YARDSTICK = 0.1
 _COARSE_GRID = 0.5
-_POOLED, _POOLED_IF_LOOSE, _POOLED_IF_LARGE = 0.8, 0.35, 0.95
-_STEP, _STEP_IF_LARGE = 0.3, 0.8
+_POOLED, _POOLED_IF_LOOSE, _POOLED_IF_LARGE = 0.7, 0.35, 0.95
+_STEP = 0.7  # it ends sooner by itself, unless the instance is large
 _TIED = 0.7
 _BEFORE_PROOF = 0.25
 
@@ -29,18 +29,18 @@ _BEFORE_PROOF = 0.25
 def search(job: Job) -> Findings:
     quest, clock = Quest(job), job.clock.share(_ALL)
     yield from quest.begin()
-    effort = _SEARCHING if clock.limit is None else replace(_SEARCHING, cores=job.cores)
-    yield from _route(quest, effort, clock)
+    effort = SEARCHING if clock.limit is None else replace(SEARCHING, cores=job.cores)
+    yield from route(quest, effort, clock)
     if not quest.is_routed:
         yield from _search(quest, clock)
     if not quest.has_plan:
-        raise quest.failure("no plan was found")
+        raise quest.failure(is_proven=False)
 
 
 def exact(job: Job) -> Findings:
     quest, clock = Quest(job), job.clock.share(_ALL)
     yield from quest.begin()
-    yield from _route(quest, _PROVING, clock)
+    yield from route(quest, _PROVING, clock)
     if not quest.is_routed:
         check_size(quest.bounds)
         yield from _search(quest, clock.share(_BEFORE_PROOF))
@@ -48,14 +48,14 @@ def exact(job: Job) -> Findings:
         bounds.raise_vehicles(quest.bounds.vehicles)
         for finding in prover(bounds, quest.archive).prove(job.goal, clock):
             if isinstance(finding, Proof) and finding.bound == math.inf:
-                raise quest.failure("no plan exists")
+                raise quest.failure(is_proven=True)
             if not isinstance(finding, Proof):
                 yield finding
     if quest.archive.best(job.goal) is None:
-        raise quest.failure("no plan was found")
+        raise quest.failure(is_proven=False)
 
 
-def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
+def route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
     """The schedule for the input timetable; and the whole problem, if that is one of routing."""
     choices, start = quest.choices, quest.lead.plan
     if choices is None or not choices.is_fixed:
@@ -68,7 +68,7 @@ def _route(quest: Quest, effort: Effort, clock: Clock) -> Findings:
         effort = replace(effort, seconds=min(effort.seconds, clock.left))
     else:
         clock = clock.share(_COARSE_GRID)
-        effort = Effort(min(_SEARCHING.seconds, clock.left), _SEARCHING.patience)
+        effort = Effort(min(SEARCHING.seconds, clock.left), SEARCHING.patience)
     yield from quest.route(choices, effort, clock)
 
 
@@ -78,11 +78,9 @@ def _search(quest: Quest, clock: Clock) -> Findings:
     A large instance needs all the time that it can get to save vehicles.
     """
     is_large = quest.job.engine.by_terminals(quest.job.instance.links)
-    pooled, step = (_POOLED_IF_LARGE, _STEP_IF_LARGE) if is_large else (_POOLED, _STEP)
-    if _is_loose(quest):
-        pooled, step = _POOLED_IF_LOOSE, _STEP
-    yield from quest.search_pooled(clock.share(pooled))
-    yield from quest.reschedule(quest.latest, clock.share(step))
+    share = _POOLED_IF_LARGE if is_large else _POOLED
+    yield from quest.search_pooled(clock.share(_POOLED_IF_LOOSE if _is_loose(quest) else share))
+    yield from quest.reschedule(quest.latest, clock.share(_STEP))
     for _ in range(_MOST_TIES):
         before = quest.lead
         if clock.expired or (quest.is_proven and quest.latest is quest.lead.plan):

@@ -11,6 +11,7 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.fleets import shortage
 from timvs.algorithms.fleets.copies import Choices
 from timvs.algorithms.fleets.descent import Descent
+from timvs.algorithms.fleets.pooling import Pooling
 from timvs.algorithms.fleets.step import (
     USUAL,
     Effort,
@@ -30,6 +31,7 @@ from timvs.problem.outcome import Bound
 from timvs.problem.plan import Found, Plan, Schedule
 from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError, SolverError
+from timvs.support.worker import WorkerLostError
 
 Findings = Iterator[Plan | Bound]
 
@@ -117,11 +119,9 @@ class Quest:
                     finding if choices.is_fixed else calmest(descent.steps, finding)
                 )
             elif finding.value == math.inf:
-                raise self.failure("no plan exists")
+                raise self.failure(is_proven=True)
             elif goal.budget is not None and not proves(goal.budget, finding.value):
-                raise NoPlanError(
-                    f"no plan exists within {goal.demands(self.job.instance)}. {_ADVICE}"
-                )
+                raise self._beyond_budget()
             elif finding.value > -math.inf:
                 self.is_routed = True
                 least = replace(lead.figures, vehicles=int(finding.value), cost=finding.value)
@@ -129,12 +129,18 @@ class Quest:
 
     def search_pooled(self, clock: Clock) -> Iterator[Plan | Bound]:
         """The search of one fleet on the relaxation, whose bounds hold."""
-        job = self.job_for(self.descent.pooled.instance, clock)
-        for finding in search(job):
-            if isinstance(finding, Bound):
-                yield from self._raise_bound(finding.value)
-            else:
-                yield from self._take(finding)
+        pooling, goal = Pooling.of(self.descent.housing, self.lead.plan.schedule), self.job.goal
+        job = replace(self.job_for(pooling.instance, clock), goal=pooling.goal(goal))
+        try:
+            for finding in search(job):
+                if isinstance(finding, Bound):
+                    yield from self._raise_bound(pooling.bound(goal, finding.value))
+                else:
+                    yield from self._take(finding)
+        except NoPlanError as error:
+            if isinstance(error, SolverError | WorkerLostError) or job.goal == goal:
+                raise
+            raise self._beyond_budget() from None  # its own message has the budget with tolls
 
     def search_tied(self, clock: Clock) -> Iterator[Plan]:
         """The search of one fleet, with each trip tied to the fleet that it has.
@@ -166,16 +172,23 @@ class Quest:
         cores = self.job.cores if clock.left >= _SECONDS_FOR_TEAM else 1
         return replace(self.job, instance=instance, input_plan=start, clock=clock, cores=cores)
 
-    def failure(self, verdict: str) -> NoPlanError:
+    def failure(self, *, is_proven: bool) -> NoPlanError:
+        verdict = "no plan exists" if is_proven else "no plan was found"
+        more = "" if is_proven or self.job.clock.limit is None else " More time may help too."
         schedule, housing = self.lead.plan.schedule, self.descent.housing
         if housing.is_valid(schedule):
             return NoPlanError(
-                f"{verdict} within {self.job.goal.demands(self.job.instance)}. {_ADVICE}"
+                f"{verdict} within {self.job.goal.demands(self.job.instance)}. {_ADVICE}{more}"
             )
         return NoPlanError(
             f"{verdict} within the fleets: in the nearest that was found, "
             f"{shortage.shortfall(housing.instance, schedule)}. Add vehicles, or loosen the guards."
+            f"{more}"
         )
+
+    def _beyond_budget(self) -> NoPlanError:
+        demands = self.job.goal.demands(self.job.instance)
+        return NoPlanError(f"no plan exists within {demands}. {_ADVICE}")
 
     def _take(self, plan: Plan) -> Iterator[Plan]:
         if not plan.schedule.has_cycle:
