@@ -24,12 +24,16 @@ def test_it_follows_costs_and_limits_as_they_change(seed):
     rng = np.random.default_rng(seed)
     counts = tuple(rng.integers(1, 20, 2).tolist())
     tails, heads = np.nonzero(rng.random(counts) < rng.random())
-    matcher, costs = Rematcher(counts, tails, heads, 1.0), np.zeros(len(tails))
+    matcher, costs = Rematcher(rng.integers(0, 9, counts[0]), counts[1], 1.0), np.zeros(len(tails))
+    for part in np.array_split(np.arange(len(tails)), 2):
+        matcher.add(tails[part], heads[part])
     for turn in range(9):
         if turn % 3 == 0:
             pull_in, pull_out = (rng.integers(0, 9, count).astype(float) for count in counts)
             least_links = rng.integers(min(counts) + 1)
             matcher.set_depot(pull_in, pull_out, least_links)
+        if rng.random() < 0.2:
+            matcher.restart(rng.choice([0, 30]))
         fresh = rng.choice([-3, 0, 0, 1, 5, 40, np.inf], len(costs))
         costs = np.where(rng.random(len(costs)) < rng.random(), fresh, costs)
         rows = matcher.solve(costs)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.operated import operated
+from support.operated import Operated, operated
 from timvs.algorithms import engine
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
@@ -26,7 +26,8 @@ def value(instance, times, schedule):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_it_is_as_good_as_a_matching_over_all_pairs(monkeypatch, seed):
-    case = operated(seed, 40)
+    monkeypatch.setattr("support.operated.STOPS", 3 if seed % 2 else 15)
+    case = Operated(seed, 40 if seed % 2 else 90)
     instance, times = case.instance, case.instance.input_times
     if seed % 3 == 0:
         instance = replace(instance, fleet=instance.fleet.of_at_most(seed // 3))

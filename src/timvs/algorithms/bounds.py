@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from timvs.algorithms.steps import Steps
-from timvs.kernels import timespace
 from timvs.problem.fleets import Fleet
 from timvs.problem.goal import Goal, proves
 from timvs.problem.links import LinkRule, Links
@@ -160,6 +159,8 @@ class Bounds:
 
     def _stretched(self, rule: DistanceLinks, fleet: Fleet) -> Schedule:
         """The best schedule if each trip arrives as early as it can, and leaves as late."""
+        from timvs.kernels import timespace  # only on demand: it loads Numba
+
         trips = rule.trips
         earlier, later = (
             np.minimum(seconds, limits.SECONDS).astype(np.int64)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from timvs.algorithms.engine import Engine
-from timvs.kernels import timespace
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
 from timvs.problem.fleets import Fleet
@@ -103,6 +102,8 @@ class Steps:
         rule, trips = self.instance.links, self.instance.trips
         if not self.engine.by_terminals(rule):
             return None
+        from timvs.kernels import timespace  # only on demand: it loads Numba
+
         arrivals, departures = times[trips.last_event], times[trips.first_event]
         schedule = timespace.best_schedule(rule, arrivals, departures, self._fleet)
         if schedule.has_cycle and len(trips) > limits.TRIPS_IN_PAIRS:

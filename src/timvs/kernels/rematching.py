@@ -9,31 +9,49 @@ import numpy as np
 from timvs.kernels.transport import transport
 from timvs.support.arrays import Floats, Ints
 
-_UNIT = 2**8
-_DEAREST, _PROHIBITIVE, _BARRED = 2**42, 2**52, 2**55
+_PROHIBITIVE = 2**52
+_DEAREST, _BARRED = _PROHIBITIVE // 8, _PROHIBITIVE * 8
+
+
+def finest_step(count: int, dearest: float) -> float:
+    """At which no schedule of so many trips costs as much as a vehicle beyond the limit."""
+    return float(2.0 ** np.ceil(np.log2(8 * count * max(dearest, 1e-100) / _PROHIBITIVE)))
 
 
 class Rematcher:
-    """For links between `counts` ends and starts. Costs are rounded to a small part of `unit`.
+    """For ends at some `arrivals`, and so many starts. Costs are rounded to multiples of `step`.
 
     `work` counts the arcs that it has looked at.
     """
 
-    def __init__(self, counts: tuple[int, int], tails: Ints, heads: Ints, unit: float) -> None:
+    def __init__(self, arrivals: Ints, start_count: int, step: float) -> None:
+        counts = len(arrivals), start_count
+        # The latest ends have least choice. If they choose first, few must give way later.
+        self._order = np.append(np.argsort(-arrivals, kind="stable"), len(arrivals) + np.arange(2))
         ends, starts = (np.arange(count) for count in counts)
-        rows, columns = [tails], [heads]
+        rows, columns = [], []
         for depot in range(2):
             out, back = counts[0] + depot, counts[1] + depot
             rows += [ends, np.full(counts[1] + 1, out)]
             columns += [np.full(counts[0], back), np.append(starts, back)]
-        order = np.argsort(np.concatenate(rows), kind="stable")
-        self._rows, self._columns = np.concatenate(rows)[order], np.concatenate(columns)[order]
-        self._starts = np.searchsorted(self._rows, np.arange(counts[0] + 3))
-        self._links, self._runs = np.split(np.argsort(order), [len(tails)])
-        self._costs, self._flows = np.zeros((2, len(order)), dtype=np.int64)
+        self._rows, self._columns = np.concatenate(rows), np.concatenate(columns)
+        self._costs, self._flows = np.zeros((2, len(self._rows)), dtype=np.int64)
+        self._runs, self._links = np.arange(len(self._rows)), ends[:0]
         self._supplies, self._demands = (np.ones(count + 2, dtype=np.int64) for count in counts)
-        self._prices, self._scale = np.zeros_like(self._demands), _UNIT / unit
+        self._prices, self._step = np.zeros_like(self._demands), step
         self.work = 0
+
+    def add(self, tails: Ints, heads: Ints) -> None:
+        """Further links, whose rows follow those of the others."""
+        old, unused = len(self._rows), np.zeros_like(tails)
+        order = np.argsort(rows := np.append(self._rows, tails), kind="stable")
+        self._rows, self._columns = rows[order], np.append(self._columns, heads)[order]
+        self._costs = np.append(self._costs, unused)[order]
+        self._flows = np.append(self._flows, unused)[order]
+        self._starts = np.searchsorted(self._rows, np.arange(len(self._supplies) + 1))
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        self._runs, self._links = place[self._runs], np.append(place[self._links], place[old:])
 
     def set_depot(self, pull_in: Floats, pull_out: Floats, least_links: int) -> None:
         """What it costs to end a day and to start one, and the links that the limit asks for."""
@@ -43,11 +61,21 @@ class Rematcher:
         self._supplies[-2:] = len(pull_out) - least_links, least_links
         self._demands[-2:] = len(pull_in) - least_links, least_links
 
+    def restart(self, worth: float = 0.0) -> None:
+        """Forget the last solution. At first, each start is worth its run from the depot and so
+        much more. After a large change, that is quicker than to mend what was.
+        """
+        is_beyond = not self._supplies[-2]
+        runs = np.split(self._costs[self._runs], 2)[is_beyond][len(self._supplies) - 2 : -1]
+        self._prices[:-2] = runs + round(worth / self._step)
+        self._prices[-2:], self._flows[:] = (-is_beyond * _PROHIBITIVE, 0), 0
+
     def solve(self, costs: Floats) -> Ints:
         """The rows of the cheapest links. An infinite cost bars one."""
         self._costs[self._links] = self._scaled(costs, 4 * _BARRED)  # worse than two barred runs
         self._prices -= self._prices[-2]
         self.work += transport(
+            self._order,
             self._starts,
             self._rows,
             self._columns,
@@ -59,6 +87,11 @@ class Rematcher:
         )
         return np.flatnonzero(self._flows[self._links])
 
+    def worth(self) -> tuple[Floats, Floats]:
+        """The last solve's duals: a further link helps if it costs less than tail's + head's."""
+        least = np.minimum.reduceat(self._costs - self._prices[self._columns], self._starts[:-1])
+        return self._step * least[:-2].astype(float), self._step * self._prices[:-2].astype(float)
+
     def _scaled(self, costs: Floats, barred: int) -> Ints:
-        scaled = np.minimum(costs * self._scale, _DEAREST)
+        scaled = np.minimum(costs / self._step, _DEAREST).round()
         return np.where(costs == np.inf, barred, scaled).astype(np.int64)

@@ -13,29 +13,29 @@ from timvs.kernels.compiled import compiled
 from timvs.support.arrays import Ints
 
 _FAR = 2**61
-_NONE = -1
+_NONE = -1  # as an arc, it is a spare row at the end of the lists
 _SEARCH, _LABEL, _VIA, _FIRST = range(4)
+_BEFORE, _AFTER = range(2)
 _VECTOR = "int64[::1]"
 
 
 @compiled()
-def _ship(arc: int, amount: int, column: int, flows: Ints, marks: Ints, after: Ints) -> None:
-    """Each column has a linked list of the arcs that ship to it."""
+def _ship(arc: int, amount: int, column: int, flows: Ints, marks: Ints, lists: Ints) -> None:
+    """Each column has a list of the arcs that ship to it, which is linked both ways."""
     if not flows[arc]:
-        after[arc], marks[column, _FIRST] = marks[column, _FIRST], arc
+        after, marks[column, _FIRST] = marks[column, _FIRST], arc
+        lists[arc, _BEFORE], lists[arc, _AFTER], lists[after, _BEFORE] = _NONE, after, arc
     flows[arc] += amount
     if not flows[arc]:
-        before = marks[column, _FIRST]
-        if before == arc:
-            marks[column, _FIRST] = after[arc]
-            return
-        while after[before] != arc:
-            before = after[before]
-        after[before] = after[arc]
+        before, after = lists[arc, _BEFORE], lists[arc, _AFTER]
+        lists[before, _AFTER], lists[after, _BEFORE] = after, before
+        if before == _NONE:
+            marks[column, _FIRST] = after
 
 
-@compiled(f"int64({', '.join([_VECTOR] * 8)})")
+@compiled(f"int64({', '.join([_VECTOR] * 9)})")
 def transport(
+    order: Ints,
     starts: Ints,
     rows: Ints,
     columns: Ints,
@@ -47,11 +47,11 @@ def transport(
 ) -> int:
     """Make the `flows` optimal, with the columns' `prices` as the proof. Any may be the start.
 
-    The arcs of row i are those from `starts[i]` on. Some flow must meet all demands. The result
-    is the number of arcs that the searches have scanned.
+    The arcs of row i are those from `starts[i]` on, and the rows are served in some `order`. Some
+    flow must meet all demands. The result is the number of arcs that the searches have scanned.
     """
     excess, lack = supplies.copy(), demands.copy()
-    least, after = np.empty(len(supplies), np.int64), np.empty(len(costs), np.int64)
+    least, lists = np.empty(len(supplies), np.int64), np.empty((len(costs) + 1, 2), np.int64)
     marks = np.full((len(demands), 4), _NONE)
     for row in range(len(supplies)):
         best = _FAR
@@ -63,14 +63,14 @@ def transport(
                 column = columns[arc]
                 amount, flows[arc] = min(flows[arc], excess[row], lack[column]), 0
                 if amount and costs[arc] - prices[column] == best:
-                    _ship(arc, amount, column, flows, marks, after)
+                    _ship(arc, amount, column, flows, marks, lists)
                     excess[row] -= amount
                     lack[column] -= amount
 
     row_marks = np.full((len(supplies), 3), _NONE)
     scanned, settled = np.empty(len(supplies), np.int64), np.empty(len(demands), np.int64)
     heap, search, work = [(0, 0)], 0, 0
-    for source in range(len(supplies)):
+    for source in order:
         while excess[source]:
             search, horizon, is_single = search + 1, _FAR, excess[source] == 1
             row_marks[source, _SEARCH], row_marks[source, _LABEL] = search, 0
@@ -108,12 +108,12 @@ def transport(
                     excess[source] -= amount
                     end = column
                     while amount:
-                        _ship(marks[end, _VIA], amount, end, flows, marks, after)
+                        _ship(marks[end, _VIA], amount, end, flows, marks, lists)
                         row = rows[marks[end, _VIA]]
                         if row == source:
                             break
                         end = columns[row_marks[row, _VIA]]
-                        _ship(row_marks[row, _VIA], -amount, end, flows, marks, after)
+                        _ship(row_marks[row, _VIA], -amount, end, flows, marks, lists)
                     if not excess[source]:
                         break
                 arc = marks[column, _FIRST]
@@ -123,7 +123,7 @@ def transport(
                         row_marks[row, _SEARCH], row_marks[row, _LABEL] = search, label
                         row_marks[row, _VIA], scanned[found] = arc, row
                         found += 1
-                    arc = after[arc]
+                    arc = lists[arc, _AFTER]
             for row in scanned[:found]:
                 least[row] += label - row_marks[row, _LABEL]
             for column in settled[:count]:

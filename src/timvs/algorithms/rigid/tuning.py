@@ -16,6 +16,8 @@ class Tuning:
     """The last vehicles need odd links, though each step then takes longer."""
 
     # Negotiation
+    first_worth: float = 500
+    """A guess at what a vehicle is worth, from which the first matching starts."""
     price_noise: float = 0.3
     """So that two attempts from one draft differ."""
     saving_prices: tuple[float, float] = (1.0, 4.0)

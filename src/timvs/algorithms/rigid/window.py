@@ -11,6 +11,7 @@ from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints
 
 _ARCS_PER_WORK = 8
+_STEPS_PER_UNIT = 2**8
 
 
 class Window:
@@ -30,8 +31,9 @@ class Window:
         keys = links.tail * count + links.head
         self.present = np.searchsorted(keys, inside.tail * count + inside.head)
         self.ends = np.searchsorted(self.tails, links.tail), np.searchsorted(self.heads, links.head)
-        self.size = max(counts := (len(self.tails), len(self.heads)))
-        self._matcher = Rematcher(counts, *self.ends, day.unit)
+        self.size, step = max(len(self.tails), len(self.heads)), day.unit / _STEPS_PER_UNIT
+        self._matcher = Rematcher(day.arrivals[self.tails], len(self.heads), step)
+        self._matcher.add(*self.ends)
         self._solves = 0
 
     @property
@@ -56,6 +58,8 @@ class Window:
 
     def match(self, costs: Floats) -> Ints:
         """The rows of the cheapest links."""
+        if not self._solves:
+            self._matcher.restart(TUNING.first_worth * self._day.unit)
         self._solves += 1
         return self._matcher.solve(costs)
 

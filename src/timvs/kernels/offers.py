@@ -1,0 +1,58 @@
+"""For the end of each trip, the starts that are worth most to it, without looking at all pairs.
+
+Starts stand in queues by time, one for each terminal. An end catches all of a queue from some
+place on, so only the best of each tail of a queue matters. With time reversed, the same finds
+ends for starts.
+"""
+
+import numpy as np
+
+from timvs.kernels.compiled import compiled
+from timvs.support.arrays import Floats, Ints
+
+_INTS, _FLOATS = "int64[::1]", "float64[::1]"
+_SIDE = f"Tuple(({_INTS}, {_INTS}, {_FLOATS}))"
+_WAYS = f"Tuple(({_INTS}, {_INTS}, {_INTS}, {_FLOATS}))"
+
+
+@compiled(f"void({_SIDE}, {_SIDE}, {_WAYS}, {_FLOATS}, int64[:, ::1])")
+def find_offers(
+    ends: tuple[Ints, Ints, Floats],
+    starts: tuple[Ints, Ints, Floats],
+    ways: tuple[Ints, Ints, Ints, Floats],
+    floors: Floats,
+    offers: Ints,
+) -> None:
+    """Fill in each end's row of `offers`: starts of different queues for which the values of end,
+    way and start have the least sum, if that is negative. Ties go to the earliest.
+
+    Each side has the first place of each queue, and each place's time and value. The ways have
+    the first of each queue of ends, and each one's queue of starts, seconds and value, by value.
+    No start that an end can catch has a value below that end's floor.
+    """
+    (end_queues, ready, end_values), (queues, leaves, values) = ends, starts
+    first_ways, targets, seconds, way_values = ways
+    best = np.arange(len(values))
+    for queue in range(len(queues) - 1):
+        for place in range(queues[queue + 1] - 2, queues[queue] - 1, -1):
+            if values[best[place + 1]] < values[place]:
+                best[place] = best[place + 1]
+    sums = np.empty(offers.shape[1])
+    for source in range(len(end_queues) - 1):
+        for end in range(end_queues[source], end_queues[source + 1]):
+            sums[:] = 0
+            for way in range(first_ways[source], first_ways[source + 1]):
+                so_far = end_values[end] + way_values[way]
+                if so_far + floors[end] >= sums[-1]:
+                    break
+                place, stop = queues[targets[way]], queues[targets[way] + 1]
+                if so_far + values[best[place]] >= sums[-1]:
+                    continue
+                place += np.searchsorted(leaves[place:stop], ready[end] + seconds[way])
+                if place == stop or so_far + values[best[place]] >= sums[-1]:
+                    continue
+                total, rank = so_far + values[best[place]], len(sums) - 1
+                while rank and total < sums[rank - 1]:
+                    sums[rank], offers[end, rank] = sums[rank - 1], offers[end, rank - 1]
+                    rank -= 1
+                sums[rank], offers[end, rank] = total, best[place]

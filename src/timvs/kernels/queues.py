@@ -1,0 +1,109 @@
+"""The ends and starts of trips as queues at terminals, and the links that duals ask of them."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from timvs.kernels.offers import find_offers
+from timvs.problem.terminals import DistanceLinks
+from timvs.support.arrays import Floats, Ints, ranges
+
+_OFFERS = 3
+
+
+class _Queues(NamedTuple):
+    """Trips by queue and time. Each queue has a `name`, and its places from `first` on."""
+
+    trips: Ints
+    times: Ints
+    name: Ints
+    first: Ints
+
+    @classmethod
+    def of(cls, trips: Ints, names: Ints, times: Ints) -> Self:
+        trips = trips[np.lexsort((times[trips], names[trips]))]
+        name, first = np.unique(names[trips], return_index=True)
+        return cls(trips, times[trips], name, np.append(first, len(trips)))
+
+
+class _View(NamedTuple):
+    """From the ends to the starts or, with time reversed, from the starts to the ends."""
+
+    own: _Queues
+    other: _Queues
+    ways: tuple[Ints, Ints, Ints, Floats]
+
+    @classmethod
+    def of(cls, own: _Queues, other: _Queues, seconds: Floats, values: Floats, width: int) -> Self:
+        """Each queue has ways to those of its line."""
+        lows, highs = np.searchsorted(
+            other.name // width, [own.name // width, own.name // width + 1]
+        )
+        source, target = np.repeat(np.arange(len(lows)), highs - lows), ranges(lows, highs)
+        way = own.name[source] % width, other.name[target] % width
+        kept = np.flatnonzero(np.isfinite(seconds[way]))
+        kept = kept[np.lexsort((seconds[way][kept], values[way][kept], source[kept]))]
+        first = np.searchsorted(source[kept], np.arange(len(lows) + 1))
+        return cls(
+            own,
+            other,
+            (first, target[kept], seconds[way][kept].astype(np.int64), values[way][kept]),
+        )
+
+    def offers(self, own_values: Floats, other_values: Floats) -> tuple[Ints, Ints]:
+        """Pairs of trips. Many want the same one, so two from behind it in its queue come along."""
+        own, other = self.own, self.other
+        values, order = other_values[other.trips], np.argsort(other.times, kind="stable")
+        floors = np.minimum.accumulate(np.append(values[order], np.inf)[::-1])[::-1]
+        floors = floors[np.searchsorted(other.times[order], own.times)]
+        found = np.full((len(own.trips), _OFFERS), -1)
+        sides = (own.first, own.times, own_values[own.trips]), (other.first, other.times, values)
+        find_offers(*sides, self.ways, floors, found)
+        rows, places = np.nonzero(found >= 0)[0], found[found >= 0]
+        stops = other.first[np.searchsorted(other.first, places, "right")]
+        behind = np.array([0 * places, 0 * places + 1, 2 + _rivals(places)]) % (stops - places)
+        return np.tile(own.trips[rows], len(behind)), other.trips[(places + behind).ravel()]
+
+
+def _rivals(places: Ints) -> Ints:
+    """For each entry, the number of equal ones before it."""
+    order, before = np.argsort(places, kind="stable"), np.empty_like(places)
+    before[order] = np.arange(len(places)) - np.searchsorted(places[order], places[order])
+    return before
+
+
+class Layer(NamedTuple):
+    """A link costs what its way does, plus its end's and its start's part."""
+
+    forward: _View
+    backward: _View
+    of_end: Floats
+    of_start: Floats
+
+    @classmethod
+    def of(cls, rule: DistanceLinks, arrivals: Ints, departures: Ints, *, by_line: bool) -> Self:
+        source, target, seconds, cost = rule.terminals
+        width, price = max(seconds.shape), rule.waiting_cost
+        line = np.unique(rule.trips.line, return_inverse=True)[1] * by_line * width
+        tails = np.flatnonzero(rule.may_end & (rule.layovers <= rule.most_wait))
+        ends = tails, line + source, arrivals + rule.layovers
+        starts = np.flatnonzero(rule.may_start), line + target, departures
+        values = cost - price * np.nan_to_num(seconds, posinf=0)
+        forward = _View.of(_Queues.of(*ends), _Queues.of(*starts), seconds, values, width)
+        back = _Queues.of(*starts[:2], -starts[2]), _Queues.of(*ends[:2], -ends[2])
+        surcharge = 0.0 if by_line else float(rule.line_change_cost)
+        return cls(
+            forward,
+            _View.of(*back, seconds.T, values.T, width),
+            surcharge - price * arrivals,
+            price * departures.astype(float),
+        )
+
+    def helpful(self, ends: Floats, starts: Floats) -> Ints:
+        """Some links that cost less than their end and start are worth, as tail × trips + head."""
+        ends, starts = self.of_end - ends, self.of_start - starts
+        (tails, heads), (more_heads, more_tails) = (
+            self.forward.offers(ends, starts),
+            self.backward.offers(starts, ends),
+        )
+        return np.append(tails, more_tails) * len(ends) + np.append(heads, more_heads)
