@@ -9,7 +9,7 @@ import pytest
 from support.operated import Operated
 from support.solving import best_and_bound
 from timvs import NoPlanError
-from timvs.algorithms.rigid import crew, main, scope
+from timvs.algorithms.rigid import agenda, crew, main, scope
 from timvs.algorithms.rigid.day import Day, Draft, slack
 from timvs.algorithms.rigid.fusion import fused
 from timvs.algorithms.rigid.timing import Timing
@@ -60,7 +60,8 @@ def test_it_nearly_always_finds_the_optimum_and_never_a_wrong_bound():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_on_longer_days_each_plan_is_valid_and_none_is_worse(seed):
+def test_on_longer_days_each_plan_is_valid_and_none_is_worse(monkeypatch, seed):
+    monkeypatch.setattr(agenda, "TUNING", replace(TUNING, most_open_trips=60 if seed % 2 else 200))
     job = rigid(seed, 150).job()
     plans = [plan for plan in search(job) if isinstance(plan, Plan)]
     values = [job.goal.objectives(checked(job.instance, plan))[0] for plan in plans]

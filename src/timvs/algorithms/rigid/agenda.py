@@ -7,7 +7,7 @@ import numpy as np
 
 from timvs.algorithms.rigid.attempt import Attempt, Manner, Result
 from timvs.algorithms.rigid.day import Day, Draft
-from timvs.algorithms.rigid.districts import districts, neighbourhood
+from timvs.algorithms.rigid.districts import districts, neighbourhood, quarter
 from timvs.algorithms.rigid.tuning import TUNING
 from timvs.algorithms.search.kicks import log_uniform
 from timvs.support.arrays import Mask
@@ -50,6 +50,10 @@ class _Saving(_Topic):
             self.stride *= 2
 
 
+def _first_stride(part: Mask, fleet: int) -> int:
+    return math.ceil(TUNING.first_stride * fleet * min(TUNING.most_open_trips / part.sum(), 1))
+
+
 class Agenda:
     """Savings come first. Once each district has resisted, each failure buys some polishing.
 
@@ -65,7 +69,7 @@ class Agenda:
         if len(parts) > 1:  # connections may tie one district's timetable to another's
             parts.append((np.ones(len(day), dtype=bool), start.vehicles))
         self._gentle = [
-            _Saving(fleet**0.5, is_open=part, stride=math.ceil(TUNING.first_stride * fleet))
+            _Saving(fleet**0.5, is_open=part, stride=_first_stride(part, fleet))
             for part, fleet in parts
         ]
         self._rough = [
@@ -73,8 +77,9 @@ class Agenda:
             for twin in self._gentle
         ]
         self._polishes = [_Polish(size=TUNING.least_open_trips)]
-        while (size := self._polishes[-1].size) < np.bincount(self._district).max():
-            self._polishes.append(_Polish(size=TUNING.size_factor * size))
+        largest = min(int(np.bincount(self._district).max()), TUNING.most_open_trips)
+        while (size := self._polishes[-1].size) < largest:
+            self._polishes.append(_Polish(size=min(TUNING.size_factor * size, largest)))
         self._polish_due, self._must_save = 0.0, False
         self._topic: _Saving | _Polish = self._polishes[0]
 
@@ -108,7 +113,7 @@ class Agenda:
         day, rng, is_rough = self._day, self._rng, topic.gentle is not None
         worth = math.inf if self._must_save else day.instance.fleet.vehicle_cost
         return Attempt(
-            topic.is_open,
+            quarter(day, topic.is_open, TUNING.most_open_trips, rng),
             Manner.ROUGH if is_rough else Manner.GENTLE,
             unit=day.unit * log_uniform(rng, *TUNING.saving_prices),
             patience=int(log_uniform(rng, *TUNING.rough_patience if is_rough else TUNING.patience)),

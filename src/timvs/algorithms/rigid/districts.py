@@ -1,4 +1,4 @@
-"""Which trips an attempt opens: a district, or a neighbourhood in one."""
+"""Which trips an attempt opens: a district, a quarter of a large one, or a neighbourhood."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,7 +10,8 @@ from timvs.support.arrays import Floats, Ints, Mask
 
 _LINK_SHARE = 0.3  # a link's cost is less often avoidable than a shift's
 _BASE_SECONDS = 3
-_FAR_SECONDS = 3600
+_NEAR_SECONDS, _FAR_SECONDS = 60, 3600
+_QUARTER_NOISE, _NEIGHBOURHOOD_NOISE = 0.2, 1.0
 
 
 def districts(day: Day) -> Ints:
@@ -26,6 +27,15 @@ def districts(day: Day) -> Ints:
     return np.unique(connected_components(graph, directed=False)[1][source], return_inverse=True)[1]
 
 
+def quarter(day: Day, is_inside: Mask, size: int, rng: np.random.Generator) -> Mask:
+    """At most so many of some trips: the whole day of the lines around one of them."""
+    trips = np.flatnonzero(is_inside)
+    if len(trips) <= size:
+        return is_inside
+    remoteness = _line_remoteness(day, int(rng.choice(trips)), trips, _QUARTER_NOISE, rng)
+    return _marked(day, trips[np.argsort(remoteness, kind="stable")[:size]])
+
+
 def neighbourhood(
     day: Day, district: Ints, draft: Draft, size: int, rng: np.random.Generator
 ) -> Mask:
@@ -37,17 +47,23 @@ def neighbourhood(
     centre = int(rng.choice(len(day), p=costs / costs.sum()))
     trips = np.flatnonzero(district == district[centre])
     if len(trips) > size:
-        remoteness = _line_remoteness(day, centre, trips, rng)
+        remoteness = _line_remoteness(day, centre, trips, _NEIGHBOURHOOD_NOISE, rng)
         last = int(log_uniform(rng, size, len(trips)))
         trips = trips[remoteness <= np.partition(remoteness, last - 1)[last - 1]]
         middles = (day.departures[trips] + day.arrivals[trips]) // 2
         trips = trips[np.argsort(np.abs(middles - day.departures[centre]), kind="stable")[:size]]
+    return _marked(day, trips)
+
+
+def _marked(day: Day, trips: Ints) -> Mask:
     is_open = np.zeros(len(day), dtype=bool)
     is_open[trips] = True
     return is_open
 
 
-def _line_remoteness(day: Day, centre: int, trips: Ints, rng: np.random.Generator) -> Floats:
+def _line_remoteness(
+    day: Day, centre: int, trips: Ints, noise: float, rng: np.random.Generator
+) -> Floats:
     """For each trip, about the shortest empty run between its line and the centre."""
     source, target, seconds, _ = day.rule.terminals
     runs = np.minimum(
@@ -55,6 +71,6 @@ def _line_remoteness(day: Day, centre: int, trips: Ints, rng: np.random.Generato
     )
     least = np.full(day.lines.max() + 1, float(_FAR_SECONDS))
     np.minimum.at(least, day.lines[trips], runs)
-    least = (least + 60) * rng.lognormal(size=len(least))
+    least = (least + _NEAR_SECONDS) * rng.lognormal(0, noise, len(least))
     least[day.lines[centre]] = 0
     return least[day.lines[trips]]

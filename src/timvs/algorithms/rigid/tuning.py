@@ -45,6 +45,8 @@ class Tuning:
     """Where cost does not count, rough attempts get so many times the work of gentle ones."""
     futility: int = 10
     """A district whose links allow no fewer vehicles is charged so many times the work."""
+    most_open_trips: int = 12_000
+    """A matching grows faster than its trips, so larger districts are taken quarter by quarter."""
     least_open_trips: int = 100
     size_factor: int = 3
     """Neighbourhoods come in sizes from that least one up to a district, each with equal work."""
