@@ -41,9 +41,12 @@ def search(job: Job) -> Iterator[Plan | Bound]:
         # A whole day takes long to finish, so that is done and timed before its search.
         stopping = Stopping(clock.share(0 if repeated else _SHARE_BEFORE_BOUND), team)
         yield from pursue(goal, bounds, team, stopping)
-        polishing = Clock()
-        yield from polish(goal, bounds, team)
-        reserve = polishing.elapsed
+        polishing, reserve = Clock(), 0.0
+        for plan in polish(goal, bounds, team):
+            yield plan
+            reserve = polishing.elapsed
+            if clock.left < reserve:  # a further round would gain little, and might not end
+                break
 
         best = team.archive.best(goal)
         if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
