@@ -75,9 +75,8 @@ class Explorer:
         if not attempt.fewer:
             return False
         if attempt.manner is Manner.ROUGH:
-            return min(self._best.vehicles - 1, talks.aim) < max(
-                self._fewest, self._day.free_vehicles
-            )
+            least = max(self._fewest, self._day.free_vehicles)
+            return min(self._best.vehicles - 1, talks.aim) < least
         drafts = talks.window.draft, self._best
         before, now = (attempt.is_open[draft.schedule.last_trips].sum() for draft in drafts)
         return self._best.vehicles <= self._fewest or before - now >= attempt.fewer

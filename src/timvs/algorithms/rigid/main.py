@@ -1,5 +1,6 @@
 """The search for rigid trips from beginning to end."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from timvs.algorithms.rigid.tuning import TUNING
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
+
+_ENDLESS = math.inf, math.inf
 
 
 def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
@@ -29,10 +32,10 @@ def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
         run, limit = _Run(job, day, crew, bounds), job.clock.limit or 0
         last_step = TUNING.reserve_factor * flow_seconds
         calming = last_step + TUNING.calming_share * limit
-        yield from run.save(calming + TUNING.share_after_bound * min(job.clock.left, limit))
+        yield from run.save(calming + TUNING.share_after_bound * limit, may_stall=True)
         yield from run.tighten()
         if run.goes_by_the_clock:
-            yield from run.save(calming)
+            yield from run.save(calming, may_stall=False)
         yield from run.calm(last_step)
         yield from run.reschedule(flow_seconds)
         if run.goes_by_the_clock:
@@ -48,14 +51,17 @@ class _Run:
     crew: Crew
     bounds: Bounds
 
-    def save(self, reserve: float) -> Iterator[Plan]:
-        for _ in self._rounds(reserve, *TUNING.saving_rounds):
+    def save(self, reserve: float, *, may_stall: bool) -> Iterator[Plan]:
+        for _ in self._rounds(reserve, TUNING.saving_rounds if may_stall else _ENDLESS):
             if self._is_proven:
                 return
             yield from self._explore(self.bounds.vehicles, reserve)
 
     def calm(self, reserve: float) -> Iterator[Plan]:
-        for _ in self._rounds(reserve, *TUNING.calming_rounds):
+        """Once the first objective is proven, there is no reason to use all the time."""
+        for _ in self._rounds(
+            reserve, _ENDLESS if self.goes_by_the_clock else TUNING.calming_rounds
+        ):
             fewest = min(self.crew.best.vehicles, self.job.instance.fleet.limit)
             yield from self._explore(fewest, reserve)
 
@@ -87,11 +93,12 @@ class _Run:
         if self.day.rank(self.crew.best) < old:
             yield self.day.plan(self.crew.best)
 
-    def _rounds(self, reserve: float, patience: int, most: int) -> Iterator[None]:
-        """While there is time and, unless the clock decides, until so many gain nothing notable."""
+    def _rounds(self, reserve: float, stall: tuple[float, float]) -> Iterator[None]:
+        """While there is time, until so many rounds gain nothing notable, or so many in all."""
+        patience, most = stall
         count, last_gain, (excess, cost) = 0, 0, self.day.rank(self.crew.best)
         while self.job.clock.left > reserve + TUNING.round_seconds:
-            if (count >= last_gain + patience or count >= most) and not self.goes_by_the_clock:
+            if count >= min(last_gain + patience, most):
                 return
             yield
             count, rank = count + 1, self.day.rank(self.crew.best)

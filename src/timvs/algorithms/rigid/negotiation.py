@@ -82,7 +82,8 @@ class Negotiation:
             self._nearness, self.nearest = (vehicles + len(lacks), lack), self._shifts
         if lack < self._least_lack:
             self._least_lack, self._last_gain = lack, self.steps
-        if self._attempt.manner is Manner.ROUGH and not lack and vehicles <= self.aim:
+        goes_on = self._attempt.manner is Manner.ROUGH and self.steps < TUNING.descent_steps
+        if goes_on and not lack and vehicles <= self.aim:
             self._aim_at(vehicles - 1)
 
     def _aim_at(self, vehicles: int) -> None:

@@ -31,6 +31,8 @@ class Tuning:
     patience: tuple[int, int] = (15, 50)
     """The steps that an attempt may take without getting nearer."""
     rough_patience: tuple[int, int] = (50, 120)
+    descent_steps: int = 120
+    """After so many, a rough attempt hands in its next success, so that others can build on it."""
     overspend: float = 2.0
     """Gentle moves cost up to so many times what they do once the plan is calmed."""
     calming_shares: tuple[float, ...] = (0.5, 0.1, 0.001)
@@ -69,7 +71,7 @@ class Tuning:
     calming_share: float = 0.12
     """Of a time limit, at its end: no more vehicles are sought, and moves get smaller."""
     share_after_bound: float = 0.5
-    """The bound is tightened once the easy vehicles are saved, and in time to end a run early."""
+    """The bound is tightened when the search stalls, or with this share of the time left."""
     bound_share: float = 0.1
     reserve_factor: float = 1.5
     """The last schedule step gets so many times the seconds of the first bound."""
