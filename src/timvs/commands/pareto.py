@@ -71,8 +71,9 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     algorithm = partial(method, most_points=settings.tim_vs_pareto_points)
     with Progress() as progress:
         for finding in findings(algorithm, replace(job, meter=None), observer):
-            front = finding or front
-            sizes = [found.figures.vehicles for found in front.points] or [0]
+            if not (front := finding or front).points:
+                continue
+            sizes = [found.figures.vehicles for found in front.points]
             text = f"{len(front.points)} points, from {max(sizes)} to {min(sizes)} vehicles"
             text = f"1 point, with {sizes[0]} vehicles" if len(front.points) == 1 else text
             progress.show(f"{job.clock.elapsed:6.1f} s  {text}", is_news=text != shown)

@@ -31,6 +31,10 @@ class Ladder:
         """From the smallest that is known to the largest that is allowed."""
         return range(min(self.rungs), min(self.top, self.instance.fleet.limit) + 1)
 
+    @property
+    def cheapest(self) -> Found:
+        return min(self.rungs.values(), key=lambda found: found.figures.cost)
+
     def front(self) -> Front:
         return Front([self.rungs[size] for size in self.sizes[::-1] if size in self.rungs], [])
 

@@ -1,10 +1,10 @@
-"""The smallest fleet first, and then size after size from both ends."""
+"""The cheapest plan and the smallest fleet first, and then size after size from both ends."""
 
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import count
+from itertools import count, cycle
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.exact.main import check_size, prover
@@ -22,7 +22,7 @@ from timvs.support.clock import Clock
 from timvs.support.worker import Worker, messages
 
 _SHARE, _SHARE_BEFORE_PROOF = 0.95, 0.3
-_SMALLEST_SHARE = 0.35
+_CHEAPEST_SHARE, _SMALLEST_SHARE = 0.25, 0.2
 _PASSES, _PASSES_IN_A_LIMIT = 1, 2
 _SECONDS_BETWEEN_FRONTS = 1  # each is sent whole
 
@@ -63,14 +63,19 @@ def _first_ladder(job: Job) -> Ladder:
 def _search(job: Job, ladder: Ladder, clock: Clock) -> Iterator[None]:
     """It pauses whenever the ladder may have changed."""
     yield
-    smallest = replace(_for(job, counts_vehicles=True), clock=clock.share(_SMALLEST_SHARE))
-    for finding in search(smallest):
+    priced = _for(job, counts_vehicles=False)
+    for finding in search(replace(priced, clock=clock.share(_CHEAPEST_SHARE))):
+        if isinstance(finding, Plan):
+            ladder.add(finding)
+            yield
+    counted, start = _for(job, counts_vehicles=True), job.input_plan and ladder.cheapest.plan
+    for finding in search(replace(counted, input_plan=start, clock=clock.share(_SMALLEST_SHARE))):
         if isinstance(finding, Plan):
             ladder.add(finding)
             yield
         else:
             ladder.least = int(finding.value)
-    yield from _climb(_for(job, counts_vehicles=False), ladder, clock)
+    yield from _climb(priced, ladder, clock)
 
 
 def _climb(job: Job, ladder: Ladder, clock: Clock) -> Iterator[None]:
@@ -100,11 +105,16 @@ def _climb(job: Job, ladder: Ladder, clock: Clock) -> Iterator[None]:
 
 
 def _turns(ladder: Ladder, passes: int) -> Iterator[tuple[int, int, int]]:
-    """The size of each climber, and the turns that are left. Each pass tries one vehicle less."""
+    """The size of each climber, and the turns that are left. Each pass tries one vehicle less.
+
+    The sizes below the cheapest come last for both, since their plans take longest to improve.
+    """
     for passes_left in range(passes, 0, -1):
-        sizes = range(max(ladder.sizes.start - 1, ladder.least), ladder.sizes.stop)
-        for done, (down, up) in enumerate(zip(sizes[::-1], sizes, strict=True)):
-            yield down, min(up + 1, sizes[-1]), passes_left * len(sizes) - done
+        sizes, cheapest = ladder.sizes, ladder.cheapest.figures.vehicles
+        downs = range(sizes.stop - 1, max(sizes.start - 1, ladder.least) - 1, -1)
+        ups = cycle(sorted(sizes, key=lambda size: size <= cheapest) or downs)
+        for done, down in enumerate(downs):
+            yield down, next(ups), passes_left * len(downs) - done
 
 
 def _serve(job: Job) -> Iterator[list[Plan]]:
