@@ -15,6 +15,7 @@ from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
 
 _ENDLESS = math.inf, math.inf
+_LAST_SECONDS = 0.3  # too few for a round and its check
 
 
 def search(job: Job, start: Plan) -> Iterator[Plan | Bound]:
@@ -97,7 +98,7 @@ class _Run:
         """While there is time, until so many rounds gain nothing notable, or so many in all."""
         patience, most = stall
         count, last_gain, (excess, cost) = 0, 0, self.day.rank(self.crew.best)
-        while self.job.clock.left > reserve + TUNING.round_seconds:
+        while self.job.clock.left > reserve + _LAST_SECONDS:
             if count >= min(last_gain + patience, most):
                 return
             yield

@@ -58,11 +58,11 @@ class Tuning:
     """The work for lower cost after a failure to save, where cost counts and where it does not."""
 
     # Rounds
-    round_seconds: float = 0.4
-    round_work: int = 4_000_000
+    round_seconds: float = 0.15
+    round_work: int = 1_200_000
     """About as long. A unit of work is what a step takes for one link."""
     step_work: int = 3000
-    trips_per_round: int = 10_000
+    trips_per_round: int = 2000
     """A round grows by its length for each so many trips, since fusing takes longer too."""
     saving_rounds: tuple[int, int] = (15, 80)
     """Without a time limit: so many rounds that gain nothing notable, or so many in all."""
