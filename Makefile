@@ -11,7 +11,7 @@ test:
 
 # The main steps, on the lowest versions that pyproject.toml allows. LOWEST_TESTS=tests runs all.
 LOWEST_TESTS := tests/test_promises.py tests/prepare/test_prepare.py tests/prepare/test_examples.py \
-	tests/models/test_solver.py tests/batch/test_cluster.py
+	tests/models/test_solver.py tests/batch/test_cluster.py tests/gtfs/test_planned.py
 test-lowest:
 	$(PYTHON) scripts/lowest.py -m pytest -q -n auto $(LOWEST_TESTS)
 

@@ -60,7 +60,8 @@ def _exceptions(services: Words, dates: Ints, types: Ints) -> pd.DataFrame:
 def _beside(given: Table, others: Words, rows: pd.DataFrame) -> Table:
     """New rows, after those of the other services and in all of the file's columns."""
     kept = _frame(given.take(given.positions("service_id", others) >= 0))
-    return Table.of(dict(pd.concat([kept, rows.astype(object)]).fillna("").items()))
+    both = pd.concat([kept, rows.astype(object)])
+    return Table.of({name: np.where(cells.isna(), "", cells) for name, cells in both.items()})
 
 
 def _frame(table: Table) -> pd.DataFrame:
