@@ -39,7 +39,8 @@ def search(job: Job) -> Iterator[Plan | Bound]:
         for plan in repeated:
             team.add(plan)
         # A whole day takes long to finish, so that is done and timed before its search.
-        stopping = Stopping(clock.share(0 if repeated else _SHARE_BEFORE_BOUND), team)
+        has_gained = any(goal.admits(job.instance.figures(plan)) for plan in repeated)
+        stopping = Stopping(clock.share(0 if has_gained else _SHARE_BEFORE_BOUND), team)
         yield from pursue(goal, bounds, team, stopping)
         polishing, reserve = Clock(), 0.0
         for plan in polish(goal, bounds, team):

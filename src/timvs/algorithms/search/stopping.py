@@ -55,4 +55,4 @@ class Stopping:
         if self.clock.limit is None:
             return False
         to_finish = self._round_seconds * _STEPS_TO_FINISH / self.team.steps_per_round
-        return self.clock.left <= self._round_seconds + min(to_finish, self.clock.limit / 8)
+        return self.clock.left <= self._round_seconds + min(to_finish, self.clock.limit / 2)
