@@ -16,7 +16,7 @@ from timvs.support.arrays import Ints, Mask, repeats
 from timvs.support.clock import Clock
 
 _ERROR, _ROUNDS, _STEPS = 0.25, 6, 40
-_DOUBT = 1.0  # vehicles that one step may displace, for each thousand trips and at least
+_DOUBT = 0.5  # vehicles that one step may displace, for each thousand trips and at least
 _NOISE = 0.1
 _MOST_FORKS = 8
 _LAST_REACHES = (30, 300, 3000)  # in temperatures

@@ -30,7 +30,7 @@ class Tuning:
     coldest_count: float = 2e-5  # of a vehicle: the count's bound errs by a hundredth of one
     count_share: float = 0.4  # of the time
     surcharge: float = 20  # times a vehicle's cost, where their number comes first
-    part: tuple[int, int] = (80, 400)  # trips: fewer gain little, and more take long
+    part: tuple[int, int] = (160, 700)  # trips: fewer gain little, and more take long
     first_dives: tuple[int, ...] = (0, 0, 1, 2)  # vehicles beyond the bound, until one succeeds
 
 
