@@ -8,7 +8,7 @@ import pytest
 from support.solving import best_and_bound
 from support.tiny_fleets import rigid, with_fleets
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.fleets.front import proven_front
+from timvs.algorithms.fleets.front import proven_front, searched_front
 from timvs.algorithms.fleets.main import exact, search
 from timvs.algorithms.fleets.quest import Quest
 from timvs.algorithms.rigid import scope
@@ -101,6 +101,15 @@ def test_the_proven_front_is_the_whole_front(seed):
     figures = [checked(case.instance, found.plan) for found in front.points]
     assert [(f.travel_time, job.goal.vehicle_objective(f)) for f in figures] == case.front()
     assert front.is_complete
+
+
+def test_a_routed_front_is_the_optimum():
+    cases = [c for c in map(rigid, range(16)) if c.values and not (c.through or c.shift_cost)]
+    assert cases
+    for case in cases:
+        *_, front = searched_front(job := case.job(), 10)
+        [found] = front.points
+        assert job.goal.objectives(checked(case.instance, found.plan)) == case.optimum()
 
 
 def test_the_search_for_rigid_trips_goes_on_from_trips_that_have_moved(monkeypatch):
