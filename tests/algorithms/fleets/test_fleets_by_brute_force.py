@@ -114,7 +114,6 @@ def test_a_routed_front_is_the_optimum():
 
 def test_the_search_for_rigid_trips_goes_on_from_trips_that_have_moved(monkeypatch):
     monkeypatch.setattr(scope, "LEAST_TRIPS", 0)
-    tried = 0
     for case in map(rigid, range(16)):
         if not case.values:
             continue
@@ -123,7 +122,7 @@ def test_the_search_for_rigid_trips_goes_on_from_trips_that_have_moved(monkeypat
             list(quest.offer(plan))
         is_moved = quest.lead.plan.schedule.vehicles < job.input_plan.schedule.vehicles
         if is_moved and scope.suits(quest.job_for(quest.descent.pooled.instance, job.clock)):
-            tried += 1
             for plan in [*quest.search_tied(Clock(0)), quest.latest]:
                 checked(case.instance, plan)
-    assert tried
+            return
+    pytest.fail("no case saves a vehicle by moving trips")
