@@ -28,7 +28,8 @@ _IDLE_COLOUR, _DEPOT_COLOUR = "#c3c9d0", "#7b5cb8"
 _FAINT_COLOUR, _TRIP_COLOUR = "#e4e7eb", "#8db8dc"  # in the overview
 _LEAST_ROWS, _PANEL_ROWS = 8, 40
 _MOST_NAMED_VEHICLES, _MOST_NAMED_TRIPS = 1000, 4000
-_MOST_NAMED_FEED_TRIPS = 1000  # a whole day leaves a bar little room, and the search pays for time
+# A feed's whole day leaves a bar little room, and its time limit pays for each panel.
+_MOST_NAMED_FEED_VEHICLES, _MOST_NAMED_FEED_TRIPS = 2 * _PANEL_ROWS, 1000
 _KEY_LETTERS, _MOST_KEY_ROWS = 165, 9
 _NAME_LETTERS, _NAME_POINTS, _LABEL_LETTERS, _LABEL_POINTS = 20, 7, 14, 6
 # In inches: a row, and the room around a panel for names, clock, title and key.
@@ -39,8 +40,9 @@ _NARROW_LEFT, _LETTER = 0.7, 0.064
 def is_overview(comparison: Comparison) -> bool:
     """Whether there is too much for a chart in which each vehicle has a name."""
     fleet = max(len(day.duties) for _, day in _sides(comparison))
-    most_trips = _MOST_NAMED_FEED_TRIPS if comparison.feed else _MOST_NAMED_TRIPS
-    return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > most_trips
+    if comparison.feed:
+        return fleet > _MOST_NAMED_FEED_VEHICLES or len(comparison.trips) > _MOST_NAMED_FEED_TRIPS
+    return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > _MOST_NAMED_TRIPS
 
 
 def plot_days(comparison: Comparison) -> Axes:
