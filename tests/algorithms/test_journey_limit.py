@@ -131,7 +131,7 @@ def test_a_budget_is_met_within_the_limit():
     job = job_of(TOWN, tim_vs_budget=budget)
     figures = explored(job, 5, until=bool).figures
     assert figures.cost <= budget
-    assert figures.journey_time <= job.meter.input_time
+    assert figures.journey_time <= job.meter().input_time
 
 
 @pytest.mark.usefixtures("brief_search")

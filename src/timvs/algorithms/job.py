@@ -18,8 +18,9 @@ from timvs.support.clock import Clock
 class Job:
     """`input_plan` is the input timetable with its best schedule, if that timetable is feasible.
 
-    It may have more vehicles than the fleet's limit. `meter` states the journey time of the
-    result; only under a limit on it does the instance measure that of every plan.
+    It may have more vehicles than the fleet's limit. `meter` gives what states the journey time
+    of the result; only under a limit on it does the instance measure that of every plan. Its first
+    call loads Numba, so it is made while the algorithm's process starts.
     """
 
     instance: Instance
@@ -32,7 +33,7 @@ class Job:
     start: str = "INPUT"
     start_schedule: Schedule | None = None
     max_rounds: int = 100
-    meter: JourneyMeter | None = None
+    meter: Callable[[], JourneyMeter | None] | None = None
 
     @property
     def steps(self) -> Steps:
@@ -45,7 +46,7 @@ class Job:
 
     def outcome(self, plan: Plan, steps: Sequence[Step], bound: float | None) -> Outcome:
         """The result of a run whose last step is the plan."""
-        figures, meter = steps[-1].figures, self.meter
+        figures, meter = steps[-1].figures, self.meter() if self.meter else None
         of_input = self.instance.figures(self.input_plan) if self.input_plan else None
         if meter is not None:
             figures = meter.stated(figures, plan.times)

@@ -28,14 +28,20 @@ class Observer:
 
 
 def findings(
-    algorithm: Callable[[Job], Iterator[Any]], job: Job, observer: Observer
+    algorithm: Callable[[Job], Iterator[Any]],
+    job: Job,
+    observer: Observer,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Iterator[Any]:
     """What the algorithm yields until it ends, time is up or the observer has had enough.
 
-    While it has nothing new, None comes a few times a second.
+    While it has nothing new, None comes a few times a second. `meanwhile` is called once, while
+    its process starts.
     """
     has_found = False
     with Worker(algorithm, job) as worker:
+        if meanwhile:
+            meanwhile()
         while not job.clock.expired and not observer.wants_to_stop():
             try:
                 item = worker.receive(min(_POLL_SECONDS, job.clock.left))
@@ -121,7 +127,7 @@ def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goa
     if follows_goal:
         record.bound = job.goal.trivial_bound(job.instance)
         show(record.take(job.valid_input_plan))
-    for finding in findings(algorithm, replace(job, meter=None), observer):
+    for finding in findings(algorithm, replace(job, meter=None), observer, job.meter):
         show(record.take(finding))
     if record.plan is None and not follows_goal and record.take(job.valid_input_plan):
         log.warning("The run ended before its first plan; the input timetable stands in.")

@@ -70,7 +70,7 @@ def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     front, shown = Front(_fallback(job), []), ""
     algorithm = partial(method, most_points=settings.tim_vs_pareto_points)
     with Progress() as progress:
-        for finding in findings(algorithm, replace(job, meter=None), observer):
+        for finding in findings(algorithm, replace(job, meter=None), observer, job.meter):
             if not (front := finding or front).points:
                 continue
             sizes = [found.figures.vehicles for found in front.points]

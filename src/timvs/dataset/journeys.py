@@ -24,12 +24,17 @@ _SECONDS_PER_BYTE = 1e-7
 
 
 def read_meter(inputs: Inputs) -> JourneyMeter | None:
+    journeys = read_journeys(inputs)
+    return None if journeys is None else JourneyMeter.of(journeys)
+
+
+def read_journeys(inputs: Inputs) -> Journeys | None:
     """None where there is no figure to state. If the user could expect one, a warning says why."""
     if not _od_file(inputs).exists() or not _has_stops(inputs):
         return None
     limit = inputs.dataset.settings(RunSettings).tim_vs_time_limit or 0
     try:
-        return _meter(inputs, max(_ALLOWED_SECONDS, _ALLOWED_SHARE * limit))
+        return _journeys(inputs, max(_ALLOWED_SECONDS, _ALLOWED_SHARE * limit))
     except InputError as error:
         log.warning("Journey time is not stated. %s", error)
         return None
@@ -43,7 +48,7 @@ def require_meter(inputs: Inputs) -> JourneyMeter | None:
         raise InputError(f"{place(events)} has no column with the events' stops. {way_out}")
     if not _od_file(inputs).exists():
         raise InputError(f"{place(_od_file(inputs))}, the demand, is missing. {way_out}")
-    if (meter := _meter(inputs, math.inf)) is None:
+    if (meter := JourneyMeter.of(_journeys(inputs, math.inf))) is None:
         log.warning(
             "tim_vs_journey_slack limits nothing: the trips serve no passenger of %s.",
             place(_od_file(inputs)),
@@ -51,7 +56,7 @@ def require_meter(inputs: Inputs) -> JourneyMeter | None:
     return meter
 
 
-def _meter(inputs: Inputs, allowed_seconds: float) -> JourneyMeter | None:
+def _journeys(inputs: Inputs, allowed_seconds: float) -> Journeys:
     path = _od_file(inputs)
     with reading(path):
         seconds = _SECONDS_PER_BYTE * path.stat().st_size
@@ -61,7 +66,7 @@ def _meter(inputs: Inputs, allowed_seconds: float) -> JourneyMeter | None:
     pairs = Pairs(demand.origin, demand.destination, demand.passengers)
     journeys = Journeys.of(inputs.network, inputs.trips, pairs, _habits(inputs))
     _check_time(path, seconds + LEAST_ROUTINGS * routing_seconds(journeys), allowed_seconds)
-    return JourneyMeter.of(journeys)
+    return journeys
 
 
 def _check_time(path: Path, seconds: float, allowed: float) -> None:

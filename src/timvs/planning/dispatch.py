@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import cache
 
 from timvs.algorithms.alternate import alternate, sequential
 from timvs.algorithms.baseline import check_input, input_plan
@@ -12,9 +13,10 @@ from timvs.algorithms.journey_meter import JourneyMeter, routing_seconds
 from timvs.algorithms.search.main import search
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.journeys import read_meter, require_meter
+from timvs.dataset.journeys import read_journeys, require_meter
 from timvs.dataset.stored_plan import read_start_schedule
 from timvs.problem.goal import Goal
+from timvs.problem.journeys import Journeys
 from timvs.problem.outcome import Outcome
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.run import RunSettings
@@ -33,7 +35,7 @@ def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
     if not follows_goal:
         if planning.tim_vs_journey_slack is not None:
             log.warning("%s ignores tim_vs_journey_slack; search and exact keep it.", name)
-        job = _measured(job, read_meter(inputs))
+        job = _measured(job, read_journeys(inputs))
     return supervise(algorithm, job, observer, follows_goal=follows_goal)
 
 
@@ -56,12 +58,13 @@ def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
         travel_time = instance.network.travel_time(instance.input_times)
         goal = replace(goal, travel_limit=_with_slack(travel_time, travel_slack))
 
-    meter = None
+    journeys, meter = None, None
     if journey_slack is not None and (meter := require_meter(inputs)):
         instance = replace(instance, journeys=meter)
         goal = replace(goal, journey_limit=_with_slack(meter.input_time, journey_slack))
+        journeys = meter.router.journeys
     elif journey_slack is None and follows_goal:
-        meter = read_meter(inputs)
+        journeys = read_journeys(inputs)
 
     from_schedule = planning.tim_vs_start == "SCHEDULE" and planning.tim_vs_algorithm in (
         "alternate",
@@ -79,19 +82,22 @@ def make_job(inputs: Inputs, clock: Clock, *, follows_goal: bool) -> Job:
         start_schedule=read_start_schedule(inputs) if from_schedule else None,
         max_rounds=planning.tim_vs_max_iterations,
     )
-    return _measured(job, meter)
+    return _measured(job, journeys, meter)
 
 
 def _with_slack(value: float, percent: float) -> float:
     return value + abs(value) * percent / 100
 
 
-def _measured(job: Job, meter: JourneyMeter | None) -> Job:
+def _measured(job: Job, journeys: Journeys | None, meter: JourneyMeter | None = None) -> Job:
     """The job with a meter for its result, and with less time by what that will take."""
-    if meter is None or job.clock.limit is None:
-        return replace(job, meter=meter)
-    limit = max(job.clock.limit - routing_seconds(meter.router.journeys), 0)
-    return replace(job, meter=meter, clock=replace(job.clock, limit=limit))
+    if journeys is None:
+        return job
+    job = replace(job, meter=cache(lambda: meter or JourneyMeter.of(journeys)))
+    if job.clock.limit is None:
+        return job
+    limit = max(job.clock.limit - routing_seconds(journeys), 0)
+    return replace(job, clock=replace(job.clock, limit=limit))
 
 
 def _algorithm(name: str, inputs: Inputs) -> Algorithm:
