@@ -158,9 +158,11 @@ def test_the_front_is_what_each_saved_bus_takes(plan):
     assert (right.get_ylabel(), list(right.lines[0].get_ydata())) == ("vehicles", [2, 1])
 
 
-@pytest.mark.parametrize("limit", ["_MOST_NAMED_FEED_TRIPS", "_MOST_NAMED_FEED_VEHICLES"])
-def test_what_is_abridged_says_so(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(gantt, limit, 1)
+@pytest.mark.parametrize(
+    ("limit", "most"), [("_MOST_NAMED_FEED_TRIPS", 4), ("_MOST_NAMED_FEED_VEHICLES", 2)]
+)
+def test_what_is_abridged_says_so(tmp_path, monkeypatch, limit, most):
+    monkeypatch.setattr(gantt, limit, most)
     monkeypatch.setattr(listings, "_MOST_MOVED", 1)
     monkeypatch.setattr(strips, "_MOST_LISTED_TRIPS", 4)
     comparison = comparison_of(planned(tmp_path, feed_of(*TRIPS), {"out": -60, "late": 120}))
