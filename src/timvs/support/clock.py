@@ -27,3 +27,7 @@ class Clock:
     def share(self, fraction: float) -> "Clock":
         """A clock that starts now, with a part of the time that is left."""
         return Clock(None if self.limit is None else fraction * self.left)
+
+    def leaving(self, seconds: float) -> "Clock":
+        """A clock that starts now, and runs out so many seconds before this one."""
+        return Clock(None if self.limit is None else max(self.left - seconds, 0.0))
