@@ -89,9 +89,9 @@ def test_in_a_browser(report, tmp_path):
         assert ask("document.scripts.length + performance.getEntriesByType('resource').length") == 0
         assert ask("headlines.getBoundingClientRect().bottom < innerHeight")
         assert NAME in browser.find_element("id", "lines").text
-        assert "8:29" not in browser.find_element("id", "duties").text
+        assert "8:29" not in browser.find_element("id", "vehicles").text
         browser.find_element("tag name", "summary").click()
-        assert "8:29" in browser.find_element("id", "duties").text
+        assert "8:29" in browser.find_element("id", "vehicles").text
         for width in (1280, 500):
             browser.set_window_size(width, 800)
             assert ask("document.documentElement.scrollWidth <= innerWidth")

@@ -51,7 +51,7 @@ def test_the_number_under_way_is_that_of_a_count(pairs):
 def test_a_city_in_use_is_drawn_with_few_corners_and_its_true_peak(comparison):
     start = np.random.default_rng(0).integers(0, 86400, 20_000)
     spans = Spans(0 * start, start, start + 1800)
-    day = replace(comparison.result, duties=spans, service=spans)
+    day = replace(comparison.result, blocks=spans, service=spans)
     corners = lines_of(plot_in_use(replace(comparison, result=day)))["result: in use"]
     assert len(corners) <= 2002
     assert max(count for _, count in corners) == spans.under_way()[1].max()
@@ -64,8 +64,8 @@ def test_the_chart_has_trips_empty_runs_and_idle_time(comparison):
     day = Day.of(instance, instance.input_times, [np.array([0, 3])], Figures(0, 1, 0))
     axes = Figure().add_subplot()
     assert plot_day(day, comparison, axes=axes) is axes
-    duties, empty_runs, trips = map(bars_of, axes.collections[:3])
-    assert duties == [(29400, 34260)]
+    blocks, empty_runs, trips = map(bars_of, axes.collections[:3])
+    assert blocks == [(29400, 34260)]
     assert empty_runs == [(30660, 31740)]
     assert trips == [(29400, 30660), (33000, 34260)]
     assert day.idle_seconds == 33000 - 31740

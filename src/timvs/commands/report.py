@@ -28,6 +28,7 @@ from timvs.report.day import Day
 from timvs.report.front import Moves
 from timvs.report.page import PAGE, report_files
 from timvs.report.passengers import Passengers
+from timvs.report.section import Section
 from timvs.report.wording import Wording, tidy
 from timvs.settings.goal import PlanningSettings
 from timvs.support.arrays import Ints
@@ -86,7 +87,13 @@ def compare(
         ],
         passengers=_passengers(inputs, stored.times),
         feed=_publication(feed, instance) if feed else None,
+        sections=[*filter(None, _sections(inputs, stored))],
     )
+
+
+def _sections(inputs: Inputs, stored: StoredPlan) -> list[Section | None]:
+    """The further sections in the order of the page; None where a plan has nothing for one."""
+    return []
 
 
 def _as_published(instance: Instance, feed: Feed | None) -> Instance:
@@ -174,7 +181,7 @@ def _feed_words(feed: Feed) -> Wording:
     words = Wording(
         *(feed.stop_names, feed.line_names, feed.line_ids.by_number, feed.trip_names.tolist()),
         line="route",
-        duty="block",
+        block="block",
         input="best for the published times",
         result="plan",
     )

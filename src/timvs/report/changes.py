@@ -15,7 +15,7 @@ def plot_in_use(comparison: Comparison, axes: Axes | None = None) -> Axes:
     """Vehicles between their first departure and last arrival, and the result's on a trip."""
     axes, words = canvas.axes_or_new(axes), comparison.words
     for label, colour, day in comparison.days:
-        [line] = axes.plot(*_stairs(day.duties), color=colour, label=f"{label}: in use")
+        [line] = axes.plot(*_stairs(day.blocks), color=colour, label=f"{label}: in use")
         if comparison.feed and day is comparison.feed.operator:
             line.set(linestyle="--", zorder=2.1)  # it often runs along another
     axes.fill_between(

@@ -16,6 +16,7 @@ from timvs.report import canvas
 from timvs.report.day import Day
 from timvs.report.front import Moves
 from timvs.report.passengers import Passengers
+from timvs.report.section import Section
 from timvs.report.wording import Wording, natural_order
 from timvs.support.arrays import Ints
 
@@ -67,6 +68,7 @@ class Comparison:
     homes: Sequence[Home] = ()
     passengers: Passengers | None = None
     feed: Publication | None = None
+    sections: Sequence[Section] = ()
 
     @property
     def days(self) -> list[tuple[str, str, Day]]:

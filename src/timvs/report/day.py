@@ -41,7 +41,7 @@ class Day:
     """`served`, `trips` and `service` have a row for each trip served, vehicle by vehicle, and
     `served` has its position in the instance.
 
-    A duty lasts from a vehicle's first departure to its last arrival. `names` has a vehicle's
+    A block lasts from a vehicle's first departure to its last arrival. `names` has a vehicle's
     name, and `fleet` the position of its fleet, where that is known.
     """
 
@@ -52,7 +52,7 @@ class Day:
     service: Spans
     empty_runs: Spans
     depot_runs: Spans
-    duties: Spans
+    blocks: Spans
     names: Sequence[str]
     fleet: Ints | None = None
 
@@ -71,26 +71,26 @@ class Day:
         empty_runs = Spans(before.vehicle, before.end, before.end + drives)[drives > 0]
 
         firsts = np.searchsorted(vehicle, vehicles)
-        duties = Spans(vehicles, service.start[firsts], np.maximum.reduceat(service.end, firsts))
+        blocks = Spans(vehicles, service.start[firsts], np.maximum.reduceat(service.end, firsts))
         names = [str(number + 1) for number in range(len(routes))]
-        return cls(figures, times, served, trips, service, empty_runs, duties[:0], duties, names)
+        return cls(figures, times, served, trips, service, empty_runs, blocks[:0], blocks, names)
 
     def housed(self, fleet_of: Ints, seconds: Floats) -> Self:
         """With each trip's fleet, and the runs from and to the depot by fleet and trip."""
-        duties, (firsts, lasts) = self.duties, self.ends
+        blocks, (firsts, lasts) = self.blocks, self.ends
         fleet = fleet_of[firsts]
         runs = np.array([seconds[0, fleet, firsts], seconds[1, fleet, lasts]])
         out, back = np.nan_to_num(runs, posinf=0).astype(np.int64)
         spans = Spans.join(
-            Spans(duties.vehicle, duties.start - out, duties.start)[out > 0],
-            Spans(duties.vehicle, duties.end, duties.end + back)[back > 0],
+            Spans(blocks.vehicle, blocks.start - out, blocks.start)[out > 0],
+            Spans(blocks.vehicle, blocks.end, blocks.end + back)[back > 0],
         )
         return replace(self, depot_runs=spans, fleet=fleet)
 
     @cached_property
     def bounds(self) -> Ints:
         """The row at which each vehicle's trips start, and then the number of rows."""
-        return np.searchsorted(self.service.vehicle, np.arange(len(self.duties) + 1))
+        return np.searchsorted(self.service.vehicle, np.arange(len(self.blocks) + 1))
 
     @property
     def ends(self) -> tuple[Ints, Ints]:
@@ -106,7 +106,7 @@ class Day:
 
     @property
     def idle_seconds(self) -> int:
-        return self.duties.seconds - self.service.seconds - self.empty_runs.seconds
+        return self.blocks.seconds - self.service.seconds - self.empty_runs.seconds
 
     @property
     def line_changes(self) -> int:

@@ -39,7 +39,7 @@ _NARROW_LEFT, _LETTER = 0.7, 0.064
 
 def is_overview(comparison: Comparison) -> bool:
     """Whether there is too much for a chart in which each vehicle has a name."""
-    fleet = max(len(day.duties) for _, day in _sides(comparison))
+    fleet = max(len(day.blocks) for _, day in _sides(comparison))
     if comparison.feed:
         return fleet > _MOST_NAMED_FEED_VEHICLES or len(comparison.trips) > _MOST_NAMED_FEED_TRIPS
     return fleet > _MOST_NAMED_VEHICLES or len(comparison.trips) > _MOST_NAMED_TRIPS
@@ -51,7 +51,7 @@ def plot_days(comparison: Comparison) -> Axes:
     """
     sides, overview = _sides(comparison), is_overview(comparison)
     key, columns = _key(comparison, by_line=not overview)
-    fleet = max(1, *(len(day.duties) for _, day in sides))
+    fleet = max(1, *(len(day.blocks) for _, day in sides))
     panels = 1 if overview else math.ceil(fleet / _PANEL_ROWS)
     rows = math.ceil(fleet / panels)
     margin = _NARROW_LEFT if overview else _room_for_names(comparison)
@@ -65,7 +65,7 @@ def plot_days(comparison: Comparison) -> Axes:
     for panel in range(panels):
         bottom = (panels - 1 - panel) * pitch + _BELOW
         for column, (label, day) in enumerate(sides):
-            if panel and panel * rows >= len(day.duties):
+            if panel and panel * rows >= len(day.blocks):
                 continue
             left = column * _WIDTH / len(sides) + margin
             axes = figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, high / height))
@@ -79,19 +79,19 @@ def plot_day(
     day: Day, comparison: Comparison, vehicles: range | None = None, axes: Axes | None = None
 ) -> Axes:
     """A named row for each of some vehicles, with its trips in the colours of their lines."""
-    axes, vehicles = canvas.axes_or_new(axes), vehicles or range(max(len(day.duties), 1))
+    axes, vehicles = canvas.axes_or_new(axes), vehicles or range(max(len(day.blocks), 1))
     canvas.show_clock(axes, *comparison.hours)
     axes.set(ylim=(vehicles.stop - 0.4, vehicles.start - 0.6), yticks=[])
-    duties, empty_runs, depot_runs = (
+    blocks, empty_runs, depot_runs = (
         spans[np.isin(spans.vehicle, vehicles)]
-        for spans in (day.duties, day.empty_runs, day.depot_runs)
+        for spans in (day.blocks, day.empty_runs, day.depot_runs)
     )
     is_shown = np.isin(day.service.vehicle, vehicles)
     service, lines = day.service[is_shown], day.trips.line[is_shown].tolist()
     labels = {line: _line_label(comparison.words, line) for line in set(lines)}
     colours = np.array([_line_colour(comparison, line) for line in lines])
 
-    _bars(axes, {_IDLE_COLOUR: duties}, 0.16)
+    _bars(axes, {_IDLE_COLOUR: blocks}, 0.16)
     _bars(axes, {canvas.INK: empty_runs}, 0.36)
     _bars(axes, {colour: service[colours == colour] for colour in np.unique(colours)}, 0.8)
     _bars(axes, {_DEPOT_COLOUR: depot_runs}, 0.36)
@@ -101,7 +101,7 @@ def plot_day(
     _write_in(axes, service, [labels[line] for line in lines])
 
     beside = axes.get_yaxis_transform() + ScaledTranslation(-0.05, 0, axes.figure.dpi_scale_trans)
-    for vehicle in duties.vehicle.tolist():
+    for vehicle in blocks.vehicle.tolist():
         name = _row_name(comparison, day, vehicle)
         axes.text(0, vehicle, name, transform=beside, ha="right", va="center", size=_NAME_POINTS)
     return axes
@@ -111,11 +111,11 @@ def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes)
     """A hairline for each vehicle. It is an image also in vector formats, which stay small."""
     canvas.show_clock(axes, *comparison.hours)
     axes.set_ylim(vehicles.stop - 0.5, -0.5)
-    canvas.show_numbers(axes.yaxis, f"{comparison.words.duty}s, by first departure", whole=True)
+    canvas.show_numbers(axes.yaxis, f"{comparison.words.block}s, by first departure", whole=True)
     axes.grid(axis="y", visible=False)
     is_moved = _is_moved(comparison, day)
     for spans, colour in (
-        (day.duties, _FAINT_COLOUR),
+        (day.blocks, _FAINT_COLOUR),
         (day.service[~is_moved], _TRIP_COLOUR),
         (day.empty_runs, canvas.INK),
         (day.depot_runs, _DEPOT_COLOUR),
@@ -127,8 +127,8 @@ def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes)
 
 def size_of(day: Day, words: Wording) -> str:
     """An operator may have more blocks than vehicles."""
-    fleet, duties = day.figures.vehicles, len(day.duties)
-    return words.fleet(fleet) + (f" in {counted(duties, words.duty)}" if duties != fleet else "")
+    fleet, blocks = day.figures.vehicles, len(day.blocks)
+    return words.fleet(fleet) + (f" in {counted(blocks, words.block)}" if blocks != fleet else "")
 
 
 def _sides(comparison: Comparison) -> list[tuple[str, Day]]:
@@ -142,7 +142,7 @@ def _is_moved(comparison: Comparison, day: Day) -> Mask:
 
 
 def _room_for_names(comparison: Comparison) -> float:
-    rows = ((day, row) for _, day in _sides(comparison) for row in range(len(day.duties)))
+    rows = ((day, row) for _, day in _sides(comparison) for row in range(len(day.blocks)))
     letters = max((len(_row_name(comparison, day, row)) for day, row in rows), default=0)
     return min(_LEFT, _RIGHT + _LETTER * letters)
 

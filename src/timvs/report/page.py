@@ -60,6 +60,7 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
             line_colours=canvas.LINE_COLOURS,
             images=images,
             version=__version__,
+            **{key: value for each in comparison.sections for key, value in each.values.items()},
         )
     )
 
@@ -86,6 +87,7 @@ def _plots(comparison: Comparison) -> dict[str, Callable[[], Axes] | None]:
         "travel-time": partial(plot_travel_time, comparison) if comparison.travel_times() else None,
         "objectives": over_the_run if steps and not comparison.feed else None,
         "front": trade_off if front else None,
+        **{name: draw for each in comparison.sections for name, draw in each.plots.items()},
     }
 
 

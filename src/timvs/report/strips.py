@@ -65,7 +65,7 @@ def is_abridged(comparison: Comparison) -> bool:
 def listed_vehicles(comparison: Comparison) -> Mask:
     """Those of the result whose trips the page lists. One with a moved trip comes first."""
     day = comparison.result
-    has_moves = np.isin(range(len(day.duties)), day.service.vehicle[comparison.shifts(day) != 0])
+    has_moves = np.isin(range(len(day.blocks)), day.service.vehicle[comparison.shifts(day) != 0])
     order = np.argsort(~has_moves, kind="stable")
     return (np.diff(day.bounds)[order].cumsum() <= _MOST_LISTED_TRIPS)[order.argsort()]
 
@@ -93,7 +93,7 @@ def _notes(comparison: Comparison, day: Day) -> Iterator[str]:
 def _bars(comparison: Comparison, day: Day, scale: Scale) -> list[list[Bar]]:
     """A name that does not fit is left out: cut short, it would pass for another."""
     bars: list[list[Bar]] = [[] for _ in day.names]
-    for kind, spans in (("idle", day.duties), ("depot", day.depot_runs), ("empty", day.empty_runs)):
+    for kind, spans in (("idle", day.blocks), ("depot", day.depot_runs), ("empty", day.empty_runs)):
         for vehicle, left, width in scale.bars(spans):
             bars[vehicle].append(Bar(kind, left, width))
     looks = {

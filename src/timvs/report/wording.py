@@ -13,7 +13,7 @@ _UNRULY = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 class Wording:
     """Stops and lines are named by their ids, and trips, if at all, by their positions.
 
-    `duty` is the word for one vehicle's day.
+    `block` is the word for one vehicle's day.
     """
 
     stop_names: Mapping[int, str] = field(default_factory=dict)
@@ -23,7 +23,7 @@ class Wording:
     vehicle: str = "vehicle"
     vehicles: str = "vehicles"
     line: str = "line"
-    duty: str = "vehicle"
+    block: str = "vehicle"
     input: str = "input"
     result: str = "result"
 
