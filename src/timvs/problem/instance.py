@@ -1,19 +1,22 @@
 """An instance of (TTVS1) or (TTVS2)."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from timvs.problem.constraints import Constraints, Reason, bounds_on_grid
+from timvs.problem.day_types import DayType, DayTypes, rule_on
 from timvs.problem.fleets import Fleet, Fleets
 from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.journeys import Gauge
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
+from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Legs, Trips, follow, on_board
 from timvs.support.arrays import Ints
 
@@ -25,6 +28,10 @@ class Instance:
     Where there are several `fleets`, `fleet` is all of them pooled, and so a relaxation.
     `shift_cost` is the price of a second by which a trip's departure moves. With `journeys`,
     the figures of every plan include its journey time.
+
+    With `day_types`, the trips are those of all dates, and a plan's schedule is one of the dated
+    trips. Whatever concerns vehicles is then asked of the `days`, with the `day_plans`.
+    `standing_cost` is what each vehicle of the fleet then costs, whether or not it runs.
     """
 
     network: Network
@@ -36,13 +43,33 @@ class Instance:
     shift_cost: float = 0.0
     fleets: Fleets | None = None
     journeys: Gauge | None = None
+    day_types: DayTypes = field(default_factory=DayTypes)
+    standing_cost: float = 0.0
+
+    @property
+    def days(self) -> Sequence["Instance"]:
+        """An instance for each day type; without day types, this one.
+
+        Each has the trips of its dates, but the whole network, so a timetable fits them all.
+        """
+        return self._days or (self,)
+
+    def day_plans(self, plan: Plan) -> list[Plan]:
+        """A plan for each of the `days`."""
+        if not self.day_types:
+            return [plan]
+        return [Plan(plan.times, schedule) for schedule in self.day_types.split(plan.schedule)]
+
+    def joined(self, schedules: Sequence[Schedule]) -> Schedule:
+        """The schedule that consists of one for each of the `days`."""
+        return self.day_types.join(schedules) if self.day_types else schedules[0]
 
     @cached_property
     def stated_constraints(self) -> Constraints:
         """As the files and guards give them, which is how a plan is checked."""
-        through = self._as_constraints(self.links.through, Reason.THROUGH)
+        through = (day._as_constraints(day.links.through, Reason.THROUGH) for day in self.days)
         guarded = timetable_constraints(self.network, self.trips, self.guards)
-        return Constraints.join(guarded, through)
+        return Constraints.join(guarded, *through)
 
     @cached_property
     def constraints(self) -> Constraints:
@@ -129,6 +156,8 @@ class Instance:
         return math.fsum(parts[np.isfinite(parts) & (parts != 0)].tolist())
 
     def cost_of(self, plan: Plan) -> float:
+        if self.day_types:
+            return self.figures(plan).cost
         schedule = plan.schedule
         ends = schedule.first_trips, schedule.last_trips
         return self.cost(plan.times, self.links_of(schedule), *ends, schedule.fleet_of)
@@ -137,8 +166,48 @@ class Instance:
         return None if self.journeys is None else self.journeys.time(times)
 
     def figures(self, plan: Plan) -> Figures:
+        if self.day_types:
+            return self.over_all_dates([*map(Instance.figures, self.days, self.day_plans(plan))])
         travel_time, vehicles = self.network.travel_time(plan.times), plan.schedule.vehicles
         return Figures(travel_time, vehicles, self.cost_of(plan), self.journey_time(plan.times))
+
+    def over_all_dates(self, of_days: Sequence[Figures]) -> Figures:
+        """The figures of a plan, from those of its day types.
+
+        The fleet is the most vehicles of any date. The cost is the mean of the dates' costs, plus
+        the cost of a vehicle for each one of the fleet, which is paid for being there.
+        """
+        counts = self.day_types.date_counts
+        vehicles = np.array([figures.vehicles for figures in of_days])
+        fleet, dates = int(vehicles.max()), int(counts.sum())
+        cost = math.fsum(counts * [figures.cost for figures in of_days]) / dates
+        return replace(
+            of_days[0],
+            vehicles=fleet,
+            cost=cost + fleet * self.standing_cost,
+            mean_vehicles=int(counts @ vehicles) / dates,
+        )
+
+    @cached_property
+    def _days(self) -> tuple["Instance", ...]:
+        return tuple(map(self._on, self.day_types))
+
+    def _on(self, day_type: DayType) -> "Instance":
+        rule, trips, fleets = self.links, day_type.trips, self.fleets
+        assert isinstance(rule, DistanceLinks)
+        links = rule_on(rule, trips, day_type.own)
+        if fleets is not None:
+            columns = fleets.pull_out, fleets.pull_in, fleets.may_serve
+            pull_out, pull_in, may_serve = (matrix[:, trips] for matrix in columns)
+            fleets = replace(fleets, pull_out=pull_out, pull_in=pull_in, may_serve=may_serve)
+        return replace(
+            self,
+            trips=links.trips,
+            links=links,
+            fleet=self.fleet.on(trips).held_to(links.through),
+            fleets=None if fleets is None else fleets.held_to(links.through),
+            day_types=DayTypes(),
+        )
 
     def _as_constraints(self, links: Links, reason: Reason) -> Constraints:
         arrivals, departures = self.trips.last_event[links.tail], self.trips.first_event[links.head]

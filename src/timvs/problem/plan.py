@@ -70,6 +70,8 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """With day types, the schedule is one of the dated trips: see `Instance.day_plans`."""
+
     times: Ints
     schedule: Schedule
 
@@ -84,12 +86,15 @@ class Plan:
 class Figures:
     """What a plan is judged by. Travel time is in passenger-seconds. Journey time is in
     seconds, and None where it has not been measured.
+
+    With day types, `vehicles` is the most of any date, and `mean_vehicles` the mean of the dates.
     """
 
     travel_time: float
     vehicles: int
     cost: float
     journey_time: float | None = None
+    mean_vehicles: float | None = None
 
 
 class Found(NamedTuple):

@@ -1,0 +1,84 @@
+"""Day types: the dates of a feed, grouped by the trips that run on them.
+
+All day types share one timetable, and each has a vehicle schedule of its own. A trip on one day
+type is a *dated trip*. Dated trips are numbered day type by day type, and within each in the order
+of the trips, so that one `Schedule` over them holds the schedules of all day types.
+"""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from timvs.problem.plan import Schedule
+from timvs.problem.terminals import DistanceLinks, OwnLinks
+from timvs.problem.trips import NONE
+from timvs.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class DayType:
+    """The dates on which the same trips run, both in ascending order.
+
+    `trips` are positions among the trips of all dates. The operator's `own` links on these dates
+    refer to the day type's trips by their positions in `trips`.
+    """
+
+    dates: tuple[datetime.date, ...]
+    trips: Ints
+    own: OwnLinks
+
+    @property
+    def name(self) -> str:
+        """The first date, as YYYYMMDD."""
+        return f"{self.dates[0]:%Y%m%d}"
+
+
+class DayTypes(tuple[DayType, ...]):
+    """The day types of an instance, in the order of their first dates."""
+
+    @cached_property
+    def date_counts(self) -> Ints:
+        return np.array([len(day_type.dates) for day_type in self])
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each day type's share of all dates."""
+        return np.divide(self.date_counts, self.date_counts.sum())
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The first dated trip of each day type, and at the end the number of dated trips."""
+        return np.cumsum([0, *(len(day_type.trips) for day_type in self)])
+
+    def split(self, schedule: Schedule) -> list[Schedule]:
+        """Each day type's part of a schedule of the dated trips."""
+        successor, fleet_of = schedule.successor, schedule.fleet_of
+        return [
+            Schedule(
+                np.where(successor[start:end] == NONE, NONE, successor[start:end] - start),
+                None if fleet_of is None else fleet_of[start:end],
+            )
+            for start, end in pairwise(self.starts.tolist())
+        ]
+
+    def join(self, schedules: Sequence[Schedule]) -> Schedule:
+        """The schedule of the dated trips that consists of one for each day type."""
+        successors = [
+            np.where(schedule.successor == NONE, NONE, schedule.successor + start)
+            for schedule, start in zip(schedules, self.starts[:-1], strict=True)
+        ]
+        fleets = [schedule.fleet_of for schedule in schedules if schedule.fleet_of is not None]
+        has_fleets = len(fleets) == len(schedules)
+        return Schedule(np.concatenate(successors), np.concatenate(fleets) if has_fleets else None)
+
+
+def rule_on(rule: DistanceLinks, trips: Ints, own: OwnLinks) -> DistanceLinks:
+    """The same rule for some of its trips, with the operator's own links among those."""
+    if (kinds := rule.kinds) is not None:
+        kinds = replace(kinds, of_trip=kinds.of_trip[trips], run_empty=kinds.run_empty[trips])
+    waits = rule.layovers[trips]
+    return replace(rule, trips=rule.trips[trips], least_wait=waits, kinds=kinds, own=own)
