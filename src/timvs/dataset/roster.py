@@ -26,6 +26,7 @@ class Roster:
 
     entries: list[FleetEntry]
     setting: str | None = None
+    from_depot_file: bool = False
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -74,7 +75,7 @@ def read_roster(ways: Ways, stops: Names, lines: Names, running: Ints) -> Roster
     if path := files.get("tim_vs_fleets_file"):
         roster = Roster(read_fleets(path, stops, lines, running))
     elif (path := files.get("filename_depot_file")) and len(depots := read_depots(path)):
-        roster = Roster(fleets_of_depots(depots, ways.stops, settings))
+        roster = Roster(fleets_of_depots(depots, ways.stops, settings), from_depot_file=True)
     else:
         return _of_settings(dataset, settings)
     if (named := {*settings.vs_depot_index}) and named != {*roster.depots.tolist()}:

@@ -50,6 +50,9 @@ class VehicleSettings(Section):
     tim_vs_shift_cost: float = setting(
         0.0, _PRICE, "the cost of a second by which a trip's departure moves"
     )
+    tim_vs_running_cost: float = setting(
+        0.0, _PRICE, "the cost of a second from a trip's departure to its arrival"
+    )
     tim_vs_line_change_cost: float = setting(
         0.0, _COST, "the cost of a link between trips of different lines"
     )
