@@ -8,7 +8,6 @@ This file needs only the standard library, and starts on a Python that is too ol
 
 from __future__ import annotations
 
-import fcntl
 import hashlib
 import importlib.util
 import os
@@ -16,7 +15,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import NoReturn
+from typing import IO, NoReturn
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 FOLDER = CHECKOUT / ".venv"
@@ -27,8 +26,8 @@ _STAMP = FOLDER / "ready"
 _KERNELS_STAMP = FOLDER / "compiled"
 _LISTS = ("requirements.txt", "requirements-dev.txt")
 _NEEDED = (
-    *("highspy", "jinja2", "matplotlib", "numba", "numpy"),
-    *("pandas", "pylmcf", "pyomo", "scipy", "tqdm"),
+    *("filelock", "highspy", "jinja2", "matplotlib", "numba", "numpy", "pandas"),
+    *("platformdirs", "psutil", "pylmcf", "pyomo", "scipy", "tqdm"),
 )
 _OLDEST_PYTHON = (3, 11)
 
@@ -80,7 +79,7 @@ def _set_up(*, dev: bool) -> None:
             words = [str(word) for word in command]
             subprocess.run(words, check=True, stdout=sys.stderr, pass_fds=[lock.fileno()])
 
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        _wait_for(lock)
         if _is_ready(dev=dev):
             return
         print(f"Setting up the Python environment in {FOLDER} ...", file=sys.stderr)
@@ -96,7 +95,7 @@ def _set_up(*, dev: bool) -> None:
 
 
 def _compile_kernels() -> None:
-    """Fill Numba's cache, which goes by the sources' times, before any run's clock starts."""
+    """Compile all kernels whenever one has changed, so that no run has to wait for it."""
     sources = sorted((CHECKOUT / "src/timvs/kernels").rglob("*.py"))
     state = " ".join(f"{source.name}:{source.stat().st_mtime_ns}" for source in sources)
 
@@ -106,14 +105,22 @@ def _compile_kernels() -> None:
     if not sources or is_compiled() or not os.access(FOLDER, os.W_OK):
         return
     with _LOCK.open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        _wait_for(lock)
         if is_compiled():
             return
-        print("Compiling the kernels ...", file=sys.stderr)
         # A kernel that is broken must not keep the tests and the linter from saying why.
         command = [str(PYTHON), "-m", "timvs.kernels.compiled"]
         if subprocess.run(command, check=False, stdout=sys.stderr).returncode == 0:
             _KERNELS_STAMP.write_text(state)
+
+
+def _wait_for(lock: IO[str]) -> None:
+    """No library is installed yet, so this lock is the system's own."""
+    try:
+        import fcntl
+    except ImportError:
+        _fail(f'a checkout sets itself up only on Linux and macOS. Run: pip install "{CHECKOUT}"')
+    fcntl.flock(lock, fcntl.LOCK_EX)
 
 
 def _recent_python() -> str:

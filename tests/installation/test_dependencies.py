@@ -5,6 +5,7 @@ import runpy
 import sys
 import tomllib
 
+import pytest
 from packaging.requirements import Requirement
 
 from support.shared import CHECKOUT
@@ -14,8 +15,13 @@ NEEDED = [Requirement(line) for line in PROJECT["dependencies"]]
 ALLOWED = [*NEEDED, *map(Requirement, PROJECT["optional-dependencies"]["cluster"])]
 
 
-def versions(pins):
-    return dict(pin.split("==") for pin in pins if "==" in pin)
+def versions(pins, machine=None):
+    pinned = (Requirement(pin) for pin in pins if "==" in pin)
+    return {
+        pin.name: str(pin.specifier).removeprefix("==")
+        for pin in pinned
+        if not pin.marker or pin.marker.evaluate(machine)
+    }
 
 
 def imports(path):
@@ -38,9 +44,14 @@ def test_a_script_looks_for_all_that_is_needed():
     assert set(script["_NEEDED"]) == {requirement.name for requirement in NEEDED}
 
 
-def test_the_tested_and_the_lowest_versions_are_allowed():
+@pytest.mark.parametrize(
+    "system", [("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")]
+)
+def test_the_tested_and_the_lowest_versions_are_allowed(system):
+    machine = dict(zip(("sys_platform", "platform_machine"), system, strict=True))
     lines = [path.read_text() for path in CHECKOUT.glob("requirements*.txt")]
-    tested = versions("\n".join(lines).splitlines())
+    tested = versions("\n".join(lines).splitlines(), machine)
+    assert (tested["numba"] == "0.62.1") == (system == ("darwin", "x86_64"))
     lowest = versions(runpy.run_path(CHECKOUT / "scripts/lowest.py")["floors"](PROJECT))
     for requirement in ALLOWED:
         assert tested[requirement.name] in requirement.specifier

@@ -44,7 +44,7 @@ class ResultsFile:
         return results
 
     def rows(self) -> list[Row]:
-        return read_sheet(self.path, STATUS)
+        return read_sheet(self.path, STATUS) if self.path.exists() else []
 
     def add(self, row: Row, replaces: Callable[[Row], bool] = lambda old: False) -> None:
         """Put the row in the place of the first that it replaces, or else at the end."""

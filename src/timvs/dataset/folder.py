@@ -2,7 +2,6 @@
 
 import logging
 import os
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +12,7 @@ from timvs.settings.catalogue import NAMES, by_key, nearest
 from timvs.settings.paths import Paths
 from timvs.settings.run import RunSettings
 from timvs.settings.section import Config, Entry, Section
-from timvs.support.clock import Clock
+from timvs.support.clock import Clock, now
 from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
@@ -34,7 +33,7 @@ class Dataset:
     config: Config
     overrides: Mapping[str, str]
     paths: Paths
-    opened: float = field(default_factory=time.monotonic)
+    opened: float = field(default_factory=now)
 
     @classmethod
     def open(

@@ -1,9 +1,8 @@
 """Taking turns at a file or folder that several runs share."""
 
-import fcntl
-import os
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from timvs.support.files import writing
@@ -11,28 +10,23 @@ from timvs.support.files import writing
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Hold a folder, or a file (which is made if it is missing), until the block or process ends.
+    """Hold a folder or a file until the block or the process ends. The holder may replace the file.
 
-    The holder may replace the file, as its last act.
+    The lock is a hidden file in the folder or beside the file, which is there only meanwhile.
     """
+    with warnings.catch_warnings(action="ignore"):  # where the system has no locks, a file is one
+        import filelock  # only on demand: it is slow to load
+
+    lock_file = path / ".timvs.lock" if path.is_dir() else path.with_name(f".{path.name}.lock")
+    lock = filelock.FileLock(lock_file)
     with writing(path):
-        descriptor = _acquire(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
     try:
         yield
     finally:
-        os.close(descriptor)
-
-
-def _acquire(path: Path) -> int:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    while True:
-        descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR | os.O_CREAT, 0o666)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-            # While we waited, the last holder may have put another file in this one's place.
-            if os.path.samestat(os.fstat(descriptor), path.stat()):
-                return descriptor
-        except BaseException:
-            os.close(descriptor)
-            raise
-        os.close(descriptor)
+        # Only this kind of lock leaves its file. Whoever waits sees it go, and makes a new one.
+        if isinstance(lock, filelock.UnixFileLock):
+            with suppress(OSError):
+                lock_file.unlink()
+        lock.release()

@@ -8,7 +8,6 @@ and unlike `multiprocessing` it does not import the caller's script again.
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -18,6 +17,7 @@ from contextlib import suppress
 from enum import Enum
 from typing import IO, Any, Self
 
+from timvs.support.clock import clock_environment
 from timvs.support.errors import NoPlanError, TimvsError
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from timvs.support.worker import serve; serve()"
@@ -37,15 +37,15 @@ class Worker:
     """Runs `function(*arguments)`, which can read what is sent to it from `messages()`."""
 
     def __init__(self, function: Callable[..., Iterator[Any]], *arguments: Any) -> None:
-        nested = "TIMVS_WORKER" in os.environ
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"TIMVS_WORKER": "1", "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=not nested,  # Ctrl-C is for the caller alone
+            env=os.environ | clock_environment() | {"OPENBLAS_NUM_THREADS": "1"},
+            # Ctrl-C is for the caller alone. The first says so on POSIX, the second on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._end = os.kill if nested else os.killpg
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._received: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads = [
@@ -59,8 +59,7 @@ class Worker:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            self._end(self._process.pid, signal.SIGKILL)
+        _end_tree(self._process.pid)
         self._outbox.put(None)
         self._process.wait()
 
@@ -90,6 +89,19 @@ class Worker:
         self._received.put(WorkerLostError("the solving process died, perhaps for lack of memory."))
 
 
+def _end_tree(pid: int) -> None:
+    """End a process and all that it has started: its own workers, and solvers' programs."""
+    import psutil  # only on demand: most workers start none
+
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        with suppress(psutil.Error):
+            process.suspend()  # so that it starts no other meanwhile
+            for child in process.children():
+                _end_tree(child.pid)
+        process.kill()
+
+
 def messages() -> Iterator[Any]:
     """Inside a worker: what its owner sends."""
     while True:
@@ -99,10 +111,13 @@ def messages() -> Iterator[Any]:
 def serve() -> None:
     """The life of a worker's process. It ends when its owner does."""
     results = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    # Solvers print. And on Windows, loading a library hangs while standard input is being read.
+    for stream in (sys.stdin, sys.stdout):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream.fileno())
 
     def listen() -> None:
-        _forward(os.fdopen(os.dup(sys.stdin.fileno()), "rb"), _inbox)
+        _forward(orders, _inbox)
         os._exit(0)
 
     def report(item: object) -> None:
