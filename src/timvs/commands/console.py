@@ -37,10 +37,14 @@ def tabulated(rows: Sequence[Sequence[str]]) -> str:
 
 
 def show_warnings() -> None:
-    """Send the package's warnings to standard error."""
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(logging.Formatter("Warning: %(message)s"))
-    logging.getLogger("timvs").handlers = [handler]
+    """Send the package's warnings and notices to standard error."""
+    warnings, notices = logging.StreamHandler(sys.stderr), logging.StreamHandler(sys.stderr)
+    warnings.setFormatter(logging.Formatter("Warning: %(message)s"))
+    warnings.setLevel(logging.WARNING)
+    notices.addFilter(lambda record: record.levelno < logging.WARNING)
+    logger = logging.getLogger("timvs")
+    logger.handlers = [warnings, notices]
+    logger.setLevel(logging.INFO)
 
 
 class Progress:
