@@ -50,6 +50,7 @@ class Inputs:
             *(self.network, trips, links, fleets.pooled(vehicles.vs_number_vehicles), self.guards),
             counts_vehicles=vehicles.counts_vehicles,
             shift_cost=vehicles.tim_vs_shift_cost,
+            running_cost=vehicles.tim_vs_running_cost,
             fleets=fleets if len(fleets) > 1 else None,
         )
 

@@ -58,7 +58,7 @@ def outcome_files(
         render_config({**saved_settings(dataset), **(inputs.feed.saved if inputs.feed else {})}),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
-    if homes is not None:
+    if homes is not None and len(inputs.roster) > 1:
         fleets = homes.fleet[[route[0] for route in numbered(trips, times, routes)]]
         files[vehicle_fleets_path(dataset)] = render_vehicle_fleets(fleets)
     return files
@@ -84,7 +84,9 @@ def remove_stale_fleets(dataset: Dataset, written: Collection[Path]) -> None:
 
 
 def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
-    if (fleet_of := schedule.fleet_of) is None or inputs.instance.fleets is None:
+    """LinTim counts the runs from and to a depot of Depot.giv only if they have rows."""
+    fleet_of = schedule.fleet_of if len(inputs.roster) > 1 else np.zeros_like(schedule.successor)
+    if fleet_of is None or (len(inputs.roster) == 1 and not inputs.roster.from_depot_file):
         return None
     seconds = inputs.depot_runs.seconds[:, fleet_of, np.arange(len(fleet_of))]
     return Homes(inputs.roster.ids[fleet_of], *np.nan_to_num(seconds, posinf=0).astype(np.int64))

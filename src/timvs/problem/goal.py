@@ -85,6 +85,8 @@ class Goal:
         activities = instance.network.activities
         travel_time = math.fsum((activities.passengers * activities.lower).tolist())
         cost = instance.fleet.vehicle_cost + len(instance.trips) * instance.links.least_cost
+        if instance.running_cost:
+            cost += instance.running_cost * int(instance.least_durations.clip(max=0).sum())
         return self.objectives(Figures(travel_time, 1, cost))[0]
 
     def demands(self, instance: Instance) -> str:

@@ -26,8 +26,9 @@ class Instance:
     """`counts_vehicles` makes it (TTVS1), whose vehicle objective is vehicles and not cost.
 
     Where there are several `fleets`, `fleet` is all of them pooled, and so a relaxation.
-    `shift_cost` is the price of a second by which a trip's departure moves. With `journeys`,
-    the figures of every plan include its journey time.
+    `shift_cost` is the price of a second by which a trip's departure moves, and `running_cost`
+    that of a second from its departure to its arrival. With `journeys`, the figures of every plan
+    include its journey time.
 
     With `day_types`, the trips are those of all dates, and a plan's schedule is one of the dated
     trips. Whatever concerns vehicles is then asked of the `days`, with the `day_plans`.
@@ -45,6 +46,7 @@ class Instance:
     journeys: Gauge | None = None
     day_types: DayTypes = field(default_factory=DayTypes)
     standing_cost: float = 0.0
+    running_cost: float = 0.0
 
     @property
     def days(self) -> Sequence["Instance"]:
@@ -85,7 +87,7 @@ class Instance:
     @property
     def prices_times(self) -> bool:
         """Whether a schedule's cost depends on the timetable."""
-        return bool(self.shift_cost or self.links.waiting_cost)
+        return bool(self.shift_cost or self.running_cost or self.links.waiting_cost)
 
     @property
     def trades_times(self) -> bool:
@@ -136,6 +138,15 @@ class Instance:
         """The seconds by which each trip leaves later than in the input."""
         return times[self.trips.first_event] - self.input_times[self.trips.first_event]
 
+    def durations(self, times: Ints) -> Ints:
+        """The seconds from each trip's departure to its arrival."""
+        return times[self.trips.last_event] - times[self.trips.first_event]
+
+    def timetable_cost(self, times: Ints) -> float:
+        """The part of the cost that is the same for every schedule: shifts and running times."""
+        moving = self.shift_cost * np.abs(self.shifts(times)).sum()
+        return float(moving + self.running_cost * self.durations(times).sum())
+
     def cost(
         self, times: Ints, links: Links, firsts: Ints, lasts: Ints, fleet_of: Ints | None = None
     ) -> float:
@@ -151,8 +162,8 @@ class Instance:
             runs = np.append(
                 fleets.pull_out[fleet_of[firsts], firsts], fleets.pull_in[fleet_of[lasts], lasts]
             )
-        moves = [self.shift_cost * np.abs(self.shifts(times)).sum()]
-        parts = np.concatenate([vehicles, self.links.costs(links, times), runs, moves])
+        of_times = [self.timetable_cost(times)]
+        parts = np.concatenate([vehicles, self.links.costs(links, times), runs, of_times])
         return math.fsum(parts[np.isfinite(parts) & (parts != 0)].tolist())
 
     def cost_of(self, plan: Plan) -> float:
