@@ -141,6 +141,7 @@ def test_a_useless_fleet_and_a_line_without_trips_draw_warnings(shuttle, caplog)
     [
         ({"vs_depot_index": "[1,2]"}, "several fleets"),
         ({"tim_vs_shift_cost": 1}, "tim_vs_shift_cost"),
+        ({"tim_vs_running_cost": 1}, "tim_vs_running_cost"),
         ({"tim_vs_cost_model": "lintim"}, "tim_vs_waiting_cost"),
     ],
 )

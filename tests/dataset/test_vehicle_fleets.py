@@ -3,6 +3,7 @@
 import pytest
 
 from support.fleets import (
+    DEPOTS,
     FLEETS,
     TWO_FLEETS,
     TWO_FLEETS_COST,
@@ -36,6 +37,20 @@ def test_each_vehicle_begins_and_ends_at_its_fleets_negated_id(planned):
     summary = " ".join(succeed("tim-vs-evaluate", planned).out.split())
     assert "of fleet 7 (at most 1) 1 of fleet 20 (at most 5) 1" in summary
     assert statistics(planned)["tim_vs_cost"] == str(TWO_FLEETS_COST)
+
+
+def test_a_single_depot_of_lintims_has_its_rows_too(shuttle):
+    """It lies at stop 2, which is 540 s from either end of the line."""
+    (shuttle / DEPOTS).write_text("5; 1; 0; -1\n")
+    succeed("tim-vs", shuttle, tim_vs_algorithm="sequential")
+    cost, table = statistics(shuttle)["tim_vs_cost"], rows(shuttle / SCHEDULE)
+    for vehicle in {row[1] for row in table}:
+        first, *_, last = (row for row in table if row[1] == vehicle)
+        assert (first[3], first[6], int(first[11]) - int(first[7])) == ("EMPTY", "-5", 540)
+        assert (last[3], last[10], int(last[11]) - int(last[7])) == ("EMPTY", "-5", 540)
+    assert not (shuttle / VEHICLE_FLEETS).exists()
+    succeed("tim-vs-evaluate", shuttle)
+    assert statistics(shuttle)["tim_vs_cost"] == cost
 
 
 @needs_shared

@@ -22,6 +22,7 @@ class TinyFleets(Tiny):
 
     fleets: tuple = ()
     shift_cost: float = 0
+    running_cost: float = 0
     waiting_cost: float = 0
     line_change_cost: float = 0
     through: tuple | None = None
@@ -49,7 +50,9 @@ class TinyFleets(Tiny):
             np.array([np.isin(self.lines, own) for own in lines]),
         ).held_to(links.through)
         pooled = fleets.pooled(self.limit)
-        return replace(one, links=links, fleet=pooled, fleets=fleets, shift_cost=self.shift_cost)
+        prices = {"shift_cost": self.shift_cost, "running_cost": self.running_cost}
+        several = fleets if len(fleets) > 1 else None
+        return replace(one, links=links, fleet=pooled, fleets=several, **prices)
 
     @cached_property
     def schedules(self):
@@ -73,6 +76,7 @@ class TinyFleets(Tiny):
         """The travel time and vehicle objective of each plan with one of some timetables."""
         travel_times, values = self.travel_times(rows), set()
         moves = self.shift_cost * np.abs(rows - self.times)[:, ::2].sum(axis=1)
+        moves = moves + self.running_cost * (rows[:, 1::2] - rows[:, ::2]).sum(axis=1)
         for pairs, vehicles, cost in self.schedules:
             waits = sum(rows[:, 2 * h] - rows[:, 2 * t + 1] - self._drive(t, h) for t, h in pairs)
             own = cost + moves + self.waiting_cost * waits

@@ -14,6 +14,7 @@ from timvs.problem.links import LinkRule, Links
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
 from timvs.problem.terminals import DistanceLinks
+from timvs.problem.timetable_step import Terms
 from timvs.support import limits
 from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.clock import Clock
@@ -78,7 +79,16 @@ class Bounds:
     def cost(self) -> float:
         instance = self.steps.instance
         vehicles = instance.fleet.vehicle_cost * self.vehicles if self._by_terminals else -math.inf
-        return max(self._least_cost_of(self.cheapest), vehicles)
+        return max(self._least_cost_of(self.cheapest), vehicles) + self.running_cost
+
+    @cached_property
+    def running_cost(self) -> float:
+        """The least that any timetable pays for the trips' running times."""
+        instance, trips, times = self.steps.instance, self.steps.instance.trips, self.times
+        if instance.running_cost and (instance.legs.lower < instance.legs.upper).any():
+            running = Terms(trips.first_event, trips.last_event, np.ones(len(trips)))
+            times = self.steps.solve(replace(self.steps.problem(None, times), terms=running))
+        return instance.running_cost * int(instance.durations(times).sum())
 
     @cached_property
     def quickest(self) -> Ints:

@@ -30,6 +30,7 @@ def relaxed_bound(bounds: Bounds, goal: Goal, clock: Clock, usual_seconds: float
     from timvs.models.indexed import indexed_model
 
     model = indexed_model(instance, slots, bounds.times, goal)
+    model.cost.expr += bounds.running_cost
     counts = goal.vehicles_first and goal.counts_vehicles
     model.fleet.setlb(0 if counts else bounds.vehicles)
     # Only the value is wanted, and the simplex method is slow to find it in these models.

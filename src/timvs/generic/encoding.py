@@ -61,8 +61,10 @@ class Encoding:
         depot = np.append(fleet.vehicle_cost + fleet.pull_out, fleet.pull_in)
         costs = np.append(links.cost, depot[np.isfinite(depot)])
         matrix, bounds = self._schedule_rows()
+        trips, prices = instance.trips, np.full(len(instance.trips), instance.running_cost)
+        running = Terms(trips.first_event, trips.last_event, prices)  # only without passengers
         problem = GenericProblem(
-            c=Terms.travel_time(instance.network.activities).by_node(events),
+            c=Terms.join(Terms.travel_time(instance.network.activities), running).by_node(events),
             C=np.full(len(links), -1) if instance.counts_vehicles else costs,
             A=_differences(arcs.tail, arcs.head, events),
             U=arcs.length,

@@ -1,4 +1,4 @@
-"""The part of the cost that depends on the timetable: shifts and waiting."""
+"""The part of the cost that depends on the timetable: shifts, running times and waiting."""
 
 import numpy as np
 import pyomo.environ as pyo
@@ -23,6 +23,11 @@ def add_prices(model: Model, instance: Instance, reduction: Reduction) -> None:
     if instance.links.waiting_cost:
         _add_waiting(model, instance, reduction)
     model.cost.expr += dot(prices[0], model.moved) + dot(prices[1], model.idle)
+    if instance.running_cost:
+        trips = instance.trips
+        longer = dot(1, model.time, trips.last_event) - dot(1, model.time, trips.first_event)
+        seconds = longer + int(instance.durations(reduction.times).sum())
+        model.cost.expr += instance.running_cost * seconds
 
 
 def assign_prices(model: Model, instance: Instance, plan: Plan) -> None:

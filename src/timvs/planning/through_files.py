@@ -70,6 +70,7 @@ def check_statable(instance: Instance) -> None:
     obstacles = {
         "several fleets": instance.fleets is not None,
         "tim_vs_shift_cost beside passengers": instance.shift_cost and has_passengers,
+        "tim_vs_running_cost beside passengers": instance.running_cost and has_passengers,
         "tim_vs_waiting_cost (which tim_vs_cost_model=lintim sets)": instance.links.waiting_cost,
     }
     if found := [name for name, is_there in obstacles.items() if is_there]:

@@ -43,7 +43,7 @@ def cost_parts(comparison: Comparison) -> list[Part]:
     words, instance = comparison.words, comparison.instance
     labels = (
         *(words.vehicles.capitalize(), "Empty runs between trips", "Depot runs"),
-        *("Waiting", f"Changes of {words.line}", "Moving trips"),
+        *("Waiting", f"Changes of {words.line}", "Moving trips", "Running time"),
     )
     before = _costs(instance, comparison.input) if comparison.input else [None] * len(labels)
     parts = map(Part, labels, before, _costs(instance, comparison.result))
@@ -98,6 +98,7 @@ def _costs(instance: Instance, day: Day) -> list[float]:
         *(vehicles, links.cost, depot_runs[np.isfinite(depot_runs)], rule.waiting_cost * waits),
         rule.line_change_cost * (trips.line[links.tail] != trips.line[links.head]),
         instance.shift_cost * np.abs(instance.shifts(day.times)),
+        instance.running_cost * instance.durations(day.times),
     )
     return [float(part.sum()) for part in parts]
 

@@ -18,7 +18,7 @@ _MOST_COPIES = 40_000
 
 @dataclass(frozen=True, eq=False)
 class Copies(Rows):
-    """Ordered by trip and time. `cost` is that of moving the trip there."""
+    """Ordered by trip and time. `cost` is that of moving the trip there, and of running it."""
 
     trip: Ints
     departure: Ints
@@ -29,6 +29,7 @@ class Copies(Rows):
     def of(cls, instance: Instance, times: Ints, trip: Ints, shift: Ints) -> Self:
         trips = instance.trips[trip]
         cost = instance.shift_cost * np.abs(instance.shifts(times)[trip] + shift)
+        cost = cost + instance.running_cost * instance.durations(times)[trip]
         return cls(trip, times[trips.first_event] + shift, times[trips.last_event] + shift, cost)
 
 

@@ -210,6 +210,7 @@ class Router:
             plan.times, links[np.isin(links.tail, trips)], firsts, lasts, schedule.fleet_of
         )
         others = np.abs(np.delete(instance.shifts(plan.times), trips)).sum()
+        cost -= instance.running_cost * np.delete(instance.durations(plan.times), trips).sum()
         return cost - instance.shift_cost * others + self._surcharge * len(days)
 
 

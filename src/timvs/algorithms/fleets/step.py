@@ -186,7 +186,7 @@ def _modelled(descent: Descent, plan: Plan, effort: Effort, clock: Clock) -> Ite
     in_ring = may_close_cycle(links, times[trips.last_event] - times[trips.first_event])
     links = replace(links, cost=instance.links.costs(links, times))
     model = schedule_model(instance.fleet, fleets, links, in_ring)
-    moves = instance.shift_cost * float(abs(instance.shifts(times)).sum())
+    moves = instance.timetable_cost(times)
     for counts in (True, False)[not instance.counts_vehicles :]:
         set_goal(model, Goal(counts))
         answer = descent.steps.engine.solver(clock).solve(model)
