@@ -52,7 +52,7 @@ class Progress:
 
     def __init__(self) -> None:
         self._on_terminal = sys.stdout.isatty()
-        self._shown = False
+        self._width = 0
 
     def __enter__(self) -> "Progress":
         return self
@@ -60,12 +60,13 @@ class Progress:
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if self._shown:
+        if self._width:
             say()
 
     def show(self, text: str, *, is_news: bool = True) -> None:
         if self._on_terminal:
-            say(f"\r{text}\x1b[K", end="")
-            self._shown = True
+            # Spaces wipe the last line, since Windows's older console knows no escape codes.
+            say(f"\r{text.ljust(self._width)}", end="")
+            self._width = max(self._width, len(text))
         elif is_news:
             say(text)
