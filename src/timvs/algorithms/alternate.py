@@ -51,7 +51,7 @@ def better_timetable(steps: Steps, plan: Plan) -> Plan:
 def better_schedule(steps: Steps, plan: Plan) -> Plan:
     def objective(schedule: Schedule) -> float:
         return (
-            schedule.vehicles
+            steps.instance.vehicles(schedule)
             if steps.instance.counts_vehicles
             else steps.instance.cost_of(Plan(plan.times, schedule))
         )
@@ -63,6 +63,13 @@ def better_schedule(steps: Steps, plan: Plan) -> Plan:
 
 
 def within_fleet(instance: Instance, plan: Plan) -> Plan:
+    """The plan, if there are the vehicles for it on each of its days."""
+    for day, part in zip(instance.days, instance.day_plans(plan), strict=True):
+        _check_fleet(day, part)
+    return plan
+
+
+def _check_fleet(instance: Instance, plan: Plan) -> None:
     if instance.fleets is not None and not keeps_to_fleets(instance, plan.schedule):
         from timvs.algorithms.fleets.shortage import shortfall
 
@@ -77,4 +84,3 @@ def within_fleet(instance: Instance, plan: Plan) -> Plan:
             f"{instance.fleet.limit_name} = {instance.fleet.limit}. Raise that, or let "
             "tim_vs_algorithm=search look for a timetable that needs fewer."
         )
-    return plan

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from timvs.algorithms.dated_schedules import schedule_each_day
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.problem.explanation import describe_breach
 from timvs.problem.guards import Guards
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Plan
+from timvs.problem.plan import Plan, Schedule
+from timvs.support.arrays import Ints
 from timvs.support.errors import InputError
 
 
@@ -15,12 +17,19 @@ def input_plan(instance: Instance) -> Plan | None:
     """None if the input timetable is infeasible. It is a yardstick, so the kernels solve it."""
     if not instance.input_is_feasible:
         return None
-    steps, times = Steps(instance, Engine()), instance.input_times
+    return Plan(instance.input_times, quick_schedule_at(instance, instance.input_times))
+
+
+def quick_schedule_at(instance: Instance, times: Ints) -> Schedule:
+    """The best schedule for a timetable or, with several fleets, one that is found quickly."""
+    if instance.day_types:
+        return schedule_each_day(instance, times, lambda day: quick_schedule_at(day, times))
+    steps = Steps(instance, Engine())
     if instance.fleets is None:
-        return Plan(times, steps.best_schedule(times))
+        return steps.best_schedule(times)
     from timvs.algorithms.fleets.step import quick_schedule
 
-    return Plan(times, quick_schedule(steps, times))
+    return quick_schedule(steps, times)
 
 
 def check_input(instance: Instance, engine: Engine, source: str, *, has_slack: bool) -> None:

@@ -42,6 +42,7 @@ def run(dataset: Dataset) -> None:
             log.warning("The rollout is newer than the last apply, and is the original from now.")
             originals.forget()
         inputs = Inputs(_own_rollout(dataset))
+        inputs.refuse_several_dates("tim-vs-apply", "Take the plan from tim-vs-to-gtfs")
         plan = _feasible_plan(inputs, originals)
         files = _plan_files(dataset) | _distances_file(dataset) | _rollout_files(dataset, plan)
         originals.replace(files)

@@ -11,6 +11,7 @@ from timvs.support.files import write_files
 
 def run(dataset: Dataset) -> None:
     inputs, path = Inputs(dataset), dataset.target(dataset.paths.default_compatibilities_file)
+    inputs.refuse_several_dates("The target compatibilities", "Plan without it")
     rule = inputs.distance_links(inputs.trips)
     if (count := rule.count()) > limits.LINKS:
         raise InputError(

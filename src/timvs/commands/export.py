@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset.changed(tim_vs_algorithm="generic"))
+    inputs.refuse_several_dates("tim-vs-export", "Plan with tim-vs")
     check_statable(inputs.instance)
     check_size(inputs.instance)
     check_writable(result_paths(dataset))

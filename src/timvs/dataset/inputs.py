@@ -17,6 +17,7 @@ from timvs.lintim.names import Names
 from timvs.lintim.network import read_network
 from timvs.lintim.table import Table
 from timvs.lintim.trips import read_trips, warn_of_zero_length
+from timvs.problem.day_types import DayTypes
 from timvs.problem.distances import Distances
 from timvs.problem.guards import Guards
 from timvs.problem.instance import Instance
@@ -52,7 +53,22 @@ class Inputs:
             shift_cost=vehicles.tim_vs_shift_cost,
             running_cost=vehicles.tim_vs_running_cost,
             fleets=fleets if len(fleets) > 1 else None,
+            day_types=self.day_types,
+            standing_cost=vehicles.vs_vehicle_costs if self.day_types else 0.0,
         )
+
+    @property
+    def day_types(self) -> DayTypes:
+        """Those of a feed that was imported for several dates; else none."""
+        return getattr(self.feed, "day_types", DayTypes())
+
+    def refuse_several_dates(self, subject: str, remedy: str = "Leave it out") -> None:
+        """Raise if there are day types, which some setting or target cannot honour."""
+        if self.day_types:
+            raise InputError(
+                f"{subject} is for a single day, but the feed was imported for several dates. "
+                f"{remedy}, or import one day with tim_vs_gtfs_date=YYYYMMDD."
+            )
 
     @cached_property
     def network(self) -> Network:
@@ -145,6 +161,7 @@ class Inputs:
     def _links(self, trips: Trips) -> LinkRule:
         vehicles = self._vehicles
         if vehicles.tim_vs_given_compatibilities:
+            self.refuse_several_dates("tim_vs_given_compatibilities")
             given = given_links(self._compatibilities, trips, self._drives)
             file = self._compatibilities.path
             links: LinkRule = self.feed.seated(given, file) if self.feed else given

@@ -12,15 +12,19 @@ from timvs.lintim.schedule import Homes, numbered, render_schedule
 from timvs.lintim.statistics import render_objectives, render_statistics
 from timvs.lintim.timetable import render_timetable
 from timvs.lintim.vehicle_fleets import render_vehicle_fleets
+from timvs.problem.instance import Instance
 from timvs.problem.outcome import Outcome
-from timvs.problem.plan import Figures, Schedule
+from timvs.problem.plan import Figures, Plan, Schedule
+from timvs.problem.trips import Trips
 from timvs.settings.catalogue import PLAN_SECTIONS
 from timvs.settings.periodic import ChangeSettings
 from timvs.settings.problem import VehicleSettings
+from timvs.support.arrays import Ints
 from timvs.support.files import Content, write_files, writing
 from timvs.support.notation import format_value
 
 INPUT_KEYS = ("tim_vs_input_travel_time", "tim_vs_input_vehicles", "tim_vs_input_cost")
+MEAN_KEYS = ("tim_vs_mean_vehicles", "tim_vs_input_mean_vehicles")
 RUN_KEYS = ("tim_vs_status", "tim_vs_runtime", "tim_vs_bound")
 JOURNEY_KEYS = ("tim_vs_journey_time", "tim_vs_input_journey_time")
 
@@ -43,23 +47,32 @@ def outcome_files(
 ) -> dict[Path, Content]:
     """The content of each file. Another `dataset` gives other places and saved settings."""
     dataset, network, plan = dataset or inputs.dataset, inputs.network, outcome.plan
-    trips, times, homes = inputs.trips, plan.times, _homes(inputs, plan.schedule)
+    times, homes = plan.times, _homes(inputs, plan.schedule)
     layout = dataset.settings(VehicleSettings).tim_vs_schedule_format
     thesis_format = layout == "thesis" or (layout == "auto" and not network.has_upper_bounds)
-    routes = plan.schedule.routes()
+    trips, routes, circulations = _vehicles(inputs.instance, plan)
+    schedule = render_schedule(
+        network,
+        trips,
+        times,
+        routes,
+        thesis_format=thesis_format,
+        homes=homes,
+        circulations=circulations,
+    )
     previous = dataset.source(dataset.paths.default_statistic_file)
     contents = (
         render_timetable(network.events, times),
-        render_schedule(network, trips, times, routes, thesis_format=thesis_format, homes=homes),
+        schedule,
         render_objectives(outcome.steps),
         render_statistics(
-            previous, outcome_statistics(outcome), INPUT_KEYS + RUN_KEYS + JOURNEY_KEYS
+            previous, outcome_statistics(outcome), INPUT_KEYS + MEAN_KEYS + RUN_KEYS + JOURNEY_KEYS
         ),
         render_config({**saved_settings(dataset), **(inputs.feed.saved if inputs.feed else {})}),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
     if homes is not None and len(inputs.roster) > 1:
-        fleets = homes.fleet[[route[0] for route in numbered(trips, times, routes)]]
+        fleets = homes.fleet[[route[0] for route in routes]]
         files[vehicle_fleets_path(dataset)] = render_vehicle_fleets(fleets)
     return files
 
@@ -83,12 +96,27 @@ def remove_stale_fleets(dataset: Dataset, written: Collection[Path]) -> None:
             path.unlink(missing_ok=True)
 
 
+def _vehicles(instance: Instance, plan: Plan) -> tuple[Trips, list[Ints], Ints | None]:
+    """The trips that routes refer to, the routes in the order of their vehicles' numbers, and
+    each one's circulation. With day types, that is the name of its day type.
+    """
+    routes, types = plan.schedule.routes(), instance.day_types
+    if not types:
+        return instance.trips, numbered(instance.trips, plan.times, routes), None
+    trips, names = instance.trips[types.trips], np.array([int(each.name) for each in types])
+    dates = names[types.of_dated_trips]
+    routes = sorted(numbered(trips, plan.times, routes), key=lambda route: dates[route[0]])
+    return trips, routes, dates[[route[0] for route in routes]]
+
+
 def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
     """LinTim counts the runs from and to a depot of Depot.giv only if they have rows."""
     fleet_of = schedule.fleet_of if len(inputs.roster) > 1 else np.zeros_like(schedule.successor)
     if fleet_of is None or (len(inputs.roster) == 1 and not inputs.roster.from_depot_file):
         return None
-    seconds = inputs.depot_runs.seconds[:, fleet_of, np.arange(len(fleet_of))]
+    types = inputs.instance.day_types
+    trips = types.trips if types else np.arange(len(fleet_of))
+    seconds = inputs.depot_runs.seconds[:, fleet_of, trips]
     return Homes(inputs.roster.ids[fleet_of], *np.nan_to_num(seconds, posinf=0).astype(np.int64))
 
 
@@ -112,7 +140,8 @@ def plan_statistics(
         values |= zip(
             INPUT_KEYS, (of_input.travel_time, of_input.vehicles, of_input.cost), strict=True
         )
-    return values
+    means = figures.mean_vehicles, of_input.mean_vehicles if of_input else None
+    return values | {key: v for key, v in zip(MEAN_KEYS, means, strict=True) if v is not None}
 
 
 def journey_statistics(figures: Figures, of_input: float | None) -> dict[str, object]:

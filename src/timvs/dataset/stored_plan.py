@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +12,16 @@ from timvs.dataset.inputs import Inputs
 from timvs.lintim.schedule import ScheduleFile
 from timvs.lintim.timetable import read_timetable
 from timvs.lintim.vehicle_fleets import read_vehicle_fleets
+from timvs.problem.day_types import DayTypes
 from timvs.problem.evaluation import Evaluation, evaluate, fleet_faults, schedule_faults
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Schedule
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
+
+_OTHER_DATES = "The plan may be one for other dates; mend it, or run tim-vs again."
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,8 @@ class StoredPlan:
     """`routes` index the trips of `instance`, which include those of length zero.
 
     Without a timetable file, the times are the input's. `fleet_of` is as in a schedule, and None
-    also where the files do not give each vehicle a fleet.
+    also where the files do not give each vehicle a fleet. With day types, both are those of the
+    dated trips, and each of the `days` has its own.
     """
 
     instance: Instance
@@ -35,17 +40,32 @@ class StoredPlan:
     timetable_file: Path | None
     fleet_of: Ints | None = None
 
+    @cached_property
+    def days(self) -> list["StoredPlan"]:
+        """A plan for each of the instance's days."""
+        if not (types := self.instance.day_types):
+            return [self]
+        parts = self.instance.days, types.split_routes(self.routes), self.evaluation.days
+        return [
+            StoredPlan(day, self.times, routes, evaluation, self.timetable_file, fleet_of)
+            for day, routes, evaluation, fleet_of in zip(
+                *parts, types.split_values(self.fleet_of), strict=True
+            )
+        ]
+
 
 def read_plan(inputs: Inputs) -> StoredPlan:
     dataset, network = inputs.dataset, inputs.network
-    instance = inputs.instance_with(inputs.all_trips)
+    instance = inputs.instance if inputs.feed else inputs.instance_with(inputs.all_trips)
     schedule = _schedule_file(inputs)
     path = dataset.source(dataset.paths.default_timetable_file)
     times, faults = (
         read_timetable(path, network.events) if path.exists() else (instance.input_times, [])
     )
-    routes = schedule.routes()
-    fleet_of, strays = _fleet_of(inputs, schedule)
+    routes = (
+        _dated_routes(schedule, instance.day_types) if instance.day_types else schedule.routes()
+    )
+    fleet_of, strays = _fleet_of(inputs, schedule, routes)
     evaluation = evaluate(instance, times, routes, fleet_of)
     faults += [*schedule.faults(times), *strays, *evaluation.faults]
     evaluation, file = replace(evaluation, faults=tuple(faults)), path if path.exists() else None
@@ -68,7 +88,7 @@ def read_start_schedule(inputs: Inputs) -> Schedule:
         )
     schedule, (fleet_of, faults) = (
         Schedule.of_routes(len(inputs.trips), routes),
-        _fleet_of(inputs, file),
+        _fleet_of(inputs, file, file.routes()),
     )
     if fleet_of is not None:
         faults += fleet_faults(inputs.instance, routes, fleet_of := fleet_of[has_length])
@@ -88,15 +108,39 @@ def vehicle_fleets_file(dataset: Dataset) -> Path:
     return dataset.target(name) if is_output else dataset.root / name
 
 
-def _fleet_of(inputs: Inputs, file: ScheduleFile) -> tuple[Ints | None, list[str]]:
+def _dated_routes(file: ScheduleFile, types: DayTypes) -> list[Ints]:
+    """The routes as dated trips. A vehicle's circulation is the name of its day type."""
+    days, routes = {int(day_type.name): day for day, day_type in enumerate(types)}, []
+    for route, name, vehicle in zip(
+        file.routes(), file.circulations(), file.vehicles(), strict=True
+    ):
+        if (day := days.get(name)) is None:
+            raise InputError(
+                f"{vehicle.place}: the circulation {name} is not the first date of a day type, "
+                f"such as {types[0].name}. {_OTHER_DATES}"
+            )
+        if ((found := positions(types[day].trips, route)) < 0).any():
+            trip = file.trips.ids[route[found.argmin()]]
+            raise InputError(
+                f"{vehicle.place}: vehicle {vehicle.id} serves trip {trip}, which does not run "
+                f"on {name}. {_OTHER_DATES}"
+            )
+        routes.append(types.starts[day] + found)
+    return routes
+
+
+def _fleet_of(
+    inputs: Inputs, file: ScheduleFile, routes: list[Ints]
+) -> tuple[Ints | None, list[str]]:
     if len(inputs.roster) == 1:
         return None, []
     path = vehicle_fleets_file(inputs.dataset)
     fleets, faults = read_vehicle_fleets(path, file.vehicles(), inputs.roster.ids)
     if fleets is None:
         return None, faults
-    fleet_of = np.zeros(len(file.trips), dtype=np.int64)
-    for route, fleet in zip(file.routes(), fleets, strict=True):
+    types = inputs.day_types
+    fleet_of = np.zeros(len(types.trips if types else file.trips), dtype=np.int64)
+    for route, fleet in zip(routes, fleets, strict=True):
         fleet_of[route] = fleet
     return fleet_of, faults
 

@@ -143,7 +143,7 @@ SCHEDULE = Layout(
         *TRIPS.columns,
     ),
     _FROM_PLANNING,
-    10 * limits.TRIPS,
+    30 * limits.TRIPS,  # up to three rows for each trip of each day type
 )
 OBJECTIVES = Layout(
     (

@@ -43,9 +43,15 @@ def render_schedule(
     *,
     thesis_format: bool,
     homes: Homes | None = None,
+    circulations: Ints | None = None,
 ) -> Iterator[str]:
-    """With `homes`, LinTim's format has rows from and to the depots."""
-    routes, columns = numbered(trips, times, routes), trip_columns(network, trips, times)
+    """With `homes`, LinTim's format has rows from and to the depots.
+
+    Each vehicle is a circulation of its own, unless each route is given one. The vehicles are
+    then numbered in the order of the routes.
+    """
+    routes = numbered(trips, times, routes) if circulations is None else routes
+    columns = trip_columns(network, trips, times)
     if thesis_format:
         blocks = [columns[route] for route in routes]
     else:
@@ -57,7 +63,8 @@ def render_schedule(
     kinds = np.array(["EMPTY", "TRIP"])[(row + (homes is not None)) % 2]
     names = trips.ids[np.concatenate(routes)] if thesis_format else kinds
     cells = np.concatenate(blocks).T
-    return render_table(layouts.SCHEDULE.header, vehicle, vehicle, row, names, *cells)
+    circulation = vehicle if circulations is None else circulations[vehicle - 1]
+    return render_table(layouts.SCHEDULE.header, circulation, vehicle, row, names, *cells)
 
 
 def _with_depot_runs(rows: Ints, route: Ints, homes: Homes) -> Ints:
@@ -113,6 +120,10 @@ class ScheduleFile:
             Vehicle(int(rows["vehicle"][0]), rows.place(0), _depots_in(rows))
             for _, rows in self._serving
         ]
+
+    def circulations(self) -> list[int]:
+        """The circulations of the routes."""
+        return [int(rows["circulation"][0]) for _, rows in self._serving]
 
     def faults(self, times: Ints | None) -> Iterator[str]:
         """Where rows differ from what trips and timetable call for; without one, times aside."""

@@ -9,7 +9,6 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -54,16 +53,34 @@ class DayTypes(tuple[DayType, ...]):
         """The first dated trip of each day type, and at the end the number of dated trips."""
         return np.cumsum([0, *(len(day_type.trips) for day_type in self)])
 
+    @cached_property
+    def trips(self) -> Ints:
+        """The trip of each dated trip."""
+        return np.concatenate([day_type.trips for day_type in self])
+
+    @cached_property
+    def of_dated_trips(self) -> Ints:
+        """The day type of each dated trip."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    def split_routes(self, routes: Sequence[Ints]) -> list[list[Ints]]:
+        """Each day type's routes, from routes of dated trips."""
+        parts: list[list[Ints]] = [[] for _ in self]
+        for route in routes:
+            day = self.of_dated_trips[route[0]]
+            parts[day].append(route - self.starts[day])
+        return parts
+
+    def split_values(self, values: Ints | None) -> Sequence[Ints | None]:
+        """Each day type's part of an array over the dated trips, if there is one."""
+        return [None] * len(self) if values is None else np.split(values, self.starts[1:-1])
+
     def split(self, schedule: Schedule) -> list[Schedule]:
         """Each day type's part of a schedule of the dated trips."""
-        successor, fleet_of = schedule.successor, schedule.fleet_of
-        return [
-            Schedule(
-                np.where(successor[start:end] == NONE, NONE, successor[start:end] - start),
-                None if fleet_of is None else fleet_of[start:end],
-            )
-            for start, end in pairwise(self.starts.tolist())
-        ]
+        successor = schedule.successor
+        successor = np.where(successor == NONE, NONE, successor - self.starts[self.of_dated_trips])
+        parts = np.split(successor, self.starts[1:-1]), self.split_values(schedule.fleet_of)
+        return list(map(Schedule, *parts))
 
     def join(self, schedules: Sequence[Schedule]) -> Schedule:
         """The schedule of the dated trips that consists of one for each day type."""
@@ -77,8 +94,14 @@ class DayTypes(tuple[DayType, ...]):
 
 
 def rule_on(rule: DistanceLinks, trips: Ints, own: OwnLinks) -> DistanceLinks:
-    """The same rule for some of its trips, with the operator's own links among those."""
+    """The same rule for some of its trips, with the operator's own links among those.
+
+    It shares the matrices of the terminals, which can be large, with the rule for all trips.
+    """
     if (kinds := rule.kinds) is not None:
         kinds = replace(kinds, of_trip=kinds.of_trip[trips], run_empty=kinds.run_empty[trips])
     waits = rule.layovers[trips]
-    return replace(rule, trips=rule.trips[trips], least_wait=waits, kinds=kinds, own=own)
+    part = replace(rule, trips=rule.trips[trips], least_wait=waits, kinds=kinds, own=own)
+    whole = rule.terminals
+    vars(part)["terminals"] = whole._replace(source=whole.source[trips], target=whole.target[trips])
+    return part

@@ -16,8 +16,11 @@ _MOST_BREACHES = 1000
 
 @dataclass(frozen=True)
 class Evaluation:
+    """A plan's figures and faults. With day types, `days` has those of each one's schedule."""
+
     figures: Figures
     faults: tuple[str, ...]
+    days: tuple["Evaluation", ...] = ()
 
 
 def evaluate(
@@ -25,15 +28,31 @@ def evaluate(
 ) -> Evaluation:
     """The figures of a plan and all that it breaks. A trip of length zero may go unserved.
 
-    With several fleets, `fleet_of` has the position of each trip's.
+    With several fleets, `fleet_of` has the position of each trip's. With day types, the
+    routes and `fleet_of` are those of the dated trips, and a day type's fault names it.
     """
+    faults = list(_timetable_faults(instance, times))
+    if not (types := instance.day_types):
+        day = _evaluate_day(instance, times, routes, fleet_of)
+        return Evaluation(day.figures, (*faults, *day.faults))
+    parts = instance.days, types.split_routes(routes), types.split_values(fleet_of)
+    days = [_evaluate_day(day, times, own, fleets) for day, own, fleets in zip(*parts, strict=True)]
+    for day_type, day in zip(types, days, strict=True):
+        faults += [f"on {day_type.name}, {fault}" for fault in day.faults]
+    figures = instance.over_all_dates([day.figures for day in days])
+    return Evaluation(figures, tuple(faults), tuple(days))
+
+
+def _evaluate_day(
+    instance: Instance, times: Ints, routes: Sequence[Ints], fleet_of: Ints | None
+) -> Evaluation:
+    """The figures of one day's plan, and what its routes break under its timetable."""
     links = _links_of(instance, routes)
     links = links[links.exists]
     first_trips = _chained([route[:1] for route in routes])
     last_trips = _chained([route[-1:] for route in routes])
     cost = instance.cost(times, links, first_trips, last_trips, fleet_of)
     faults = [
-        *_timetable_faults(instance, times),
         *_link_faults(instance, times, links),
         *schedule_faults(instance, routes),
         *fleet_faults(instance, routes, fleet_of),
@@ -63,6 +82,8 @@ def schedule_faults(instance: Instance, routes: Sequence[Ints]) -> Iterator[str]
 
 def keeps_to_fleets(instance: Instance, schedule: Schedule) -> bool:
     """Whether there are the vehicles for a schedule."""
+    if instance.day_types:
+        return all(map(keeps_to_fleets, instance.days, instance.day_types.split(schedule)))
     faults = fleet_faults(instance, schedule.routes(), schedule.fleet_of)
     return schedule.vehicles <= instance.fleet.limit and not any(faults)
 

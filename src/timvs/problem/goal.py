@@ -72,8 +72,12 @@ class Goal:
         return (vehicles, travel_time) if self.budget is None else (travel_time, vehicles)
 
     def rank(self, figures: Figures) -> tuple[float, ...]:
-        """Less is better. Where both objectives tie, a cheaper or smaller fleet decides."""
-        values = *self.objectives(figures), figures.cost, figures.vehicles
+        """Less is better. Where both objectives tie, a cheaper or smaller fleet decides.
+
+        With day types, (TTVS1) minimises the mean of the dates' vehicles before their cost.
+        """
+        mean = [figures.mean_vehicles] if self.counts_vehicles and figures.mean_vehicles else []
+        values = *self.objectives(figures), *mean, figures.cost, figures.vehicles
         return tuple(significant(value) for value in values)
 
     def meets(self, figures: Figures, bound: float) -> bool:

@@ -18,7 +18,7 @@ from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
 from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Legs, Trips, follow, on_board
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,22 @@ class Instance:
     def joined(self, schedules: Sequence[Schedule]) -> Schedule:
         """The schedule that consists of one for each of the `days`."""
         return self.day_types.join(schedules) if self.day_types else schedules[0]
+
+    def vehicles(self, schedule: Schedule) -> int:
+        """The fleet that a schedule needs: with day types, the most vehicles of any date."""
+        if not self.day_types:
+            return schedule.vehicles
+        return int(
+            np.bincount(self.day_types.of_dated_trips[schedule.last_trips], minlength=1).max()
+        )
+
+    @cached_property
+    def trip_shares(self) -> Floats:
+        """The share of the dates on which each trip runs, and so what its costs count."""
+        if not (types := self.day_types):
+            return np.ones(len(self.trips))
+        counts = np.bincount(types.trips, types.date_counts[types.of_dated_trips], len(self.trips))
+        return np.divide(counts, types.date_counts.sum())
 
     @cached_property
     def stated_constraints(self) -> Constraints:
@@ -128,7 +144,12 @@ class Instance:
         return not self.constraints.broken_by(self.input_times).any()
 
     def links_of(self, schedule: Schedule) -> Links:
-        return self.links.between(*schedule.pairs)
+        """With day types, the links of one after those of another, between undated trips."""
+        if not (types := self.day_types):
+            return self.links.between(*schedule.pairs)
+        links = Links.join(*map(Instance.links_of, self.days, types.split(schedule)))
+        tails, heads = schedule.pairs
+        return replace(links, tail=types.trips[tails], head=types.trips[heads])
 
     def link_constraints(self, links: Links) -> Constraints:
         """Links as vehicle activities (§3.2)."""
