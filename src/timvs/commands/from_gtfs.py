@@ -1,4 +1,4 @@
-"""tim-vs-from-gtfs: a dataset of one day of a GTFS feed."""
+"""tim-vs-from-gtfs: a dataset of a GTFS feed."""
 
 from timvs.commands.console import say, say_written
 from timvs.commands.feed_words import describe_day

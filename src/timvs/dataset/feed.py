@@ -10,20 +10,23 @@ import numpy as np
 import pandas as pd
 
 from timvs.dataset.folder import Dataset
-from timvs.gtfs.blocks import SeatedLinks, most_at_once
+from timvs.gtfs.archive import Archive
+from timvs.gtfs.blocks import OperatorFleet, SeatedLinks, block_numbers, most_at_once
+from timvs.gtfs.day import ServiceDay, read_day
+from timvs.gtfs.modes import TAXI, mode_name
 from timvs.gtfs.network import numbers
 from timvs.gtfs.places import EmptyRuns
-from timvs.gtfs.record import REMAKE, Record
-from timvs.gtfs.standard import BUS
+from timvs.gtfs.record import REMAKE, Record, digest_of
 from timvs.lintim.names import Names
 from timvs.lintim.text import reading
+from timvs.problem.day_types import DayType, DayTypes
 from timvs.problem.distances import Distances
 from timvs.problem.guards import Guards, Margins
 from timvs.problem.links import GivenLinks, Links
 from timvs.problem.network import Network
 from timvs.problem.terminals import DistanceLinks, Kinds
 from timvs.problem.trips import Trips
-from timvs.settings.gtfs import FeedSettings
+from timvs.settings.gtfs import DateSpan, FeedSettings
 from timvs.settings.section import Entry
 from timvs.support.arrays import Ints, Mask, Words
 from timvs.support.errors import InputError, place
@@ -35,12 +38,14 @@ SOURCE_SETTINGS = ("tim_vs_gtfs_feed", "tim_vs_gtfs_empty_runs_file")
 class Feed:
     """The trips have the dataset's order, and trip i has the events 2i and 2i + 1, by position.
 
-    Stops and lines are referred to by the dataset's numbers.
+    Stops and lines are referred to by the dataset's numbers. The feed of one of the `days` has
+    its trips at some `rows` of the whole feed.
     """
 
     record: Record
     path: Path
     has_distances_file: bool = False
+    rows: Ints | None = None
 
     @cached_property
     def settings(self) -> FeedSettings:
@@ -54,7 +59,53 @@ class Feed:
 
     @property
     def date(self) -> datetime.date:
-        return datetime.date.fromisoformat(self.record.settings["tim_vs_gtfs_date"])
+        """The first that is planned."""
+        return datetime.date.fromordinal(self.record.days.dates[0])
+
+    @cached_property
+    def dates(self) -> tuple[datetime.date, ...]:
+        return tuple(map(datetime.date.fromordinal, self.record.days.dates.tolist()))
+
+    @property
+    def span(self) -> DateSpan:
+        return DateSpan.parse(self.record.settings["tim_vs_gtfs_date"])
+
+    @cached_property
+    def days(self) -> list["Feed"]:
+        """The feed of each day type, in the order of their first dates."""
+        if self.span.is_one_day:
+            return [self]
+        days = self.record.days
+        return [
+            replace(self, record=self.record.on(day_type), rows=days.on(day_type)[1])
+            for day_type in range(len(days))
+        ]
+
+    @property
+    def positions(self) -> Ints:
+        """Of these trips among those of all dates."""
+        return np.arange(len(self.record.trips)) if self.rows is None else self.rows
+
+    @cached_property
+    def day_types(self) -> DayTypes:
+        """There are none if a single day is planned."""
+        days = [] if self.span.is_one_day else self.days
+        return DayTypes(DayType(day.dates, day.positions, day.record.own_links) for day in days)
+
+    def service(self, *, all_columns: bool = False) -> ServiceDay:
+        """The same trips with all their halts, read anew from the import's copy of the feed."""
+        path, record = feed_copy(self.path), self.record
+        if not path.is_file() or digest_of(path.read_bytes()) != record.feed_digest:
+            raise InputError(
+                f"{place(path)}, the import's copy of the feed, is missing or changed. {REMAKE}"
+            )
+        archive = Archive.at(path)
+        service = read_day(
+            archive, self.span, all_columns=all_columns, as_format_1=record.format == 1
+        )
+        if not np.array_equal(service.trips.id, self.trip_names):
+            raise InputError(f"{place(self.path)} is from another version of timvs. {REMAKE}")
+        return service
 
     @cached_property
     def stop_numbers(self) -> Ints:
@@ -101,23 +152,40 @@ class Feed:
         return times[self.trips.first_event] - self.record.trips.start
 
     @cached_property
-    def operator_blocks(self) -> dict[str, Ints]:
-        """The trips of each block, in their order."""
-        blocks = self.record.trips.block
-        groups = pd.Series(blocks).groupby(blocks).indices
-        return {str(name): np.asarray(trips) for name, trips in groups.items() if name}
+    def operator_blocks(self) -> dict[int, Ints]:
+        """The trips of each of a day's blocks, in their order, by a number of the block."""
+        groups = pd.DataFrame({"block": self._blocks}).groupby("block").indices.values()
+        return {int(self._blocks[t[0]]): np.asarray(t) for t in groups if self._blocks[t[0]] >= 0}
 
-    @property
+    @cached_property
     def operator_vehicles(self) -> int | None:
-        trips = self.record.trips
-        return most_at_once(trips.block, trips.start, trips.end)
+        """The most blocks under way at once on any date, if every trip has one."""
+        if (self._blocks < 0).any():
+            return None
+        return max(
+            most_at_once(d._blocks, d.record.trips.start, d.record.trips.end) for d in self.days
+        )
+
+    @cached_property
+    def operator_fleets(self) -> list[OperatorFleet]:
+        """For each kind of vehicle that has trips on a day."""
+        routes, own, fleets = self.record.routes, self.record.trips, []
+        for kind in np.unique(routes.kind[own.route]).tolist():
+            trips = np.flatnonzero(routes.kind[own.route] == kind)
+            blocks, route = self._blocks[trips], own.route[trips[0]]
+            name = f"{routes.agency_name[route]} {mode_name(routes.mode[route])}".strip()
+            without = int(np.count_nonzero(blocks < 0))
+            vehicles = most_at_once(blocks, own.start[trips], own.end[trips])
+            is_known = 2 * without < len(trips)
+            fleets.append(OperatorFleet(kind, name, trips, vehicles if is_known else None, without))
+        return fleets
 
     @property
     def assumptions(self) -> list[str]:
         given, listed = self.settings, len(self.record.listed_runs)
         return [
             f"Empty runs are estimated: the straight line × {given.tim_vs_gtfs_detour:g}, at "
-            f"{given.tim_vs_gtfs_speed:g} km/h. Only buses run empty."
+            f"{given.tim_vs_gtfs_speed:g} km/h. {self._who_runs_empty}"
             + (f" {listed:,} have the times that you listed, for any mode." if listed else "")
             + " The dataset's distances file replaces those times." * self.has_distances_file,
             f"The layover is {given.tim_vs_gtfs_layover / 60:g} min or "
@@ -131,7 +199,7 @@ class Feed:
     @property
     def runs_empty(self) -> Mask:
         """The trips whose vehicles can get to another place, and so to a depot."""
-        return self.record.routes.mode[self.record.trips.route] == BUS
+        return self.record.routes.runs_empty[self.record.trips.route]
 
     @property
     def placed_stops(self) -> Ints:
@@ -143,14 +211,17 @@ class Feed:
         return self._empty_runs.distances(self._rows_of(stops), stops)
 
     def ruled(self, links: DistanceLinks) -> DistanceLinks:
-        """With the feed's layovers, kinds and own links."""
+        """With the feed's layovers, kinds and own links. Day types have the last for themselves."""
         record, rows = self.record, self._rows_of(links.distances.stops)
-        kinds = record.routes.kind[record.trips.route]
+        kinds, open_runs = (
+            record.routes.kind[record.trips.route],
+            self._empty_runs.open_to_all(rows),
+        )
         return replace(
             links,
             least_wait=np.maximum(record.trips.layover, links.least_wait),
-            kinds=Kinds(kinds, self.runs_empty, self._empty_runs.open_to_all(rows)),
-            own=record.own_links,
+            kinds=Kinds(kinds, self.runs_empty, open_runs, self.settings.tim_vs_gtfs_rail_gap),
+            own=record.own_links if self.span.is_one_day else None,
         )
 
     def seated(self, links: GivenLinks, path: Path) -> GivenLinks:
@@ -169,7 +240,7 @@ class Feed:
         return SeatedLinks(links.trips, kept, links.distances, seated)
 
     def guarded(self, guards: Guards, network: Network) -> Guards:
-        """With the feed's spacing and connections, less what an applied plan has used up."""
+        """With the feed's guards on all dates, less what an applied plan has used up."""
         shifts, events = self.shifts(network.events.times), self.trips.first_event
 
         def on_events(pairs: Margins) -> Margins:
@@ -178,12 +249,15 @@ class Feed:
 
         least_times = np.zeros(len(network.events), dtype=np.int64)
         least_times[events] = self.record.trips.lead
-        waits = self.record.connections
+        waits, twin = self.record.connections, self.record.trips.twin
+        later = np.flatnonzero(twin != np.arange(len(twin)))
+        alike = Margins.join(Margins(twin[later], later, np.zeros_like(later)), self.record.regular)
         return replace(
             guards,
             successions=on_events(self.record.successions),
             connections=on_events(waits) if len(waits) else None,
             least_times=least_times,
+            alike=on_events(alike) if len(alike) else None,
         )
 
     def check_match(self, network: Network, trips: Trips, path: Path) -> None:
@@ -199,6 +273,19 @@ class Feed:
                 f"{place(path)}: the trips or their drives are not those that {place(self.path)} "
                 f"describes. To change them, change the feed. {REMAKE}"
             )
+
+    @cached_property
+    def _blocks(self) -> Ints:
+        trips = self.record.trips
+        return block_numbers(self.record.routes.agency[trips.route], trips.block)
+
+    @property
+    def _who_runs_empty(self) -> str:
+        routes, gap = self.record.routes, self.settings.tim_vs_gtfs_rail_gap
+        road = "buses and taxis" if (routes.mode[routes.runs_empty] == TAXI).any() else "buses"
+        if gap is None:
+            return f"Only {road} run empty."
+        return f"Other modes than {road} run empty only in a gap of at least {gap / 60:g} min."
 
     @cached_property
     def _empty_runs(self) -> EmptyRuns:

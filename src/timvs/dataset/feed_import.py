@@ -58,10 +58,9 @@ def import_feed(dataset: Dataset) -> tuple[Feed, list[Path]]:
         Archive.at(named["tim_vs_gtfs_feed"]),
         dataset.target(dataset.paths.tim_vs_import_file),
     )
-    date = settings.tim_vs_gtfs_date
-    day = read_day(archive, date.toordinal() if date else None)
+    service = read_day(archive, settings.tim_vs_gtfs_date)
     copy = archive.zipped()
-    feed = Feed(Record.of(day, settings, named, digest_of(copy)), path)
+    feed = Feed(Record.of(service, settings, named, digest_of(copy)), path)
 
     # The record comes first: it is what tells an import, even half a one, from another dataset.
     files = {path: feed.record.render(), feed_copy(path): copy}

@@ -1,4 +1,4 @@
-"""An imported day in LinTim's tables: two events and one rigid drive for each trip."""
+"""An imported feed in LinTim's tables: two events and one rigid drive for each trip."""
 
 import re
 from collections.abc import Iterator

@@ -1,7 +1,9 @@
-"""One service day of a feed: its trips with their halts, each run of a frequency on its own."""
+"""The trips of a feed on the dates to plan, with their halts, and each run of a frequency."""
 
+import datetime
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,17 +17,27 @@ from timvs.gtfs.reader import overlong_row, read_table
 from timvs.gtfs.services import Calendar
 from timvs.gtfs.spans import spread
 from timvs.gtfs.table import Table, words
+from timvs.settings.gtfs import DateSpan
 from timvs.support import limits
-from timvs.support.arrays import Ints, Rows, Words
+from timvs.support.arrays import Ints, Mask, Rows, Words
 from timvs.support.errors import InputError, place
+
+_FEWER_DATES = "Plan fewer dates, with tim_vs_gtfs_date=FIRST..LAST."
+_FEWER_TRIPS = "Cut the feed down to one operator or mode."
 
 
 @dataclass(frozen=True, eq=False)
 class Runs(Rows):
-    """The day's trips, by start, end and id. `row` is the place of each in trips.txt."""
+    """The planned trips, by start, end and id.
+
+    `row` is the place of each in trips.txt, and `pattern` its id there, which differs for a run
+    of a frequency. `service` is its position in the calendar.
+    """
 
     id: Words
+    pattern: Words
     row: Ints
+    service: Ints
     route: Ints
     block: Words
     start: Ints
@@ -34,20 +46,49 @@ class Runs(Rows):
 
 @dataclass(frozen=True, eq=False)
 class ServiceDay:
-    """Halts are in the order of trips and of travel. `left_out` trips lack stops or times.
+    """One service day, or several that share a clock. A trip is there once for all its dates.
 
-    `stop_times` has the rows of all days.
+    `dates` are those with a planned trip, and `day_type` has the day type of each. `runs_on` has a
+    row for each day type, which marks its services. Halts are in the order of trips and of travel,
+    while `stop_times` has the rows of all the feed's trips. The rows of trips.txt that are
+    `untimed` or the operator's `empty_runs` run on these dates too, but are not planned.
     """
 
     archive: Archive
-    day: int
+    span: DateSpan
     calendar: Calendar
+    dates: Ints
+    day_type: Ints
+    runs_on: Mask
     stops: Stops
     routes: Routes
     trips: Runs
     halts: Halts
     stop_times: Table
-    left_out: int
+    untimed: Ints
+    empty_runs: Ints
+    on_call_count: int
+    inexact_run_count: int
+
+    @property
+    def day(self) -> int:
+        """The first date."""
+        return int(self.dates[0])
+
+    @cached_property
+    def day_trips(self) -> list[Ints]:
+        """The trips of each day type."""
+        return [np.flatnonzero(services[self.trips.service]) for services in self.runs_on]
+
+    @cached_property
+    def nights(self) -> Ints:
+        """A row for each pair of day types of which the second follows on the next date."""
+        pairs = np.column_stack([self.day_type[:-1], self.day_type[1:]])
+        return np.unique(pairs[np.diff(self.dates) == 1], axis=0)
+
+    def days_of(self, trips: Ints) -> Mask:
+        """A row for each of some trips, which marks its day types."""
+        return self.runs_on.T[self.trips.service[trips]]
 
     @cached_property
     def calls(self) -> Halts:
@@ -59,17 +100,36 @@ class ServiceDay:
         return np.searchsorted(self.calls.trip, np.arange(len(self.trips)))
 
     @cached_property
+    def call_counts(self) -> Ints:
+        return np.diff(self.first_calls, append=len(self.calls))
+
+    def calls_of(self, trips: Ints) -> Halts:
+        """Of some trips, which are numbered anew in that order."""
+        trip, rows = spread(self.first_calls[trips], self.call_counts[trips])
+        return replace(self.calls[rows], trip=trip)
+
+    @cached_property
     def first_stop(self) -> Ints:
         return self.calls.stop[self.first_calls]
 
     @cached_property
     def last_stop(self) -> Ints:
-        return self.calls.stop[np.append(self.first_calls[1:], len(self.calls)) - 1]
+        return self.calls.stop[self.first_calls + self.call_counts - 1]
 
     @cached_property
     def text_rank(self) -> Ints:
         """Each trip's place in the order of the ids as text."""
         return np.argsort(np.argsort(self.trips.id))
+
+    @cached_property
+    def twin(self) -> Ints:
+        """For each trip, the first that has the same route, stops and times."""
+        calls, first_of = self.calls, dict[tuple[int, bytes], int]()
+        served = 4 * calls.stop + 2 * calls.boards + calls.alights
+        cells = np.column_stack([served, calls.arrival, calls.departure])
+        spans = pairwise([*self.first_calls.tolist(), len(calls)])
+        keys = zip(self.trips.route.tolist(), (cells[a:b].tobytes() for a, b in spans), strict=True)
+        return np.array([first_of.setdefault(key, trip) for trip, key in enumerate(keys)])
 
     @cached_property
     def transfers(self) -> Table:
@@ -82,28 +142,33 @@ class ServiceDay:
         return table
 
 
-def read_day(archive: Archive, day: int | None, *, all_columns: bool = False) -> ServiceDay:
-    """Without a day, the first with the most trips. Other days' trips may have faults."""
+def read_day(
+    archive: Archive, span: DateSpan | None, *, all_columns: bool = False, as_format_1: bool = False
+) -> ServiceDay:
+    """Without a span, the first day with the most trips. Other dates' trips may have faults.
+
+    An import of format 1 has planned the operator's empty runs, and stops at 0, 0. It has left out
+    the trips that begin or end in an area of service on demand.
+    """
+    if isinstance(span, int):
+        span = DateSpan.parse(format_day(span))
     table = read_table(archive, "trips.txt", ("block_id",))
     trip_codes, trip_ids = table.column("trip_id")
     stop_times = StopTimes.read(archive, trip_ids, all_columns=all_columns)
-    frequencies = Frequencies.read(archive, trip_ids, stop_times.is_timed)
-    services, service_ids = table.column("service_id")
-    runs = np.bincount(services, frequencies.runs[trip_codes], len(service_ids))
-    calendar = Calendar.read(archive, service_ids, runs.astype(np.int64))
-    day = _chosen(archive, calendar, day)
-    if (is_stray := ~calendar.is_listed[services]).any():
-        row = table.first(is_stray)
-        archive.warn(
-            f"{table.place(row)}: service_id {table.cell('service_id', row)[:60]!r} is in no "
-            f"calendar, so the trip never runs (trips like that: {is_stray.sum():,})."
-        )
+    is_timed = stop_times.has_timed_ends if as_format_1 else stop_times.is_timed
+    is_empty = is_timed & ~stop_times.takes_passengers & (not as_format_1)
+    frequencies = Frequencies.read(archive, trip_ids, is_timed & ~is_empty)
+    calendar = _read_calendar(archive, table, frequencies.runs[trip_codes])
+    span = _chosen(archive, calendar, span)
 
-    table = by_id(archive, table.take(calendar.running(day)[services]), "trip_id")
+    is_running = calendar.running_between(*span.ordinals)[table.column("service_id").codes]
+    table = by_id(archive, table.take(is_running), "trip_id")
     codes = table.column("trip_id").codes.astype(np.int64)
-    left_out = int(np.count_nonzero(~stop_times.is_timed[codes]))
+    untimed, empty_runs = table.records[~is_timed[codes]], table.records[is_empty[codes]]
     table, codes = table.take(frequencies.runs[codes] > 0), codes[frequencies.runs[codes] > 0]
-    _check_size(archive, day, frequencies.runs[codes], stop_times.lengths[codes])
+    runs = frequencies.runs[codes]
+    days = _day_types(archive, calendar, span, table.column("service_id").codes, runs)
+    _check_size(archive, span, runs, stop_times.lengths[codes])
 
     stop_table = by_id(archive, read_table(archive, "stops.txt"), "stop_id")
     patterns = stop_times.halts(codes, stop_table["stop_id"])
@@ -114,51 +179,104 @@ def read_day(archive: Archive, day: int | None, *, all_columns: bool = False) ->
     for name in ("trips.txt", "stops.txt", "routes.txt"):  # those with free text
         if fault := overlong_row(archive, name):
             archive.warn(fault)
-    trips, halts = _expanded(table, route, patterns, *frequencies.starts(codes))
-    stops, routes = read_stops(stop_table, patterns.stop), read_routes(archive, route_table, used)
+    trips, halts = _expanded(table, route, patterns, frequencies)
     return ServiceDay(
-        archive, day, calendar, stops, routes, trips, halts, stop_times.table, left_out
+        *(archive, span, calendar, *days),
+        read_stops(stop_table, patterns.stop[:0] if as_format_1 else patterns.stop),
+        read_routes(archive, route_table, used),
+        *(trips, halts, stop_times.table, untimed, empty_runs),
+        on_call_count=int(runs @ stop_times.is_on_call[codes]),
+        inexact_run_count=frequencies.inexact_runs(codes),
     )
 
 
-def _chosen(archive: Archive, calendar: Calendar, day: int | None) -> int:
-    if day is not None and calendar.runs @ calendar.running(day):
-        return day
+def _read_calendar(archive: Archive, table: Table, runs: Ints) -> Calendar:
+    """For the services of trips.txt, whose rows have so many planned runs."""
+    services, service_ids = table.column("service_id")
+    counts = np.bincount(services, runs, len(service_ids)).astype(np.int64)
+    calendar = Calendar.read(archive, service_ids, counts)
+    if (is_stray := ~calendar.is_listed[services]).any():
+        row = table.first(is_stray)
+        archive.warn(
+            f"{table.place(row)}: service_id {table.cell('service_id', row)[:60]!r} is in no "
+            f"calendar, so the trip never runs (trips like that: {is_stray.sum():,})."
+        )
+    return calendar
+
+
+def _chosen(archive: Archive, calendar: Calendar, span: DateSpan | None) -> DateSpan:
     if (busiest := calendar.busiest_day()) is None:
         raise InputError(
-            f"{place(archive.path)}: no trip with two stops and a first and last time runs on any "
-            "date. Check stop_times.txt, and the service ids of trips.txt and the calendar."
+            f"{place(archive.path)}: no trip with two stops and a first and last time, on which "
+            "one can board and alight, runs on any date. Check stop_times.txt, and the service ids "
+            "of trips.txt and the calendar."
         )
-    if day is None:
-        return busiest
-    name = "calendar.txt" if "calendar.txt" in archive else "calendar_dates.txt"
+    if span is None:
+        date = datetime.date.fromordinal(busiest)
+        return DateSpan(date, date, is_one_day=True)
+    if calendar.runs @ calendar.running_between(*span.ordinals):
+        return span
     raise InputError(
-        f"{archive.place(name)}: no trip runs on {format_day(day)}. There is service on "
+        f"{_calendar_file(archive)}: no trip runs on {span}. There is service on "
         f"{calendar.describe()}. Set tim_vs_gtfs_date to one of these, or leave it out for "
         f"{format_day(busiest)}, which has the most trips."
     )
 
 
-def _check_size(archive: Archive, day: int, runs: Ints, lengths: Ints) -> None:
-    name = "frequencies.txt" if runs.max() > 1 else "trips.txt"
-    for what, count, most in (
-        ("trips", runs.sum(), limits.TRIPS),
-        ("halts", runs @ lengths.astype(float), limits.FEED_HALTS),
-    ):
-        if count > most:
-            raise InputError(
-                f"{archive.place(name)}: the {count:,.0f} {what} of {format_day(day)} are over the "
-                f"limit of {most:,}. Cut the feed down to one operator or mode."
-            )
+def _day_types(
+    archive: Archive, calendar: Calendar, span: DateSpan, services: Ints, runs: Ints
+) -> tuple[Ints, Ints, Mask]:
+    """The dates, the day type of each and the services of each day type, for the rows of
+    trips.txt that have these services and so many runs.
+    """
+    counts = np.bincount(services, runs, len(calendar.runs)).astype(np.int64)
+    dates, day_type, firsts = replace(calendar, runs=counts).service_sets(*span.ordinals)
+    where = _calendar_file(archive)
+    _check_limit(where, len(dates), "dates with trips", limits.FEED_DATES, _FEWER_DATES)
+    _check_limit(where, len(firsts), "day types", limits.DAY_TYPES, _FEWER_DATES)
+    runs_on = np.array([calendar.running(day) for day in firsts.tolist()])
+    if not span.is_one_day:
+        dated = (runs_on @ counts).sum()
+        _check_limit(where, dated, "trips of all day types", limits.DATED_TRIPS, _FEWER_DATES)
+    return dates, day_type, runs_on
+
+
+def _check_size(archive: Archive, span: DateSpan, runs: Ints, lengths: Ints) -> None:
+    where = archive.place("frequencies.txt" if runs.max() > 1 else "trips.txt")
+    dates = "all dates" if span.is_all else span
+    remedy = _FEWER_TRIPS if span.is_one_day else _FEWER_DATES
+    _check_limit(where, runs.sum(), f"trips of {dates}", limits.TRIPS, remedy)
+    _check_limit(
+        where, runs @ lengths.astype(float), f"halts of {dates}", limits.FEED_HALTS, remedy
+    )
+
+
+def _check_limit(where: str, count: float, what: str, most: int, remedy: str) -> None:
+    if count > most:
+        raise InputError(
+            f"{where}: the {count:,.0f} {what} are over the limit of {most:,}. {remedy}"
+        )
+
+
+def _calendar_file(archive: Archive) -> str:
+    return archive.place("calendar.txt" if "calendar.txt" in archive else "calendar_dates.txt")
 
 
 def _expanded(
-    table: Table, route: Ints, patterns: Halts, pattern: Ints, starts: Ints
+    table: Table, route: Ints, patterns: Halts, frequencies: Frequencies
 ) -> tuple[Runs, Halts]:
-    """A trip for each pair of a pattern and a start, which is blank if it is the pattern's own."""
+    """A trip for each row of the table, or for each of its runs. Runs that overlap each other
+    cannot share a vehicle, and so lose their pattern's block.
+    """
+    codes = table.column("trip_id").codes.astype(np.int64)
     lengths = np.bincount(patterns.trip)
     firsts = np.cumsum(lengths) - lengths
-    own_start, own_end = patterns.departure[firsts], patterns.arrival[firsts + lengths - 1]
+    timed = np.flatnonzero(patterns.arrival != BLANK)
+    own_start = patterns.departure[timed[np.searchsorted(timed, firsts)]]
+    own_end = patterns.arrival[timed[np.searchsorted(timed, firsts + lengths) - 1]]
+    overlaps = frequencies.least_headways(codes) < own_end - own_start
+
+    pattern, starts = frequencies.starts(codes)
     is_run, ids = starts != BLANK, table["trip_id"][pattern]
     ids[is_run] += words([f"_{format_time(s).replace(':', '')}" for s in starts[is_run].tolist()])
     plain = table.take(pattern[~is_run])
@@ -169,9 +287,11 @@ def _expanded(
     offset = np.where(is_run, starts - own_start[pattern], 0)
     trips = Runs(
         ids,
+        table["trip_id"][pattern],
         table.records[pattern],
+        table.column("service_id").codes[pattern].astype(np.int64),
         route[pattern],
-        np.where(is_run, "", table["block_id"][pattern]),
+        np.where(overlaps, "", table["block_id"])[pattern],
         own_start[pattern] + offset,
         own_end[pattern] + offset,
     )

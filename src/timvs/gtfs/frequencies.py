@@ -16,7 +16,7 @@ from timvs.support.arrays import Ints, Mask, Words
 class Frequencies:
     """`runs` says how often each trip of the feed runs; the other arrays have the file's rows.
 
-    `exact_times` makes no difference: a vehicle is needed for each run either way.
+    A vehicle is needed for each run, whether or not its time `is_exact`.
     """
 
     runs: Ints
@@ -24,6 +24,7 @@ class Frequencies:
     start: Ints
     headway: Ints
     count: Ints
+    is_exact: Mask
 
     @classmethod
     def read(cls, archive: Archive, trip_ids: Words, is_timed: Mask) -> Self:
@@ -43,7 +44,18 @@ class Frequencies:
         runs = is_timed.astype(np.int64)
         runs[trip] = 0
         np.add.at(runs, trip, count)
-        return cls(runs, trip, start, headway, count)
+        is_exact = table.parsed("exact_times", parse_count, blank=0) == 1
+        return cls(runs, trip, start, headway, count, is_exact)
+
+    def least_headways(self, trips: Ints) -> Ints:
+        """For some trips, of which those that are no pattern have the greatest integer."""
+        least = np.full(len(self.runs), np.iinfo(np.int64).max)
+        np.minimum.at(least, self.trip, self.headway)
+        return least[trips]
+
+    def inexact_runs(self, trips: Ints) -> int:
+        """How many runs of some trips are published without a time of their own."""
+        return int(self.count[~self.is_exact & np.isin(self.trip, trips)].sum())
 
     def starts(self, trips: Ints) -> tuple[Ints, Ints]:
         """Pairs of a position in `trips` and a start, blank for a trip that is no pattern."""

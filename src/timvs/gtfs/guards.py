@@ -1,11 +1,13 @@
-"""The two guards that protect a feed's passengers: even spacing, and connections.
+"""The guards that protect a feed's passengers: even spacing, connections and regular intervals.
 
-Trips move as a whole, so of all that holds between two trips only the least margin counts.
-Here the tails and heads of margins are trips.
+Trips move as a whole, and have one time on all their dates. So of all that holds between two
+trips, at any stop and on any date or night, only the least margin counts. Here the tails and heads
+of margins are trips, and of twins the first stands for all.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,26 +16,27 @@ from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.reader import without_strays
 from timvs.gtfs.spans import matches, within
 from timvs.gtfs.table import Table
+from timvs.gtfs.traffic import NEVER, Departures, Traffic
+from timvs.gtfs.transfers import CHANGES, TIMED, named_margins, of_types
 from timvs.problem.guards import Margins
 from timvs.settings.gtfs import FeedSettings
 from timvs.support.arrays import Ints, Mask, Rows
 
 _ANY, _UNKNOWN = -2, -1
-_TIMED, _WITH_LEAST_TIME = 1, 2
-_DAY = 2**27  # more seconds than any time has, so that a stop and a time make one key
+_REGULAR_MINUTES = np.array([10, 12, 15, 20, 30, 60, 120])
 
 
 @dataclass(frozen=True, eq=False)
-class _Departures(Rows):
-    """`headway` is the time to the route's next one from this stop to the same next stop, or
-    `_DAY`. That one is in the following row.
+class FeedGuards:
+    """`successions` are trips that follow each other at some stop, with their least gap.
+
+    `connections` are a feeder and the trip that it feeds, with the seconds by which the wait may
+    shrink. The pairs that are `regular` keep their gap.
     """
 
-    trip: Ints
-    stop: Ints
-    onward: Ints
-    time: Ints
-    headway: Ints
+    successions: Margins
+    connections: Margins
+    regular: Margins
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,90 +54,125 @@ class _Changes(Rows):
     to_trip: Ints
 
 
-def successions(day: ServiceDay) -> Margins:
-    """Trips that follow each other at some stop, with their least gap."""
-    leaving = _departures(day, np.True_)
-    rows = np.flatnonzero(leaving.headway < _DAY)
-    return _least(Margins(leaving.trip[rows], leaving.trip[rows + 1], leaving.headway[rows]))
+def find_guards(service: ServiceDay, twin: Ints, settings: FeedSettings) -> FeedGuards:
+    """Each trip moves like its `twin`."""
+    changes = _changes(service, settings)
+    # A row of transfers.txt that is limited to a trip does not hold for the trip's twins.
+    named = np.append(changes.from_trip, changes.to_trip)
+    stand_in = np.where(np.isin(twin, twin[named[named >= 0]]), np.arange(len(twin)), twin)
+    days, nights = Traffic.of_days(service, stand_in), Traffic.of_nights(service, stand_in)
+
+    successions, connections = [], [named_margins(service, settings.tim_vs_gtfs_change_time)]
+    for traffic in [days] if nights is None else [days, nights]:
+        feeders = _Feeders(traffic, changes, settings)
+        for leaving in traffic.departures():
+            successions.append(_of_feed(traffic, _successions(leaving)))
+            connections += [_of_feed(traffic, part) for part in feeders.margins(leaving)]
+    regular = _regular(days) if settings.tim_vs_gtfs_keep_regular else Margins.none()
+    pairs = Margins.join(*successions), Margins.join(*connections), _of_feed(days, regular)
+    return FeedGuards(*(_least(Margins(twin[p.tail], twin[p.head], p.seconds)) for p in pairs))
 
 
-def connections(day: ServiceDay, settings: FeedSettings) -> Margins:
-    """A feeder and the trip that it feeds, with the seconds by which the wait may shrink."""
-    if (wait := settings.tim_vs_gtfs_connection_wait) is None:
-        return Margins(*np.empty((3, 0), dtype=np.int64))
-    leaving, served = _departures(day, day.calls.boards), np.unique(day.calls.stop)
-    is_rare = (leaving.headway >= settings.tim_vs_gtfs_connection_headway) | (
-        leaving.headway == _DAY
+def _successions(leaving: Departures) -> Margins:
+    headway = leaving.headway
+    rows = np.flatnonzero(headway < NEVER)
+    return _least(Margins(leaving.trip[rows], leaving.trip[rows + 1], headway[rows]))
+
+
+def _regular(traffic: Traffic) -> Margins:
+    """Both pairs of three successive starts, with the same first two stops, at a regular gap."""
+    service, source = traffic.service, traffic.source[traffic.members]
+    keys = np.array(
+        [
+            service.trips.start[source],
+            *(service.calls.stop[service.first_calls[source] + call] for call in (1, 0)),
+            traffic.variant,
+        ]
     )
-    radius, least = settings.tim_vs_gtfs_same_place, settings.tim_vs_gtfs_change_time
-    walks = _walks(*day.stops.neighbours(served, served, radius), least, wait)
-    changes = _Changes.join(walks, _listed_changes(day, least, wait))
-    feeders = _Feeders.of(day, radius)
-    parts = [
-        part
-        for departures, ways in (
-            (leaving[is_rare], changes),
-            (leaving[~is_rare], changes[changes.is_timed]),
-        )
-        for offers in _offers(day, departures, ways)
-        for part in feeders.margins(*offers)
-    ]
-    return _least(Margins.join(*parts))
+    order = np.lexsort(keys)
+    steps = np.diff(keys[:, order])
+    gaps = np.where(steps[1:].any(axis=0), NEVER, steps[0])
+    firsts = np.flatnonzero((gaps[:-1] == gaps[1:]) & np.isin(gaps[1:], 60 * _REGULAR_MINUTES))
+    rows, trips = np.append(firsts, firsts + 1), traffic.members[order]
+    return Margins(trips[rows], trips[rows + 1], np.zeros_like(rows))
 
 
 @dataclass(frozen=True, eq=False)
 class _Feeders:
-    """The calls at which passengers can alight, in the order of their `keys`: stop, then time."""
+    """The arrivals from which passengers can change to a departure, by one of the `changes`."""
 
-    day: ServiceDay
-    radius: float
-    calls: Ints
-    keys: Ints
+    traffic: Traffic
+    changes: _Changes
+    settings: FeedSettings
 
-    @classmethod
-    def of(cls, day: ServiceDay, radius: float) -> "_Feeders":
-        calls = day.calls
+    def margins(self, leaving: Departures) -> Iterator[Margins]:
+        """A departure is protected if the next is long in coming, or if its transfer is timed."""
+        if not len(self.changes):
+            return
+        leaving = leaving[leaving.boards]
+        is_rare = leaving.headway >= self.settings.tim_vs_gtfs_connection_headway
+        for departures, changes in (
+            (leaving[is_rare], self.changes),
+            (leaving[~is_rare], self.changes[self.changes.is_timed]),
+        ):
+            for offers in self._offers(departures, changes):
+                yield from self._reaching(*offers)
+
+    @cached_property
+    def _arrivals(self) -> tuple[Ints, Ints]:
+        """The calls at which passengers can alight, and their ascending keys: stop, then time."""
+        calls = self.traffic.calls
         has_come = np.diff(calls.trip, prepend=-1) == 0
         rows = np.flatnonzero(has_come & calls.alights & (calls.arrival != BLANK))
-        keys = calls.stop[rows] * _DAY + calls.arrival[rows]
+        keys = calls.stop[rows] * NEVER + calls.arrival[rows]
         order = np.argsort(keys)
-        return cls(day, radius, rows[order], keys[order])
+        return rows[order], keys[order]
 
-    def margins(self, leaving: _Departures, ways: _Changes) -> Iterator[Margins]:
-        """Of those that reach each departure by the way in the same row."""
-        calls, route, stops = self.day.calls, self.day.trips.route, self.day.stops
-        latest = ways.source * _DAY + leaving.time
-        for offer, found in within(
-            self.keys, latest - np.minimum(ways.longest, leaving.time), latest
-        ):
-            call = self.calls[found]
+    def _offers(
+        self, leaving: Departures, changes: _Changes
+    ) -> Iterator[tuple[Departures, _Changes]]:
+        """Each departure beside each way that leads to it."""
+        traffic, size = self.traffic, len(self.traffic.service.trips) - _ANY
+        keys = changes.target * size + changes.to_trip
+        order = np.argsort(keys)
+        for trip in (_ANY, traffic.source[leaving.trip]):
+            wanted = leaving.stop * size + trip
+            for rows, found in within(keys[order], wanted, wanted):
+                fits = _fits(changes.to_route[order[found]], traffic.route[leaving.trip[rows]])
+                yield leaving[rows[fits]], changes[order[found[fits]]]
+
+    def _reaching(self, leaving: Departures, ways: _Changes) -> Iterator[Margins]:
+        """Of the arrivals that reach each departure by the way in the same row."""
+        traffic, (arrivals, keys) = self.traffic, self._arrivals
+        calls, route, stops = traffic.calls, traffic.route, traffic.service.stops
+        latest, radius = ways.source * NEVER + leaving.time, self.settings.tim_vs_gtfs_same_place
+        for offer, found in within(keys, latest - np.minimum(ways.longest, leaving.time), latest):
+            call = arrivals[found]
             feeder = calls.trip[call]
             counts = route[feeder] != route[leaving.trip[offer]]
+            offer, call, feeder = offer[counts], call[counts], feeder[counts]
+            counts = traffic.run_together(feeder, leaving.variant[offer])
             counts &= _fits(ways.from_route[offer], route[feeder])
-            counts &= _fits(ways.from_trip[offer], feeder)
+            counts &= _fits(ways.from_trip[offer], traffic.source[feeder])
             offer, call, feeder = offer[counts], call[counts], feeder[counts]
 
             # Nobody changes to get where the feeder has just been, or goes next.
             after = np.minimum(call + 1, len(calls) - 1)
             after = np.where((after > call) & (calls.trip[after] == feeder), after, call - 1)
-            is_futile = stops.are_one_place(
-                leaving.onward[offer], calls.stop[call - 1], self.radius
-            )
-            is_futile |= stops.are_one_place(leaving.onward[offer], calls.stop[after], self.radius)
+            is_futile = stops.are_one_place(leaving.onward[offer], calls.stop[call - 1], radius)
+            is_futile |= stops.are_one_place(leaving.onward[offer], calls.stop[after], radius)
             spare = np.maximum(leaving.time[offer] - calls.arrival[call] - ways.least[offer], 0)
             yield _least(Margins(feeder, leaving.trip[offer], spare)[~is_futile])
 
 
-def _departures(day: ServiceDay, counts: Mask | np.bool_) -> _Departures:
-    calls = day.calls
-    goes_on = np.diff(calls.trip, append=-1) == 0
-    rows = np.flatnonzero(goes_on & counts & (calls.departure != BLANK))
-    trip, size = calls.trip[rows], len(day.stops)
-    group = (day.trips.route[trip] * size + calls.stop[rows]) * size + calls.stop[rows + 1]
-    order = np.lexsort((calls.departure[rows] * len(day.trips) + day.text_rank[trip], group))
-    rows, time = rows[order], calls.departure[rows[order]]
-    headway = np.where(np.diff(group[order], append=-1) == 0, np.diff(time, append=0), _DAY)
-    return _Departures(trip[order], calls.stop[rows], calls.stop[rows + 1], time, headway)
+def _changes(service: ServiceDay, settings: FeedSettings) -> _Changes:
+    """Within each place, and as transfers.txt lists them."""
+    least, wait = settings.tim_vs_gtfs_change_time, settings.tim_vs_gtfs_connection_wait
+    if wait is None:
+        return _walks(*np.empty((2, 0), dtype=np.int64), least, 0)
+    served = np.unique(service.calls.stop)
+    near = service.stops.neighbours(served, served, settings.tim_vs_gtfs_same_place)
+    return _Changes.join(_walks(*near, least, wait), _listed_changes(service, least, wait))
 
 
 def _walks(sources: Ints, targets: Ints, least: int, wait: int) -> _Changes:
@@ -142,14 +180,15 @@ def _walks(sources: Ints, targets: Ints, least: int, wait: int) -> _Changes:
     return _Changes(sources, targets, least * ones, wait * ones, ones == 0, *[_ANY * ones] * 4)
 
 
-def _listed_changes(day: ServiceDay, least: int, wait: int) -> _Changes:
-    table = day.transfers
-    is_change = np.isin(table.parsed("transfer_type", parse_count, 0), (_TIMED, _WITH_LEAST_TIME))
-    table, names = table.take(is_change), ("from_stop_id", "to_stop_id")
+def _listed_changes(service: ServiceDay, least: int, wait: int) -> _Changes:
+    """A row that names both trips needs no stops, and is then a named transfer only."""
+    table, names = of_types(service.transfers, CHANGES), ("from_stop_id", "to_stop_id")
+    names_trips = table.stated("from_trip_id") & table.stated("to_trip_id")
+    table = table.take(~names_trips | (table.stated(names[0]) & table.stated(names[1])))
     for name in names:
-        table = without_strays(day.archive, table, name, day.stops.id, "stops.txt")
-    ends = [table.positions(name, day.stops.id) for name in names]
-    (rows, sources), (others, targets) = (day.stops.meant_by(named) for named in ends)
+        table = without_strays(service.archive, table, name, service.stops.id, "stops.txt")
+    ends = [table.positions(name, service.stops.id) for name in names]
+    (rows, sources), (others, targets) = (service.stops.meant_by(named) for named in ends)
     i, j = matches(rows, others)
     table = table.take(rows[i])
     changes = _Changes(
@@ -157,34 +196,28 @@ def _listed_changes(day: ServiceDay, least: int, wait: int) -> _Changes:
         targets[j],
         table.parsed("min_transfer_time", parse_count, blank=least),
         table.parsed("min_transfer_time", parse_count, blank=0) + wait,
-        table.parsed("transfer_type", parse_count) == _TIMED,
-        *_limits(day, table, "from"),
-        *_limits(day, table, "to"),
+        table.parsed("transfer_type", parse_count) == TIMED,
+        *_limits(service, table, "from"),
+        *_limits(service, table, "to"),
     )
     return changes[changes.to_trip != _UNKNOWN]
 
 
-def _limits(day: ServiceDay, table: Table, side: str) -> list[Ints]:
+def _limits(service: ServiceDay, table: Table, side: str) -> list[Ints]:
     """The route and the trip to which each row of transfers.txt is limited on one side."""
-    ids = {f"{side}_route_id": day.routes.id, f"{side}_trip_id": day.trips.id}
+    ids = {f"{side}_route_id": service.routes.id, f"{side}_trip_id": service.trips.id}
     return [np.where(table.stated(name), table.positions(name, ids[name]), _ANY) for name in ids]
-
-
-def _offers(
-    day: ServiceDay, leaving: _Departures, changes: _Changes
-) -> Iterator[tuple[_Departures, _Changes]]:
-    """Each departure beside each way that leads to it."""
-    size = len(day.trips) - _ANY
-    keys = changes.target * size + changes.to_trip
-    order = np.argsort(keys)
-    for wanted in (leaving.stop * size + _ANY, leaving.stop * size + leaving.trip):
-        for rows, found in within(keys[order], wanted, wanted):
-            fits = _fits(changes.to_route[order[found]], day.trips.route[leaving.trip[rows]])
-            yield leaving[rows[fits]], changes[order[found[fits]]]
 
 
 def _fits(limit: Ints, actual: Ints) -> Mask:
     return (limit == _ANY) | (limit == actual)
+
+
+def _of_feed(traffic: Traffic, pairs: Margins) -> Margins:
+    """Between the feed's trips. Of a night, only the pairs across it count."""
+    if traffic.is_tomorrow.any():
+        pairs = pairs[traffic.is_tomorrow[pairs.tail] != traffic.is_tomorrow[pairs.head]]
+    return Margins(traffic.source[pairs.tail], traffic.source[pairs.head], pairs.seconds)
 
 
 def _least(margins: Margins) -> Margins:

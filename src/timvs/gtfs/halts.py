@@ -17,7 +17,7 @@ TIMES = ("arrival_time", "departure_time")
 WINDOW = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _ACCESS = ("pickup_type", "drop_off_type")
 _ON_DEMAND = ("location_id", "location_group_id", WINDOW[0])
-_NOBODY = 1
+_NOBODY, _BY_BOOKING = 1, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +47,17 @@ class Halts(Rows):
 class StopTimes:
     """The whole file, by trip and sequence; rows of equal sequence keep their order.
 
-    For each trip of the feed: its number of rows, and whether it has enough of them and times.
+    The arrays have an entry for each trip of the feed. `lengths` counts its rows. It `is_timed`
+    if it has two stops and a first and a last time, `takes_passengers` if one can board and later
+    alight, and `is_on_call` if nobody boards without a booking.
     """
 
     archive: Archive
     table: Table
     lengths: Ints
     is_timed: Mask
+    takes_passengers: Mask
+    is_on_call: Mask
 
     @classmethod
     def read(cls, archive: Archive, trip_ids: Words, *, all_columns: bool) -> Self:
@@ -63,10 +67,32 @@ class StopTimes:
         trip = table.positions("trip_id", trip_ids)
         table = table.take(np.lexsort((table.parsed("stop_sequence", parse_number), trip)))
         lengths = np.bincount(trip, minlength=len(trip_ids))
-        has_time = np.append(table.stated(TIMES[0]) | table.stated(TIMES[1]), False)
-        ends = np.cumsum(lengths)
-        is_timed = (lengths > 1) & has_time[ends - lengths] & has_time[ends - 1]
-        return cls(archive, table, lengths, is_timed)
+        trip = np.repeat(np.arange(len(trip_ids), dtype=np.int32), lengths)
+
+        def ends_of(rows: Mask) -> tuple[Ints, Ints]:
+            """Each trip's first and last such row. Without any, the first is after the last."""
+            found, ends = np.flatnonzero(rows), np.full((2, len(trip_ids)), [[len(rows)], [-1]])
+            is_first = np.diff(trip[found], prepend=-1) != 0
+            ends[:, trip[found[is_first]]] = found[is_first], found[np.roll(is_first, -1)]
+            return ends[0], ends[1]
+
+        has_time = table.stated(TIMES[0]) | table.stated(TIMES[1])
+        is_call = has_time | table.stated("stop_id")
+        first, last = ends_of(is_call)
+        is_timed = (first < last) & np.append(has_time, False)[[first, last]].all(axis=0)
+        pickup, drop_off = (table.parsed(name, _parse_access).astype(np.int8) for name in _ACCESS)
+        boards = is_call & (pickup != _NOBODY)
+        last_exit = ends_of(is_call & (drop_off != _NOBODY))[1]
+        takes_passengers = ends_of(boards)[0] < last_exit
+        is_on_call = ends_of(boards & (pickup != _BY_BOOKING))[0] >= last_exit
+        return cls(archive, table, lengths, is_timed, takes_passengers, is_on_call)
+
+    @property
+    def has_timed_ends(self) -> Mask:
+        """The trips with two rows, of which the first and last have a time."""
+        has_time = np.append(self.table.stated(TIMES[0]) | self.table.stated(TIMES[1]), False)
+        ends = np.cumsum(self.lengths)
+        return (self.lengths > 1) & has_time[ends - self.lengths] & has_time[ends - 1]
 
     def halts(self, trips: Ints, stop_ids: Words) -> Halts:
         """Of some trips, which are numbered anew in that order."""
@@ -106,3 +132,11 @@ class StopTimes:
                 f"{table.place(row)}: the times of trip {table.cell('trip_id', row)!r} run "
                 f"backwards, and are kept as they are (trips like that: {count:,})."
             )
+
+
+def _parse_access(text: str) -> int:
+    """A cell that cannot be read is refused only where its trip is planned."""
+    try:
+        return min(parse_count(text), _BY_BOOKING + 1)
+    except ValueError:
+        return 0

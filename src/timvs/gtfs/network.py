@@ -10,12 +10,12 @@ import pandas as pd
 
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import parse_count
+from timvs.gtfs.modes import ROAD_MODES, basic_mode
 from timvs.gtfs.places import ListedRuns, Stops
 from timvs.gtfs.reader import overlong_row, read_table
 from timvs.gtfs.spans import matches
-from timvs.gtfs.standard import basic_mode
-from timvs.gtfs.table import Table
-from timvs.support.arrays import Floats, Ints, Rows, Words, repeats
+from timvs.gtfs.table import Table, words
+from timvs.support.arrays import Floats, Ints, Mask, Rows, Words, repeats
 from timvs.support.errors import InputError, place
 from timvs.support.notation import AmbiguousNumberError, is_number, parse_number, thousands_mark
 
@@ -26,13 +26,19 @@ _PLAIN_NUMBER = re.compile(r"[1-9][0-9]{0,14}")
 
 @dataclass(frozen=True, eq=False)
 class Routes(Rows):
-    """A `kind` is one agency and one mode. A `number` is the same on every day of the feed."""
+    """A `kind` is one agency and one mode. A `number` is the same on every day of the feed.
+
+    The `agency` is its id, and blank like its name unless the feed has several.
+    """
 
     id: Words
     number: Ints
     name: Words
     mode: Ints
     kind: Ints
+    agency: Words
+    agency_name: Words
+    runs_empty: Mask
 
 
 def by_id(archive: Archive, table: Table, name: str) -> Table:
@@ -59,28 +65,37 @@ def read_stops(table: Table, served: Ints) -> Stops:
     ids, parents = table["stop_id"], table["parent_station"]
     # A station's code is its row, or a number past all rows if the file lacks it.
     codes = pd.factorize(np.append(ids, np.where(parents == "", ids, parents)))[0]
-    return Stops(
-        ids,
-        np.where(table.stated("stop_name"), table["stop_name"], ids),
-        _degrees(table, "stop_lat", 90, served),
-        _degrees(table, "stop_lon", 360, served),
-        codes[len(ids) :],
+    is_served = np.isin(np.arange(len(table)), served)
+    degrees = np.array(
+        [_degrees(table, "stop_lat", 90, is_served), _degrees(table, "stop_lon", 360, is_served)]
     )
+    is_unplaced = ~degrees.any(axis=0)
+    table.reject(
+        is_unplaced & is_served,
+        lambda row: (
+            f"stop_lat and stop_lon are 0, which is no position, though trips halt at stop "
+            f"{table.cell('stop_id', row)!r}. Correct the cells."
+        ),
+    )
+    latitude, longitude = np.where(is_unplaced, math.nan, degrees)
+    names = np.where(table.stated("stop_name"), table["stop_name"], ids)
+    return Stops(ids, names, latitude, longitude, codes[len(ids) :])
 
 
 def read_routes(archive: Archive, table: Table, used: Ints) -> Routes:
     """Some rows of a table that comes from `by_id`."""
     has_agencies = len(set(table["agency_id"]) - {""}) > 1
     table, lines = table.take(used), numbers(table["route_id"])[used]
-    if has_agencies:
-        _warn_of_unknown_agencies(archive, table)
+    blank = np.full(len(table), "", dtype=object)
+    agency = (table["agency_id"], _agency_names(archive, table)) if has_agencies else (blank, blank)
     modes = table.parsed("route_type", lambda text: basic_mode(parse_count(text)))
-    agencies = pd.factorize(table["agency_id"])[0] * has_agencies
-    kinds = np.unique(modes * len(table) + agencies, return_inverse=True)[1]
+    kinds = np.unique(modes * len(table) + pd.factorize(agency[0])[0], return_inverse=True)[1]
     names = table["route_id"]
     for column in ("route_long_name", "route_short_name"):
         names = np.where(table.stated(column), table[column], names)
-    return Routes(table["route_id"], lines, names, modes, kinds)
+    return Routes(
+        table["route_id"], lines, names, modes, kinds, *agency, np.isin(modes, ROAD_MODES)
+    )
 
 
 def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
@@ -112,15 +127,17 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
     return runs[~repeats(runs.source, runs.target)]
 
 
-def _warn_of_unknown_agencies(archive: Archive, routes: Table) -> None:
-    """A misspelt id would cost vehicles unnoticed, since no vehicle changes its agency."""
-    known = pd.unique(read_table(archive, "agency.txt")["agency_id"])
-    if (is_unknown := routes.positions("agency_id", known) < 0).any():
+def _agency_names(archive: Archive, routes: Table) -> Words:
+    """For each route. A misspelt id would cost vehicles unnoticed, so it draws a warning."""
+    agencies = read_table(archive, "agency.txt")
+    names = dict(zip(agencies["agency_id"], agencies["agency_name"], strict=True))
+    if (is_unknown := routes.positions("agency_id", words(list(names))) < 0).any():
         row = routes.first(is_unknown)
         archive.warn(
             f"{routes.place(row)}: agency_id {routes.cell('agency_id', row)[:60]!r} is not in "
             f"agency.txt, and gets vehicles of its own (routes like that: {is_unknown.sum():,})."
         )
+    return words([names.get(agency) or agency for agency in routes["agency_id"]])
 
 
 def _parse_seconds(text: str) -> int:
@@ -131,14 +148,14 @@ def _parse_seconds(text: str) -> int:
     return math.ceil(seconds)
 
 
-def _degrees(table: Table, name: str, most: int, served: Ints) -> Floats:
+def _degrees(table: Table, name: str, most: int, is_served: Mask) -> Floats:
     def parse(text: str) -> float:
         value = float(text.replace(",", ".")) if is_number(text) else math.nan
         return value if abs(value) <= most else math.nan
 
     degrees = table.parsed(name, parse, blank=math.nan).astype(np.float64)
     table.reject(
-        np.isnan(degrees) & np.isin(np.arange(len(table)), served),
+        np.isnan(degrees) & is_served,
         lambda row: (
             f"{name} {table.cell(name, row)[:60]!r} is not a number of degrees, though trips "
             f"halt at stop {table.cell('stop_id', row)!r}. Correct the cell."

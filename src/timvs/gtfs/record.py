@@ -4,31 +4,36 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Self, get_type_hints
 
 import numpy as np
 
-from timvs.gtfs import blocks, guards
-from timvs.gtfs.cells import BLANK, format_day
+from timvs.gtfs.blocks import OperatorLinks, own_links
+from timvs.gtfs.cells import BLANK, format_day, parse_day
 from timvs.gtfs.day import ServiceDay
+from timvs.gtfs.guards import find_guards
+from timvs.gtfs.modes import BUS
 from timvs.gtfs.network import Routes, read_empty_runs
 from timvs.gtfs.places import ListedRuns, Stops
 from timvs.problem.guards import Margins
-from timvs.problem.terminals import OwnLinks
 from timvs.settings.gtfs import FeedSettings
-from timvs.support.arrays import Floats, Ints, Mask, Rows, Words
+from timvs.support.arrays import Floats, Ints, Mask, Rows, Words, positions, repeats
 from timvs.support.errors import InputError, place
 
-FORMAT = 1
+FORMAT = 2
 REMAKE = "Import the feed again with tim-vs-from-gtfs."
 _DTYPES = {Ints: np.int64, Floats: np.float64, Mask: np.bool_, Words: object}
 
 
 @dataclass(frozen=True, eq=False)
 class FeedTrips(Rows):
-    """As published. `lead` is the seconds from a trip's earliest stated time to its start."""
+    """The planned trips, as published.
+
+    `lead` is the seconds from a trip's earliest stated time to its start. Its `twin` is the first
+    trip that it must move like, which is itself if one day is planned.
+    """
 
     id: Words
     route: Ints
@@ -39,45 +44,140 @@ class FeedTrips(Rows):
     end: Ints
     layover: Ints
     lead: Ints
+    twin: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class FeedDays:
+    """On which of the planned `dates`, which are ordinal numbers, the trips and own links run.
+
+    `day_type` has the day type of each date. Each trip and link has one of the distinct `sets` of
+    day types, which are texts with a 0 or 1 for each day type.
+    """
+
+    dates: Ints
+    day_type: Ints
+    sets: Words
+    of_trip: Ints
+    of_link: Ints
+
+    @classmethod
+    def of(cls, service: ServiceDay, link_days: Mask) -> Self:
+        services = service.runs_on.T
+        digits = np.concatenate([services, link_days]).astype(np.uint8) + ord("0")
+        texts = np.ascontiguousarray(digits).view(f"S{digits.shape[1]}").ravel()
+        sets, chosen = np.unique(texts, return_inverse=True)
+        of_trip, of_link = chosen[service.trips.service], chosen[len(services) :]
+        return cls(
+            service.dates, service.day_type, sets.astype(str).astype(object), of_trip, of_link
+        )
+
+    @classmethod
+    def alike(cls, dates: Ints, trips: int, links: int) -> Self:
+        """One day type, for so many trips and links."""
+        day_type, of_trip, of_link = (np.zeros(n, np.int64) for n in (len(dates), trips, links))
+        return cls(dates, day_type, np.array(["1"], dtype=object), of_trip, of_link)
+
+    def __len__(self) -> int:
+        return len(self.sets[0])
+
+    def on(self, day_type: int) -> tuple[Ints, Ints, Ints]:
+        """The dates, trips and links of a day type."""
+        runs = np.array([digits[day_type] == "1" for digits in self.sets])
+        trips, links = np.flatnonzero(runs[self.of_trip]), np.flatnonzero(runs[self.of_link])
+        return self.dates[self.day_type == day_type], trips, links
+
+
+@dataclass(frozen=True)
+class FeedCounts:
+    """What the summary counts, over all planned dates. Format 1 knows only `left_out`.
+
+    Trips are `left_out` for lack of times, or as the operator's `empty_runs`. Those `on_call` run
+    only if booked, and `inexact_runs` of a frequency have no published time. Of the `feed_dates`
+    on which trips run, the result covers so many `dates`.
+    """
+
+    left_out: int = 0
+    empty_runs: int = 0
+    on_call: int = 0
+    inexact_runs: int = 0
+    dates: int = 0
+    feed_dates: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Stops, routes and trips are referred to by their rows, also in links and margins.
+    """The rules that an import has found. Stops, routes and trips are referred to by their rows.
 
-    `settings` has the texts of the import's own, and `sources` the full paths that they named.
+    `settings` has the texts of the import's own, and `sources` the full paths that they named. The
+    `format` is that of the import, and so says by which rules its trips were read from the feed.
     """
 
+    format: int
     sources: dict[str, str]
     feed_digest: str
     settings: dict[str, str]
-    left_out: int
+    counts: FeedCounts
     stops: Stops
     routes: Routes
     trips: FeedTrips
+    days: FeedDays
     listed_runs: ListedRuns
-    own_links: OwnLinks
+    own_links: OperatorLinks
     successions: Margins
     connections: Margins
+    regular: Margins
 
     @classmethod
     def of(
-        cls, day: ServiceDay, settings: FeedSettings, sources: Mapping[str, Path], digest: str
+        cls, service: ServiceDay, settings: FeedSettings, sources: Mapping[str, Path], digest: str
     ) -> Self:
-        runs = read_empty_runs(sources.get("tim_vs_gtfs_empty_runs_file"), day.stops)
-        texts = settings.texts() | {"tim_vs_gtfs_date": format_day(day.day)}
+        runs = read_empty_runs(sources.get("tim_vs_gtfs_empty_runs_file"), service.stops)
+        trips, (links, link_days) = _trips(service, settings), own_links(service, settings)
+        _warn_of_copies(service)
         return cls(
+            format=FORMAT,
             sources={key: str(path) for key, path in sources.items()},
             feed_digest=digest,
-            settings=texts,
-            left_out=day.left_out,
-            stops=day.stops,
-            routes=day.routes,
-            trips=_trips(day, settings),
+            settings=settings.texts() | {"tim_vs_gtfs_date": str(service.span)},
+            counts=_counts(service),
+            stops=service.stops,
+            routes=service.routes,
+            trips=trips,
+            days=FeedDays.of(service, link_days),
             listed_runs=runs,
-            own_links=blocks.own_links(day),
-            successions=guards.successions(day),
-            connections=guards.connections(day, settings),
+            own_links=links,
+            **vars(find_guards(service, trips.twin, settings)),
+        )
+
+    @property
+    def left_out(self) -> int:
+        return self.counts.left_out
+
+    def on(self, day_type: int) -> Self:
+        """The record of one day type, with its trips numbered anew. The counts stay those of all.
+
+        It has each guard between two of its trips, whichever day type or night needs it.
+        """
+        dates, trips, rows = self.days.on(day_type)
+        own, links = self.trips[trips], self.own_links[rows]
+        stand_in = np.full(len(self.trips), -1)
+        stand_in[own.twin[::-1]] = np.arange(len(trips))[::-1]
+
+        def among(pairs: Margins) -> Margins:
+            pairs = Margins(stand_in[pairs.tail], stand_in[pairs.head], pairs.seconds)
+            return pairs[(pairs.tail >= 0) & (pairs.head >= 0)]
+
+        tails, heads = positions(trips, links.tail), positions(trips, links.head)
+        return replace(
+            self,
+            settings=self.settings | {"tim_vs_gtfs_date": format_day(int(dates[0]))},
+            trips=replace(own, twin=stand_in[own.twin]),
+            days=FeedDays.alike(dates, len(trips), len(links)),
+            own_links=replace(links, tail=tails, head=heads),
+            successions=among(self.successions),
+            connections=among(self.connections),
+            regular=among(self.regular),
         )
 
     @classmethod
@@ -85,15 +185,17 @@ class Record:
         """The first line has the format, and a checksum of the others."""
         head, _, body = content.replace(b"\r\n", b"\n").partition(b"\n")
         stamp = re.fullmatch(rb'{"format": (\d+), "checksum": "(\w*)",', head)
-        if stamp and int(stamp[1]) != FORMAT:
+        if stamp and not 1 <= int(stamp[1]) <= FORMAT:
             raise InputError(
                 f"{place(path)} has the format {int(stamp[1])}, and this version of timvs knows "
-                f"only {FORMAT}. {REMAKE}"
+                f"only 1 and {FORMAT}. {REMAKE}"
             )
         if not stamp or stamp[2].decode() != digest_of(body):
             raise InputError(f"{place(path)}: the file is damaged, or was edited. {REMAKE}")
-        values = json.loads(b"{" + body)
+        values = json.loads(b"{" + body) | {"format": int(stamp[1])}
         try:
+            if values["format"] == 1:
+                values |= _added_since_format_1(values)
             return cls(
                 **{name: _read(kind, name, values) for name, kind in get_type_hints(cls).items()}
             )
@@ -104,11 +206,11 @@ class Record:
         """A line for each value, and for each column of a table."""
         values: dict[str, object] = {}
         for name, value in vars(self).items():
-            if isinstance(value, Rows):
+            if is_dataclass(value):
                 values |= {
                     f"{name}.{f.name}": _listed(getattr(value, f.name)) for f in fields(value)
                 }
-            else:
+            elif name != "format":
                 values[name] = value
         lines = (f'"{name}": {json.dumps(v, separators=(",", ":"))}' for name, v in values.items())
         body = (",\n".join(lines) + "}\n").encode()
@@ -119,33 +221,77 @@ def digest_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _trips(day: ServiceDay, settings: FeedSettings) -> FeedTrips:
-    trips, calls = day.trips, day.calls
+def _trips(service: ServiceDay, settings: FeedSettings) -> FeedTrips:
+    trips, calls = service.trips, service.calls
     share = (trips.end - trips.start) * settings.tim_vs_gtfs_layover_percent / 100
     layover = np.maximum(60 * np.ceil(share / 60).astype(np.int64), settings.tim_vs_gtfs_layover)
     times = np.where(calls.arrival == BLANK, -BLANK, np.minimum(calls.arrival, calls.departure))
     return FeedTrips(
-        *(
-            trips.id,
-            trips.route,
-            trips.block,
-            day.first_stop,
-            trips.start,
-            day.last_stop,
-            trips.end,
-        ),
-        layover,
-        trips.start - np.minimum.reduceat(times, day.first_calls),
+        *(trips.id, trips.route, trips.block),
+        *(service.first_stop, trips.start, service.last_stop, trips.end),
+        layover=layover,
+        lead=trips.start - np.minimum.reduceat(times, service.first_calls),
+        twin=np.arange(len(trips)) if service.span.is_one_day else service.twin,
     )
 
 
-def _listed(column: Any) -> list[Any]:
+def _counts(service: ServiceDay) -> FeedCounts:
+    calendar = service.calendar
+    return FeedCounts(
+        left_out=len(service.untimed),
+        empty_runs=len(service.empty_runs),
+        on_call=service.on_call_count,
+        inexact_runs=service.inexact_run_count,
+        dates=len(calendar.days_like(service.day) if service.span.is_one_day else service.dates),
+        feed_dates=calendar.day_count(),
+    )
+
+
+def _warn_of_copies(service: ServiceDay) -> None:
+    """Twins on one date may be vehicles that run together, but are more often an export's fault."""
+    twin = service.twin
+    copies = [trips[repeats(twin[trips])] for trips in service.day_trips]
+    if count := len(np.unique(np.concatenate(copies))):
+        day_type = next(day_type for day_type, found in enumerate(copies) if len(found))
+        trips = service.day_trips[day_type]
+        first, second = service.trips.id[trips[twin[trips] == twin[copies[day_type][0]]][:2]]
+        service.archive.warn(
+            f"{service.archive.place('trips.txt')}: trip {second!r} is a duplicate of {first!r}, "
+            "with the same route, stops and times on the same date. Each copy gets a vehicle, so "
+            f"remove those that do not run (copies like that: {count:,})."
+        )
+
+
+def _added_since_format_1(values: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 has one day. Only its buses run empty, and all agencies share their block ids."""
+    trips, links, modes = (
+        len(values["trips.id"]),
+        len(values["own_links.tail"]),
+        values["routes.mode"],
+    )
+    dates = np.array([parse_day(values["settings"]["tim_vs_gtfs_date"])])
+    return {
+        "settings": FeedSettings().texts() | values["settings"],
+        "counts": FeedCounts(left_out=values["left_out"]),
+        "routes.agency": [""] * len(modes),
+        "routes.agency_name": [""] * len(modes),
+        "routes.runs_empty": [mode == BUS for mode in modes],
+        "trips.twin": range(trips),
+        "days": FeedDays.alike(dates, trips, links),
+        "own_links.is_listed": [False] * links,
+        "regular": Margins.none(),
+    }
+
+
+def _listed(column: Any) -> Any:
     """JSON has null in place of NaN."""
+    if not isinstance(column, np.ndarray):
+        return column
     return [None if value != value else value for value in column.tolist()]
 
 
 def _read(kind: Any, name: str, values: dict[str, Any]) -> Any:
-    if name in values:
-        return values[name]
+    if name in values or not is_dataclass(kind):
+        return np.array(values[name], _DTYPES[kind]) if kind in _DTYPES else values[name]
     columns = get_type_hints(kind).items()
-    return kind(*(np.array(values[f"{name}.{column}"], _DTYPES[hint]) for column, hint in columns))
+    return kind(*(_read(hint, f"{name}.{column}", values) for column, hint in columns))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from timvs.gtfs.archive import Archive
 from timvs.gtfs.cells import format_day, parse_count, parse_day
@@ -79,6 +80,35 @@ class Calendar:
         alike = [np.array_equal(self.running(d)[has_trips], own) for d in self._samples.tolist()]
         return self._days_of(np.array(alike))
 
+    def day_count(self) -> int:
+        """The number of days on which some trip runs."""
+        return len(self._days_of(self._counts > 0))
+
+    def service_sets(self, first: int, last: int) -> tuple[Ints, Ints, Ints]:
+        """The days with trips between two days, grouped by the services with trips that run.
+
+        It returns these days, the group of each, and the first day of each group, in their order.
+        """
+        days = self._days_of(self._counts > 0)
+        days = days[(first <= days) & (days <= last)]
+        samples, sample_of = np.unique(self._sample_of(days), return_inverse=True)
+        has_trips, known = self.runs > 0, dict[bytes, int]()
+        keys = (
+            np.packbits(self.running(day)[has_trips]) for day in self._samples[samples].tolist()
+        )
+        codes = np.array([known.setdefault(key.tobytes(), len(known)) for key in keys], np.int64)
+        groups = pd.factorize(codes[sample_of])[0]
+        return days, groups, days[np.unique(groups, return_index=True)[1]]
+
+    def running_between(self, first: int, last: int) -> Mask:
+        """The services that run on some day between two days."""
+        days = self._days_of(np.ones(len(self._samples), dtype=bool))
+        samples = np.unique(self._sample_of(days[(first <= days) & (days <= last)]))
+        marks = np.zeros(len(self.runs), dtype=bool)
+        for day in self._samples[samples].tolist():
+            marks |= self.running(day)
+        return marks
+
     def describe(self) -> str:
         """The days that have service, as a few spans of dates."""
         days = self._days_of(self._counts > 0)
@@ -108,8 +138,11 @@ class Calendar:
     def _days_of(self, samples: Mask) -> Ints:
         """All days that some of the samples stand for."""
         days = np.arange(self._turns[0], self._turns[-1])
+        return days[samples[self._sample_of(days)]]
+
+    def _sample_of(self, days: Ints) -> Ints:
         turn = self._turns[np.searchsorted(self._turns, days, side="right") - 1]
-        return days[samples[np.searchsorted(self._samples, turn + (days - turn) % len(WEEKDAYS))]]
+        return np.searchsorted(self._samples, turn + (days - turn) % len(WEEKDAYS))
 
 
 def weekday(days: int | Ints) -> int | Ints:

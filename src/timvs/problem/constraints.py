@@ -28,6 +28,7 @@ class Reason(IntEnum):
     FIXED_TIME = 8
     CONNECTION = 9
     THROUGH = 10
+    ALIKE = 11
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ _NAMES = {
     Reason.FIXED_TIME: "the time of event {head} (tim_respect_fixed_times)",
     Reason.CONNECTION: "the connection between the trips of events {tail} and {head}",
     Reason.THROUGH: "the through-running from event {tail} to event {head}",
+    Reason.ALIKE: "the gap between events {tail} and {head}, whose trips must move alike,",
     Reason.LINK: "the link from event {tail} to event {head}",
 }
 

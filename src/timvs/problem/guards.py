@@ -20,13 +20,18 @@ class Margins(Rows):
     head: Ints
     seconds: Ints
 
+    @classmethod
+    def none(cls) -> "Margins":
+        return cls(*np.empty((3, 0), dtype=np.int64))
+
 
 @dataclass(frozen=True)
 class Guards:
     """In seconds. The defaults are off.
 
     Where trips move as a whole, `successions` may stand in for the rule on which of them are
-    spaced: a margin is then the least gap at any stop. `connections` only keep their margins.
+    spaced: a margin is then the least gap at any stop. `connections` only keep their margins,
+    and the pairs of events in `alike` their gaps.
     `least_times` keeps from turning negative the times of a trip that have no event.
     """
 
@@ -40,6 +45,7 @@ class Guards:
     successions: Margins | None = None
     connections: Margins | None = None
     least_times: Ints | int = field(default=0, compare=False)
+    alike: Margins | None = None
 
     @property
     def ties_to_the_clock(self) -> bool:
@@ -76,6 +82,9 @@ def _families(network: Network, trips: Trips, guards: Guards) -> Iterator[Constr
     if (waits := guards.connections) is not None:
         lower = given[waits.head] - given[waits.tail] - waits.seconds
         yield Constraints.of(Reason.CONNECTION, waits.tail, waits.head, lower)
+    if (alike := guards.alike) is not None:
+        gap = given[alike.head] - given[alike.tail]
+        yield Constraints.of(Reason.ALIKE, alike.tail, alike.head, gap, gap)
     if len(fixed := trips[np.isin(trips.line, guards.fixed_lines)]):
         held = np.concatenate(follow(network, fixed.first_event, fixed.last_event))
         yield Constraints.of(Reason.FIXED_LINE, origin, held, given[held], given[held])

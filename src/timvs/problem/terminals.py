@@ -15,11 +15,13 @@ from timvs.support.arrays import Floats, Ints, Mask, Rows, positions
 class Kinds:
     """A vehicle serves trips of one kind. Those of a trip that cannot `run_empty` get from stop
     to stop only where `open_runs`, a matrix over the stops of the distances, lets any kind.
+    With a `depot_gap`, they get anywhere in a gap between two trips that is at least so long.
     """
 
     of_trip: Ints
     run_empty: Mask
     open_runs: Mask
+    depot_gap: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +40,25 @@ class OwnLinks(Rows):
 class Terminals(NamedTuple):
     """A terminal is a stop as one kind of vehicle uses it. Each trip ends at its `source`, which
     is a row of the matrices, and starts at its `target`, a column. No way is infinite in both.
+
+    A vehicle is ready at the target `seconds` after its layover. Where it needs a depot gap, they
+    and the cost include the wait for the end of that gap.
     """
 
     source: Ints
     target: Ints
     seconds: Floats
     cost: Floats
+
+
+class _Ways(NamedTuple):
+    """As `Terminals`, but the cost is the empty run's alone, and `wait` the rest of the seconds."""
+
+    source: Ints
+    target: Ints
+    seconds: Floats
+    cost: Floats
+    wait: Floats | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +82,7 @@ class DistanceLinks(LinkRule):
         if self.own is not None:
             exists &= self.may_end[tails] & self.may_start[heads]
         drive = np.where(exists, seconds, 0).astype(np.int64)
-        cost = np.where(exists, terminals.cost[ends], np.inf)
+        cost = np.where(exists, self._ways.cost[ends], np.inf)
         links = Links(tails, heads, drive + waits, drive + self.most_wait, cost)
         if self.own is not None:
             rows = self._own_rows(tails, heads)
@@ -102,24 +117,9 @@ class DistanceLinks(LinkRule):
 
     @cached_property
     def terminals(self) -> Terminals:
-        count, size = len(self.trips), len(self.distances.stops)
-        kinds = self.kinds or Kinds(np.zeros(count, int), np.ones(count, bool), np.ones(1, bool))
-        (_, ending, source), (_, starting, target) = (
-            np.unique(kinds.of_trip * size + stops, return_index=True, return_inverse=True)
-            for stops in self._stops
-        )
-        stops = self._stops[0][ending, None], self._stops[1][starting]
-        is_open = np.broadcast_to(kinds.open_runs, (size, size))[stops] | (stops[0] == stops[1])
-        is_way = (kinds.of_trip[ending, None] == kinds.of_trip[starting]) & (
-            kinds.run_empty[ending, None] | is_open
-        )
-        if self.same_stop_only:
-            is_way &= stops[0] == stops[1]
-        seconds, cost = (
-            np.where(is_way, matrix[stops], np.inf)
-            for matrix in (self.distances.seconds, self._run_costs)
-        )
-        return Terminals(source, target, seconds, cost)
+        ways = self._ways
+        cost = ways.cost + self.waiting_cost * ways.wait if np.any(ways.wait) else ways.cost
+        return Terminals(ways.source, ways.target, ways.seconds, cost)
 
     @cached_property
     def own_runs(self) -> Links:
@@ -146,6 +146,35 @@ class DistanceLinks(LinkRule):
         starting = np.bincount(target[self.may_start], minlength=seconds.shape[1])
         loops = np.isfinite(seconds[source, target]) & leaves & self.may_start
         return int(ending @ np.isfinite(seconds) @ starting - loops.sum()) + len(self.own_runs)
+
+    @cached_property
+    def _ways(self) -> _Ways:
+        """A depot gap includes the layover, so trips that need one share a source only if their
+        layovers are equal.
+        """
+        count, size = len(self.trips), len(self.distances.stops)
+        kinds = self.kinds or Kinds(np.zeros(count, int), np.ones(count, bool), np.ones(1, bool))
+        rest = np.where(kinds.run_empty, 0, np.maximum((kinds.depot_gap or 0) - self.layovers, 0))
+        ends, starts = (kinds.of_trip * size + stops for stops in self._stops)
+        (_, ending, source), (_, starting, target) = (
+            np.unique(keys, return_index=True, return_inverse=True)
+            for keys in (ends * (rest.max(initial=0) + 1) + rest, starts)
+        )
+        stops = self._stops[0][ending, None], self._stops[1][starting]
+        is_open = np.broadcast_to(kinds.open_runs, (size, size))[stops] | (stops[0] == stops[1])
+        is_way = (kinds.of_trip[ending, None] == kinds.of_trip[starting]) & (
+            kinds.run_empty[ending, None] | is_open | (kinds.depot_gap is not None)
+        )
+        if self.same_stop_only:
+            is_way &= stops[0] == stops[1]
+        seconds, cost = (
+            np.where(is_way, matrix[stops], np.inf)
+            for matrix in (self.distances.seconds, self._run_costs)
+        )
+        if not rest.any():
+            return _Ways(source, target, seconds, cost, 0.0)
+        wait = np.where(is_open, 0, np.maximum(rest[ending, None] - seconds, 0))
+        return _Ways(source, target, seconds + wait, cost, wait)
 
     @cached_property
     def _run_costs(self) -> Floats:
