@@ -14,7 +14,7 @@ from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
 from timvs.batch.cluster import run_on_cluster
-from timvs.batch.keys import KEY_LENGTH, first_key_of_run, key_of_run
+from timvs.batch.keys import KEY_LENGTH, keys_of_run
 from timvs.batch.parcel import Delivery, Order, Parcel, execute
 from timvs.batch.pool import run_locally
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS, ResultsFile, failure, result_row
@@ -82,12 +82,8 @@ class Batch:
             files = input_files(dataset)
             if (paths := tuple(files.values())) not in parcels:
                 parcels[paths] = Parcel.pack(files)
-            key = key_of_run(dataset, parcels[paths])
-            if (
-                key not in folders
-                and (first := first_key_of_run(dataset, parcels[paths])) in folders
-            ):
-                key = first
+            keys = list(keys_of_run(dataset, parcels[paths]))
+            key = next((key for key in keys if key in folders), keys[0])
             label = re.sub(r"[^\w.+-]+", "_", "-".join(words), flags=re.ASCII).lstrip(".-")
             folder = folders.setdefault(key, self.folder / f"{label[:_LONGEST_LABEL]}-{key}")
             places = {**files, "tim_vs_output_dir": folder}
