@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from timvs.algorithms.dated_schedules import schedule_each_day
 from timvs.algorithms.engine import Engine
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
@@ -87,6 +88,10 @@ class Steps:
         `costs` may stand in for those of the links at these times. Several fleets make the step
         NP-hard, and its result may then not be the best.
         """
+        if self.instance.day_types:
+            return schedule_each_day(
+                self.instance, times, lambda day: Steps(day, self.engine).best_schedule(times)
+            )
         if self.instance.fleets is not None:
             from timvs.algorithms.fleets.step import best_schedule
 

@@ -88,7 +88,8 @@ class _Record:
             return is_news
         if finding is None:
             return False
-        if self.follows_goal and finding.schedule.vehicles > self.job.instance.fleet.limit:
+        instance = self.job.instance
+        if self.follows_goal and instance.vehicles(finding.schedule) > instance.fleet.limit:
             return False
         figures, goal = checked(self.job.instance, finding), self.job.goal
         self._improve_yardstick(finding, figures)

@@ -9,6 +9,7 @@ from timvs.dataset.journeys import read_meter, require_meter
 from timvs.dataset.outputs import (
     INPUT_KEYS,
     JOURNEY_KEYS,
+    MEAN_KEYS,
     RUN_KEYS,
     journey_statistics,
     plan_statistics,
@@ -42,16 +43,17 @@ def run(dataset: Dataset) -> None:
     # Status, runtime and bound stay only if they were recorded for this very plan.
     is_same = all(recorded.get(key) == format_value(value) for key, value in values.items())
     values |= journey_statistics(figures, input_journey_time)
-    stale = INPUT_KEYS + JOURNEY_KEYS + (() if is_same else RUN_KEYS)
+    stale = INPUT_KEYS + MEAN_KEYS + JOURNEY_KEYS + (() if is_same else RUN_KEYS)
     write_files({path: render_statistics(previous, values, stale)})
 
     file = stored.timetable_file
     say(f"Timetable: {place(file) if file else 'the input timetable (there is no timetable file)'}")
-    firsts = [route[0] for route in stored.routes]
+    busiest = max(stored.days, key=lambda day: len(day.routes))
+    firsts = [route[0] for route in busiest.routes]
     say_comparison(
         *(stored.instance, stored.times, of_input, figures),
         input_journey_time=input_journey_time,
-        fleet_of_vehicles=None if stored.fleet_of is None else stored.fleet_of[firsts],
+        fleet_of_vehicles=None if busiest.fleet_of is None else busiest.fleet_of[firsts],
     )
     say_written([path])
     if faults:

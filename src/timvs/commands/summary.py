@@ -32,6 +32,8 @@ def say_comparison(
         for fleet, count, limit in zip(fleets.ids, used, fleets.limit, strict=True):
             size = f" (at most {limit:,})" if limit < len(instance.trips) else ""
             rows.append((f"  of fleet {fleet}{size}", "", readable(count), ""))
+    if after.mean_vehicles is not None:
+        rows.append(compared("mean vehicles a date", "mean_vehicles"))
     rows.append(compared("cost", "cost"))
     if has_passengers(instance):
         rows.append(compared("travel time (s)", "travel_time"))
@@ -67,6 +69,8 @@ def show_step(
     if step is not None:
         figures = step.figures
         parts += [f"{figures.vehicles} vehicles", f"cost {readable(figures.cost)}"]
+        if figures.mean_vehicles is not None:
+            parts.insert(1, f"mean {readable(figures.mean_vehicles)}")
         if has_passengers(instance):
             parts.append(f"travel time {readable(figures.travel_time)} s")
     if bound is not None:

@@ -29,7 +29,9 @@ def plan(inputs: Inputs, clock: Clock | None = None) -> tuple[Outcome, list[Path
     with recording(dataset) as record:
         outcome, written = _solve(inputs, clock or dataset.clock())
         record(outcome)
-    instance, schedule = inputs.instance, outcome.plan.schedule
+    instance = inputs.instance
+    schedules = (day.schedule for day in instance.day_plans(outcome.plan))
+    schedule = max(schedules, key=lambda schedule: schedule.vehicles)
     fleet_of = schedule.fleet_of
     say_comparison(
         *(instance, outcome.plan.times, outcome.input_figures, outcome.figures),

@@ -15,6 +15,7 @@ from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_journeys, require_meter
 from timvs.dataset.stored_plan import read_start_schedule
+from timvs.planning.several_dates import check_several_dates
 from timvs.problem.goal import Goal
 from timvs.problem.journeys import Journeys
 from timvs.problem.outcome import Outcome
@@ -30,6 +31,7 @@ _FOLLOW_THE_GOAL = ("search", "exact")
 
 def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
     planning = inputs.dataset.settings(PlanningSettings)
+    check_several_dates(inputs)
     algorithm = _algorithm(name := planning.tim_vs_algorithm, inputs)
     job = make_job(inputs, clock, follows_goal=(follows_goal := name in _FOLLOW_THE_GOAL))
     if not follows_goal:

@@ -16,14 +16,17 @@ def time_prices(instance: Instance, schedule: Schedule | None) -> tuple[Arcs, Fl
     if schedule is None or not instance.links.waiting_cost:
         return arcs, prices
     waits = waiting_arcs(instance.trips, instance.on_grid(instance.links_of(schedule)))
-    return Arcs.join(arcs, waits), np.append(prices, [instance.links.waiting_cost] * len(waits))
+    shares = np.ones(len(waits))
+    if types := instance.day_types:
+        shares = types.shares[types.of_dated_trips[schedule.pairs[0]]]
+    return Arcs.join(arcs, waits), np.append(prices, instance.links.waiting_cost * shares)
 
 
 def trip_prices(instance: Instance) -> tuple[Arcs, Floats]:
     """Soft arcs and their prices, which come to `Instance.timetable_cost` but for a constant."""
     shifts, runs = shift_arcs(instance), _running_arcs(instance)
     prices = np.repeat([instance.shift_cost, instance.running_cost], [len(shifts), len(runs)])
-    return Arcs.join(shifts, runs), prices.astype(np.float64)
+    return Arcs.join(shifts, runs), prices * np.resize(instance.trip_shares, len(prices))
 
 
 def shift_arcs(instance: Instance) -> Arcs:
