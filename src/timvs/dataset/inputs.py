@@ -60,7 +60,7 @@ class Inputs:
     @property
     def day_types(self) -> DayTypes:
         """Those of a feed that was imported for several dates; else none."""
-        return getattr(self.feed, "day_types", DayTypes())
+        return self.feed.day_types if self.feed else DayTypes()
 
     def refuse_several_dates(self, subject: str, remedy: str = "Leave it out") -> None:
         """Raise if there are day types, which some setting or target cannot honour."""

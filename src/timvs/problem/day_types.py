@@ -102,6 +102,7 @@ def rule_on(rule: DistanceLinks, trips: Ints, own: OwnLinks) -> DistanceLinks:
         kinds = replace(kinds, of_trip=kinds.of_trip[trips], run_empty=kinds.run_empty[trips])
     waits = rule.layovers[trips]
     part = replace(rule, trips=rule.trips[trips], least_wait=waits, kinds=kinds, own=own)
-    whole = rule.terminals
-    vars(part)["terminals"] = whole._replace(source=whole.source[trips], target=whole.target[trips])
+    for name in ("_ways", "terminals"):
+        whole = getattr(rule, name)
+        vars(part)[name] = whole._replace(source=whole.source[trips], target=whole.target[trips])
     return part
