@@ -1,8 +1,8 @@
 """Links that follow from where trips end and start: a vehicle drives empty, and then waits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -90,6 +90,19 @@ class DistanceLinks(LinkRule):
             for name in ("lower", "upper", "cost"):
                 getattr(links, name)[rows >= 0] = getattr(own, name)
         return links
+
+    def on(self, trips: Ints, own: OwnLinks) -> Self:
+        """The same rule for some of its trips, with the operator's own links among those.
+
+        The matrices are shared, so that many day types take little more memory than one.
+        """
+        if (kinds := self.kinds) is not None:
+            kinds = replace(kinds, of_trip=kinds.of_trip[trips], run_empty=kinds.run_empty[trips])
+        waits, ways = self.layovers[trips], self._ways
+        part = replace(self, trips=self.trips[trips], least_wait=waits, kinds=kinds, own=own)
+        vars(part)["_ways"] = ways._replace(source=ways.source[trips], target=ways.target[trips])
+        vars(part)["_run_costs"] = self._run_costs
+        return part
 
     def drives(self, tails: Ints, heads: Ints) -> Ints:
         seconds = self.distances.seconds[self._stops[0][tails], self._stops[1][heads]]
