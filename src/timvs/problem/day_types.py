@@ -7,13 +7,13 @@ of the trips, so that one `Schedule` over them holds the schedules of all day ty
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from timvs.problem.plan import Schedule
-from timvs.problem.terminals import DistanceLinks, OwnLinks
+from timvs.problem.terminals import OwnLinks
 from timvs.problem.trips import NONE
 from timvs.support.arrays import Floats, Ints
 
@@ -91,18 +91,3 @@ class DayTypes(tuple[DayType, ...]):
         fleets = [schedule.fleet_of for schedule in schedules if schedule.fleet_of is not None]
         has_fleets = len(fleets) == len(schedules)
         return Schedule(np.concatenate(successors), np.concatenate(fleets) if has_fleets else None)
-
-
-def rule_on(rule: DistanceLinks, trips: Ints, own: OwnLinks) -> DistanceLinks:
-    """The same rule for some of its trips, with the operator's own links among those.
-
-    It shares the matrices of the terminals, which can be large, with the rule for all trips.
-    """
-    if (kinds := rule.kinds) is not None:
-        kinds = replace(kinds, of_trip=kinds.of_trip[trips], run_empty=kinds.run_empty[trips])
-    waits = rule.layovers[trips]
-    part = replace(rule, trips=rule.trips[trips], least_wait=waits, kinds=kinds, own=own)
-    for name in ("_ways", "terminals"):
-        whole = getattr(rule, name)
-        vars(part)[name] = whole._replace(source=whole.source[trips], target=whole.target[trips])
-    return part

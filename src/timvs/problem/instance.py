@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from timvs.problem.constraints import Constraints, Reason, bounds_on_grid
-from timvs.problem.day_types import DayType, DayTypes, rule_on
+from timvs.problem.day_types import DayType, DayTypes
 from timvs.problem.fleets import Fleet, Fleets
 from timvs.problem.guards import Guards, timetable_constraints
 from timvs.problem.journeys import Gauge
@@ -227,7 +227,7 @@ class Instance:
     def _on(self, day_type: DayType) -> "Instance":
         rule, trips, fleets = self.links, day_type.trips, self.fleets
         assert isinstance(rule, DistanceLinks)
-        links = rule_on(rule, trips, day_type.own)
+        links = rule.on(trips, day_type.own)
         if fleets is not None:
             columns = fleets.pull_out, fleets.pull_in, fleets.may_serve
             pull_out, pull_in, may_serve = (matrix[:, trips] for matrix in columns)
