@@ -2,30 +2,10 @@
 
 import math
 
-import numpy as np
 import pytest
 
-from gtfs.feeds import feed_of, imported, inputs_of, moved, table
-
-TRANSFERS = (
-    "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id,from_route_id"
-)
-
-
-def link(inputs, first="1", second="2"):
-    """The least gap and the cost, or None."""
-    tail, head = (np.flatnonzero(inputs.feed.trip_names == name) for name in (first, second))
-    found = inputs.instance.links.between(tail, head)
-    return (found.lower[0], found.cost[0]) if found.exists[0] else None
-
-
-def pairs(inputs, rows, values):
-    names = inputs.feed.trip_names
-    return dict(zip(names[rows.tail] + ">" + names[rows.head], values.tolist(), strict=True))
-
-
-def allows(inputs, shifts):
-    return not inputs.instance.stated_constraints.broken_by(moved(inputs, shifts)).any()
+from gtfs.feeds import feed_of, imported, inputs_of, table
+from gtfs.rules import TRANSFERS, allows, link, pairs
 
 
 @pytest.mark.parametrize(
@@ -152,6 +132,7 @@ def test_no_connection_where_nobody_may_board_or_none_is_wanted(tmp_path):
     feed = feed_of(FEEDER, ONWARD)
     assert not allows(imported(tmp_path, feed), {"f": 240})
     assert allows(imported(tmp_path, feed, tim_vs_gtfs_connection_wait=-1), {"f": 240})
+    feed = feed_of(FEEDER, f"{ONWARD} D@8:40")
     feed["stop_times"][2]["pickup_type"] = "1"
     assert allows(imported(tmp_path, feed), {"f": 240})
 

@@ -270,7 +270,7 @@ def test_no_other_dataset_and_no_feed_is_written_over(shuttle, plan):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("basis/Imported-Feed.json", b'"format": 1', b'"format": 2', "has the format 2"),
+        ("basis/Imported-Feed.json", b'"format": 2', b'"format": 3', "has the format 3"),
         ("basis/Imported-Feed.json", b"Castle", b"Palace", "damaged, or was edited"),
         ("basis/Imported-Feed.zip", b"agency", b"Agency", "is missing or changed"),
         (
