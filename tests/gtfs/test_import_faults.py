@@ -226,10 +226,10 @@ def test_duplicates_are_counted_and_planned(tmp_path, caplog):
         ("taxis", {}, 1, None),
         ("tram-depot", {}, 2, None),
         ("tram-depot", {"tim_vs_gtfs_rail_gap": 3600}, 1, None),
-        ("duplicates", {}, 2, "copies like that: 2"),
+        ("duplicates", {}, 4, "copies like that: 2"),
     ],
 )
-def test_the_fleets_of_the_shared_cases(case, settings, vehicles, warning, tmp_path):
+def test_the_shared_cases_at_their_published_times(case, settings, vehicles, warning, tmp_path):
     source = SHARED / "gtfs" / "cases" / case
     run = succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=source, **settings)
     assert warning in run.err if warning else not run.err
