@@ -15,13 +15,13 @@ from prepare.networks import (
 )
 from support.running import rows, succeed, timvs
 from support.shared import CHECKOUT, LINTIM, needs_shared
+from timvs.algorithms.periodic.solver_process import PeriodicOptions
+from timvs.algorithms.periodic.timetable import find_timetable
+from timvs.algorithms.periodic.verdict import Ending
 from timvs.commands import timetable
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
-from timvs.prepare.periodic.deadline import Deadline
-from timvs.prepare.periodic.pesp import Pesp
-from timvs.prepare.periodic.search import Options, find_timetable
-from timvs.prepare.periodic.verdict import Ending
+from timvs.problem.periodic.pesp import Pesp
 from timvs.support.clock import Clock
 from timvs.support.errors import SolverError
 
@@ -144,7 +144,8 @@ def test_a_turnaround_binds_the_periodic_timetable_and_joins_no_trips(tmp_path):
 def test_one_seed_gives_one_timetable():
     pesp = Pesp.of(PeriodicInputs(Dataset.open(TOWN, {})).network)
     first, again, other = (
-        find_timetable(pesp, Options(seed=seed, is_quick=True), Deadline()) for seed in (1, 1, 2)
+        find_timetable(pesp, PeriodicOptions(seed=seed), Clock(), is_quick=True)
+        for seed in (1, 1, 2)
     )
     assert first.ending is Ending.EFFORT_SPENT
     assert first.times.tolist() == again.times.tolist() != other.times.tolist()
@@ -152,7 +153,7 @@ def test_one_seed_gives_one_timetable():
 
 def test_an_interruption_keeps_the_best_timetable_so_far():
     pesp, calls = Pesp.of(PeriodicInputs(Dataset.open(TOWN, {})).network), iter(range(10**9))
-    result = find_timetable(pesp, Options(), Deadline(interrupted=lambda: next(calls) > 200))
+    result = find_timetable(pesp, PeriodicOptions(), Clock(), interrupted=lambda: next(calls) > 0)
     assert result.ending is Ending.STOPPED
     assert not pesp.broken(result.times).any()
 

@@ -18,9 +18,9 @@ from timvs.lintim.periodic import (
     render_periodic_activities,
     render_periodic_events,
 )
-from timvs.prepare.demand import Demand
 from timvs.prepare.ean import build_network
-from timvs.prepare.network import PeriodicEvents
+from timvs.problem.periodic.demand import Demand
+from timvs.problem.periodic.network import PeriodicEvents
 from timvs.settings.periodic import NO_HEADWAYS, EanSettings
 from timvs.support.errors import place
 from timvs.support.files import Content, write_files

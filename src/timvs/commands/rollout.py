@@ -15,8 +15,8 @@ from timvs.lintim import expanded
 from timvs.lintim.line_events import frequencies_of_events, headways_of_events
 from timvs.prepare.copies import Window
 from timvs.prepare.frequencies import has_copies
-from timvs.prepare.network import PeriodicNetwork
 from timvs.prepare.rollout import Options, Rollout, roll_out
+from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.settings.basis import Basis
 from timvs.settings.periodic import AS_ATTRIBUTE, AS_MULTIPLICITY, NO_HEADWAYS, RolloutSettings
 from timvs.support.arrays import Ints

@@ -1,6 +1,7 @@
-"""The files that tim-vs-apply has replaced, kept so that tim-vs-restore can bring them back.
+"""The files that tim-vs-apply or tim-vs-periodic has replaced, kept for tim-vs-restore.
 
-The folder holds copies that are named by their content, and a record. For each file, the record
+Each of the two has a folder, since a new rollout outdates only the former's originals.
+A folder holds copies that are named by their content, and a record. For each file, the record
 has the digest of the original and of all that has been applied since. It is written before any
 file is replaced, so whenever a run is killed, each file has a content that the record knows. One
 that it does not know is someone's newer work.
@@ -20,6 +21,7 @@ from timvs.support.errors import InputError, place
 from timvs.support.files import write_files, writing
 
 FOLDER = "tim-vs-originals"
+PERIODIC_FOLDER = "tim-vs-periodic-originals"
 _RECORD = "record.json"
 _FORMAT = 1
 _DIGEST = re.compile(r"[0-9a-f]{64}")
@@ -40,12 +42,13 @@ class History:
 class Originals:
     root: Path
     histories: dict[Path, History]
+    folder_name: str = FOLDER
 
     @classmethod
-    def read(cls, root: Path) -> Self:
-        path = root / FOLDER / _RECORD
+    def read(cls, root: Path, folder_name: str = FOLDER) -> Self:
+        path = root / folder_name / _RECORD
         if not path.exists():
-            return cls(root, {})
+            return cls(root, {}, folder_name)
         try:
             with reading(path):
                 files = _parse_record(path.read_bytes(), path)
@@ -54,16 +57,27 @@ class Originals:
                 f"{place(path)}: the record is damaged. The originals lie beside it: copy back "
                 "those that you need, and delete the folder."
             ) from None
-        return cls(root, {root / name: history for name, history in files.items()})
+        return cls(root, {root / name: history for name, history in files.items()}, folder_name)
 
     @property
     def folder(self) -> Path:
-        return self.root / FOLDER
+        return self.root / self.folder_name
 
     def copy_of(self, path: Path) -> Path | None:
         """Where the original of a file is kept, if it is."""
         history = self.histories.get(path)
         return self._copy(path, history.original) if history and history.original else None
+
+    def intact_copy_of(self, path: Path) -> Path | None:
+        """As `copy_of`, but a copy that is not what it was is bad input."""
+        copy = self.copy_of(path)
+        if copy and _digest_of(copy) != self.histories[path].original:
+            raise InputError(
+                f"{place(copy)}, the original of {path.name}, is missing or damaged. Nothing was "
+                f"restored or changed. Bring it back, or delete {place(self.folder)} to let the "
+                "files as they are count as the originals."
+            )
+        return copy
 
     def newer(self) -> list[Path]:
         """The files that something else has written since they were applied."""
@@ -97,13 +111,7 @@ class Originals:
         """Put back all but the newer files, end the record, and return what was put back."""
         newer = self.newer()
         paths = [path for path in self.histories if path not in newer]
-        copies = {path: copy for path in paths if (copy := self.copy_of(path))}
-        for path, copy in copies.items():
-            if _digest_of(copy) != self.histories[path].original:
-                raise InputError(
-                    f"{place(copy)}, the original of {path.name}, is missing or damaged. "
-                    "Nothing was restored. Bring it back, or make the rollout anew."
-                )
+        copies = {path: copy for path in paths if (copy := self.intact_copy_of(path))}
         write_files({path: copy.read_bytes() for path, copy in copies.items()})
         added = [path for path in paths if path not in copies]
         for path in [*added, self.folder / _RECORD, *copies.values()]:

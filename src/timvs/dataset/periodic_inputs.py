@@ -8,14 +8,15 @@ from pathlib import Path
 
 from timvs.dataset.fixed_times import fixed_times
 from timvs.dataset.folder import Dataset
+from timvs.dataset.state import with_record
 from timvs.lintim import lines, ptn
 from timvs.lintim.periodic import read_periodic_network, read_periodic_timetable
 from timvs.lintim.table import Table
-from timvs.prepare.fixed_times import FixedTimes, give_way
 from timvs.prepare.lines import Legs
-from timvs.prepare.network import PeriodicNetwork
+from timvs.problem.periodic.fixed_times import FixedTimes, give_way
+from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.settings.basis import Basis
-from timvs.settings.periodic import BufferSettings, PeriodicPaths, PeriodSettings
+from timvs.settings.periodic import BufferSettings, PeriodicPaths, PeriodSettings, TimetableSettings
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, place
 
@@ -80,6 +81,20 @@ class PeriodicInputs:
         if self.is_buffered:
             return self._read_network(self._buffer_file(self.paths.default_activity_relax_file))
         return self.network
+
+    def check_models(self) -> None:
+        """Refuse the two in which one activity stands for many, modulo a part of the period."""
+        settings = with_record(self.dataset, TimetableSettings)
+        for kind, model, refused in (
+            ("change", settings.ean_model_change, "LCM_SIMPLIFICATION"),
+            ("headway", settings.ean_model_headway, "LCM_REPRESENTATION"),
+        ):
+            if model and model.upper() == refused:
+                raise InputError(
+                    f"The periodic network was built with {refused} (ean_model_{kind}), which "
+                    "timvs cannot make a timetable for. Build it anew with "
+                    f"ean_construction_target_model_{kind}=SIMPLE."
+                )
 
     def fixed_times(self, network: PeriodicNetwork) -> FixedTimes:
         if (table := self._fixed_times) is None:

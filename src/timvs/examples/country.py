@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 from timvs.examples.names import place_names
-from timvs.prepare.demand import Demand
 from timvs.prepare.indexing import sparse_index
+from timvs.problem.periodic.demand import Demand
 from timvs.support.arrays import Floats, Ints
 
 _KM_BETWEEN_TOWNS = 18

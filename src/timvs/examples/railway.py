@@ -11,7 +11,7 @@ from timvs.examples.services import Service, services
 from timvs.lintim import layouts, periodic_layouts
 from timvs.lintim.config import read_config, render_config
 from timvs.lintim.writer import render_table
-from timvs.prepare.demand import Demand
+from timvs.problem.periodic.demand import Demand
 from timvs.settings.basis import Basis
 from timvs.settings.paths import Paths
 from timvs.support.errors import InputError, place

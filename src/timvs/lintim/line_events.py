@@ -4,7 +4,7 @@ import numpy as np
 
 from timvs.lintim.table import Table
 from timvs.prepare.lines import Legs
-from timvs.prepare.network import PeriodicNetwork
+from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 

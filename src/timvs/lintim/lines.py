@@ -7,8 +7,8 @@ import numpy as np
 from timvs.lintim import periodic_layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
-from timvs.prepare.demand import Demand
 from timvs.prepare.lines import Legs
+from timvs.problem.periodic.demand import Demand
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 

@@ -12,9 +12,9 @@ from timvs.lintim.network import check_event_types, check_no_forks
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
 from timvs.lintim.writer import quoted, render_table
-from timvs.prepare.fixed_times import FixedTimes
-from timvs.prepare.network import PeriodicEvents, PeriodicNetwork
 from timvs.problem.network import Activities
+from timvs.problem.periodic.fixed_times import FixedTimes
+from timvs.problem.periodic.network import PeriodicEvents, PeriodicNetwork
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 
@@ -79,13 +79,19 @@ def _warn_of_unknown_kinds(activities: Table) -> None:
         )
 
 
-def read_periodic_timetable(path: Path, network: PeriodicNetwork, fixed: FixedTimes) -> Ints:
-    """A time for each event, which keeps the fixed times and every activity's bounds."""
+def read_periodic_times(path: Path, network: PeriodicNetwork) -> Table:
+    """A row for each event, in their order, whether the times are feasible or not."""
     table, ids = read_table(path, periodic_layouts.TIMETABLE), network.events.ids
     table = table.sorted_by("event-id")
     table.look_up("event-id", ids, "the periodic events", _REMAKE)
     if len(lacking := np.setdiff1d(ids, table["event-id"])):
         raise InputError(f"{place(path)}: event {lacking[0]} has no time. {_REMAKE}")
+    return table
+
+
+def read_periodic_timetable(path: Path, network: PeriodicNetwork, fixed: FixedTimes) -> Ints:
+    """A time for each event, which keeps the fixed times and every activity's bounds."""
+    table, ids = read_periodic_times(path, network), network.events.ids
     times = table["time"]
     if len(missed := fixed[fixed.missed(times, network.period)]):
         event = missed.event[0]

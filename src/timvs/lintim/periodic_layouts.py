@@ -69,4 +69,10 @@ FIXED_TIMES = Layout(
     limits.EVENTS,
     may_be_empty=True,
 )
+CIRCULATIONS = Layout(
+    (Column("circulation"), Column("position"), Column("first-event")),
+    "Make it with tim-vs-periodic.",
+    limits.EVENTS,
+    may_be_wider=True,
+)
 END_EVENTS = Layout((Column("event-id"),), "Make it with tim-vs-rollout.")

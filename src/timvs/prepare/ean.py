@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from timvs.prepare.demand import Demand
 from timvs.prepare.indexing import matches
 from timvs.prepare.lines import Legs, connect
-from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.prepare.rides import Rides, copy_legs
 from timvs.prepare.routing import route
 from timvs.prepare.rules import Rules
 from timvs.problem.network import Activities
+from timvs.problem.periodic.demand import Demand
+from timvs.problem.periodic.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.support.arrays import Ints
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from timvs.prepare.network import PeriodicNetwork
+from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.problem.trips import on_board
 from timvs.support.arrays import Ints
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from timvs.prepare.copies import Copies, Window
 from timvs.prepare.indexing import products, ranges
-from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.problem.network import Activities
+from timvs.problem.periodic.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.problem.trips import on_board
 from timvs.support.arrays import Floats, Ints, Mask, repeats
 

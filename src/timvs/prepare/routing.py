@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from timvs.prepare.demand import Demand
 from timvs.prepare.indexing import sparse_index
 from timvs.prepare.lines import Connections, Legs
 from timvs.prepare.rules import Rules
+from timvs.problem.periodic.demand import Demand
 from timvs.support.arrays import Floats, Ints, Mask, positions
 
 _CELLS_AT_ONCE = 2**22

@@ -6,8 +6,9 @@ Each step reads a section of its own, so a value that one step refuses does not 
 from dataclasses import dataclass
 from typing import TypeVar
 
-from timvs.settings.kinds import FILE, FLAG, TEXT, Kind, choice, integer, number, optional
+from timvs.settings.kinds import FILE, FLAG, TEXT, Kind, choice, integer, number, optional, or_off
 from timvs.settings.section import Section, setting
+from timvs.support import limits
 from timvs.support.errors import InputError
 
 T = TypeVar("T")
@@ -177,6 +178,18 @@ class TimetableSettings(RecordedModels):
     )
     tim_fix_old_modulo: bool = _only(
         False, FLAG, "timvs is free to change an old timetable's modulo parameters"
+    )
+
+
+@dataclass(frozen=True)
+class CirculationSettings(Section):
+    """Periodic plans."""
+
+    tim_vs_periodic_max_shift: int | None = setting(
+        None, or_off(integer(0, limits.SECONDS)), "seconds that tim-vs-periodic may move an event"
+    )
+    tim_vs_circulations_file: str = setting(
+        "vehicle-scheduling/Circulations.vs", FILE, "the circulations of a periodic plan"
     )
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from timvs.kernels import flow
 from timvs.kernels.potentials import add_forces, minimise
-from timvs.prepare.periodic.pesp import Pesp
 from timvs.problem.constraints import Arcs
+from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Ints
 
 _WEIGHT_SUM = 2**40

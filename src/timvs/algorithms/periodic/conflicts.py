@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from timvs.prepare.periodic.cycles import Cycles
-from timvs.prepare.periodic.forest import spanning_forest
-from timvs.prepare.periodic.pesp import Pesp
-from timvs.prepare.periodic.reduction import Reduction
+from timvs.algorithms.periodic.contraction import Contraction
+from timvs.problem.periodic.cycles import Cycles
+from timvs.problem.periodic.forest import spanning_forest
+from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Ints, positions
 
 _LARGEST_JUNCTION = 2000
 
 
-def evident_conflict(pesp: Pesp, reduction: Reduction) -> Ints | None:
-    """A conflict that arithmetic shows. `reduction` has contracted the fixed activities."""
+def evident_conflict(pesp: Pesp, contraction: Contraction) -> Ints | None:
+    """A conflict that arithmetic shows. `contraction` has contracted the fixed activities."""
     binding = np.flatnonzero(pesp.binding)
     if cycle := Cycles(pesp.only(binding)).impossible():
         return binding[cycle]
-    return next((rows for rows in junctions(pesp) if _is_overfull(pesp, rows, reduction)), None)
+    return next((rows for rows in junctions(pesp) if _is_overfull(pesp, rows, contraction)), None)
 
 
 def junctions(pesp: Pesp) -> Iterator[Ints]:
@@ -35,10 +35,10 @@ def junctions(pesp: Pesp) -> Iterator[Ints]:
             yield part
 
 
-def _is_overfull(pesp: Pesp, rows: Ints, reduction: Reduction) -> bool:
+def _is_overfull(pesp: Pesp, rows: Ints, contraction: Contraction) -> bool:
     """Each event is followed by another, no sooner than the nearest may be: do the gaps fit?"""
     period, events = pesp.period, np.union1d(pesp.tail[rows], pesp.head[rows])
-    merged, offset = reduction.event[events], reduction.offset[events]
+    merged, offset = contraction.event[events], contraction.offset[events]
     gap = np.where(merged[:, None] == merged, (offset - offset[:, None]) % period, 0)
     tail, head = positions(events, pesp.tail[rows]), positions(events, pesp.head[rows])
     least = pesp.lower[rows] % period

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from timvs.prepare.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.problem.network import Activities
+from timvs.problem.periodic.network import PeriodicEvents, PeriodicNetwork, activities_of_kind
 from timvs.support.arrays import Ints, Mask, Rows
 
 FIXING = "fixed time of event"
@@ -61,3 +61,14 @@ def anchored(network: PeriodicNetwork, fixed: FixedTimes) -> PeriodicNetwork:
         PeriodicEvents.join(events, events[-1:]),
         Activities.join(network.activities, replace(fixings, ids=events.ids[fixed.event])),
     )
+
+
+def with_anchor(times: Ints, event_count: int) -> Ints:
+    """A timetable for an `anchored` network of so many events."""
+    return np.pad(times, (0, event_count - len(times)))
+
+
+def without_anchor(times: Ints, network: PeriodicNetwork) -> Ints:
+    """The network's own times, turned so that the anchor, if there is one, is at 0."""
+    count = len(network.events)
+    return (times[:count] - times[count:].sum()) % network.period

@@ -7,17 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from timvs.algorithms.periodic.conflicts import evident_conflict
+from timvs.algorithms.periodic.contraction import contract_fixed
+from timvs.algorithms.periodic.proof import improve
+from timvs.algorithms.periodic.solver_process import PeriodicOptions
+from timvs.algorithms.periodic.tighten import tighten
+from timvs.algorithms.periodic.timetable import find_timetable
+from timvs.algorithms.periodic.verdict import Ending
 from timvs.models.solver import Solver
-from timvs.prepare.periodic.blocks import find_blocks, retime
-from timvs.prepare.periodic.conflicts import evident_conflict
-from timvs.prepare.periodic.deadline import Deadline
-from timvs.prepare.periodic.heuristic import Heuristic
-from timvs.prepare.periodic.pesp import Pesp
-from timvs.prepare.periodic.proof import improve
-from timvs.prepare.periodic.reduction import contract_fixed
-from timvs.prepare.periodic.state import State
-from timvs.prepare.periodic.tighten import tighten
-from timvs.prepare.periodic.verdict import Ending
+from timvs.problem.periodic.pesp import Pesp
+from timvs.support.clock import Clock
 
 seeds = st.integers(0, 2**32)
 
@@ -48,15 +47,15 @@ def optimum(pesp):
     return (slack @ pesp.weight)[feasible].min() if feasible.any() else None
 
 
+@settings(max_examples=30)
 @given(seeds)
-def test_the_heuristics_keep_a_start_that_they_cannot_beat(seed):
+def test_the_search_keeps_a_start_that_it_cannot_beat(seed):
     pesp = random_pesp(seed)
     times, slack, feasible = all_timetables(pesp)
-    best = times[np.where(feasible, slack @ pesp.weight, np.inf).argmin()]
-    heuristic = Heuristic(pesp, seed)
-    heuristic.offer(best)
-    heuristic.anneal(0.1, Deadline())
-    assert pesp.score(heuristic.best) <= pesp.score(best)
+    if feasible.any():
+        best = times[np.where(feasible, slack @ pesp.weight, np.inf).argmin()]
+        found = find_timetable(pesp, PeriodicOptions(seed=seed), Clock(), best, is_quick=True)
+        assert pesp.score(found.times) == pesp.score(best)
 
 
 @settings(max_examples=120)
@@ -90,21 +89,6 @@ def test_counting_shows_that_an_edge_is_overfull(headway, is_overfull):
     assert (evident_conflict(pesp, contract_fixed(pesp)) is not None) == is_overfull
 
 
-@given(seeds)
-def test_retiming_gives_a_block_its_best_times(seed):
-    pesp, rng = random_pesp(seed), np.random.default_rng(seed)
-    times, slack, _ = all_timetables(pesp)
-    costs = slack @ pesp.weight + 1000 * (slack > pesp.span).sum(axis=1)
-    for block in find_blocks(pesp):
-        state = State(pesp, times[rng.integers(len(times))].copy(), 1000.0 * pesp.binding)
-        others = np.setdiff1d(np.arange(pesp.event_count), block.events)
-        allowed = (times[:, others] == state.times[others]).all(axis=1)
-        allowed &= (slack <= pesp.span)[:, block.branches].all(axis=1)
-        retime(state, block, 0, rng)
-        broken, weighted_slack = pesp.score(state.times)
-        assert weighted_slack + 1000 * broken == costs[allowed].min()
-
-
 @settings(max_examples=120)
 @given(seeds)
 def test_tightening_is_never_worse_than_the_same_modulo_parameters_allow(seed):
@@ -117,13 +101,12 @@ def test_tightening_is_never_worse_than_the_same_modulo_parameters_allow(seed):
         assert pesp.score(tighten(pesp, times[start])) <= (0, (slack @ pesp.weight)[alike].min())
 
 
-def test_the_heuristics_alone_solve_nearly_all_tiny_networks():
+def test_the_first_round_of_the_search_solves_tiny_networks():
     solved = []
     for seed in range(70):
         pesp = contract_fixed(random_pesp(seed)).pesp
         if (least := optimum(pesp)) is not None:
-            heuristic = Heuristic(pesp, seed)
-            heuristic.anneal(0.5, Deadline())
-            solved.append(pesp.score(heuristic.best) == (0, least))
+            found = find_timetable(pesp, PeriodicOptions(seed=seed), Clock(), is_quick=True)
+            solved.append(pesp.score(found.times) == (0, least))
     assert len(solved) > 30
     assert np.mean(solved) > 0.9

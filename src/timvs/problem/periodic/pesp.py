@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from timvs.prepare.network import PeriodicNetwork
+from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.problem.trips import on_board
 from timvs.support.arrays import Floats, Ints, Mask
 
@@ -44,6 +44,17 @@ class Pesp:
         """The same events with some of the activities."""
         columns = ("tail", "head", "lower", "span", "weight", "leg")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    def with_free_activities(self, tail: Ints, head: Ints, lower: Ints) -> Self:
+        """With further activities, which neither bind nor weigh."""
+        more = {"tail": tail, "head": head, "lower": lower}
+        for name, value in (("span", self.period - 1), ("weight", 0.0), ("leg", -1)):
+            more[name] = np.full(len(tail), value)
+        return replace(self, **{k: np.append(getattr(self, k), v) for k, v in more.items()})
+
+    def relevant(self) -> Self:
+        """Without the activities that neither bind nor weigh."""
+        return self.only(np.flatnonzero(self.binding | (self.weight != 0)))
 
     @property
     def in_vehicle(self) -> Mask:

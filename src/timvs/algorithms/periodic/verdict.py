@@ -22,7 +22,7 @@ class Ending(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Verdict:
     ending: Ending
     times: Ints
     """The best that were found: with the fewest broken activities, then the least slack."""

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 
 from timvs.models.linear import dot
 from timvs.models.solver import Answer, Model, Solver, Stop
-from timvs.prepare.periodic.cycles import Cycles
-from timvs.prepare.periodic.pesp import Pesp
+from timvs.problem.periodic.cycles import Cycles
+from timvs.problem.periodic.pesp import Pesp
 from timvs.problem.timetable_step import Terms
 from timvs.support.arrays import Ints
 
@@ -54,11 +54,7 @@ def solve_periodic(
     model = periodic_model(pesp, cycles)
     options: dict[str, object] = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     if start is not None:
-        slack = pesp.slack(start)
-        times = cycles.lift(slack)
-        modulo = (pesp.lower + slack - times[pesp.head] + times[pesp.tail]) // pesp.period
-        model.time.set_values(dict(enumerate(times.tolist())))
-        model.modulo.set_values(dict(enumerate(modulo.tolist())))
+        start_from(model, pesp, cycles, start)
         options |= _WITHOUT_HEURISTICS
     answer = solver.solve(model, warm_start=start is not None, **options)
     if not answer.has_solution:
@@ -66,6 +62,16 @@ def solve_periodic(
     values = np.array([time.value or 0 for time in model.time.values()])
     times = np.floor(values + _SHIFT).astype(np.int64) % pesp.period
     return answer, None if pesp.broken(times).any() else times
+
+
+def start_from(model: Model, pesp: Pesp, cycles: Cycles, start: Ints) -> Ints:
+    """Give the variables the values of a feasible timetable, and return those of the times."""
+    slack = pesp.slack(start)
+    times = cycles.lift(slack)
+    modulo = (pesp.lower + slack - times[pesp.head] + times[pesp.tail]) // pesp.period
+    model.time.set_values(dict(enumerate(times.tolist())))
+    model.modulo.set_values(dict(enumerate(modulo.tolist())))
+    return times
 
 
 def _variables(least: Ints, most: Ints, domain: pyo.Set) -> pyo.Var:

@@ -6,8 +6,8 @@ forest's modulo parameters set to 0, that multiple is the parameter of the one o
 
 import numpy as np
 
-from timvs.prepare.periodic.forest import spanning_forest
-from timvs.prepare.periodic.pesp import Pesp
+from timvs.problem.periodic.forest import spanning_forest
+from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Ints
 
 

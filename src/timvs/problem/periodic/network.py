@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from timvs.problem.network import Activities
+from timvs.problem.trips import Trips, on_board
 from timvs.support.arrays import Floats, Ints, Mask, Rows
 
 
@@ -39,6 +41,24 @@ class PeriodicNetwork:
 
     def travel_time(self, times: Ints) -> float:
         return math.fsum((self.activities.passengers * self.durations(times)).tolist())
+
+    @cached_property
+    def trip_events(self) -> list[list[int]]:
+        """The events of each longest path of drives and waits, in the order of the first ones."""
+        rides = self.activities[on_board(self.activities)]
+        following = dict(zip(rides.tail.tolist(), rides.head.tolist(), strict=True))
+        paths = [[first] for first in np.setdiff1d(rides.tail, rides.head).tolist()]
+        for path in paths:
+            while path[-1] in following:
+                path.append(following[path[-1]])
+        return paths
+
+    def trips(self) -> Trips:
+        """Each has the id of its first event."""
+        ends = [(path[0], path[-1]) for path in self.trip_events]
+        first, last = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        start, end = self.events[first], self.events[last]
+        return Trips(start.ids, first, last, start.stop, end.stop, start.line)
 
 
 def activities_of_kind(

@@ -1,0 +1,1 @@
+"""Periodic timetables, with or without vehicles: one search, its bounds, and the exact method."""

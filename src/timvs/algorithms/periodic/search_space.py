@@ -1,0 +1,71 @@
+"""What the periodic search is asked: a timetable alone, or one with its vehicles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from timvs.algorithms.periodic.archive import Candidate
+from timvs.algorithms.periodic.circulations import least_figures, with_best_circulations
+from timvs.algorithms.periodic.contraction import Contraction, contract_fixed, tie_copies
+from timvs.algorithms.periodic.tuning import PERIODIC_TUNING
+from timvs.problem.goal import Goal
+from timvs.problem.periodic.fixed_times import without_anchor
+from timvs.problem.periodic.instance import PeriodicInstance
+from timvs.problem.periodic.pesp import Pesp
+from timvs.problem.periodic.plan import figures_of
+from timvs.problem.plan import Figures
+from timvs.support.arrays import Ints
+
+_WORK_PER_ELEMENT = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSpace:
+    """Timetables of `pesp`, which the moves see through a `contraction`. No timetable has a figure
+    below those of `least`. Without an `instance`, the only figure is the weighted slack.
+    """
+
+    pesp: Pesp
+    contraction: Contraction
+    goal: Goal
+    least: Figures
+    instance: PeriodicInstance | None = None
+    wants_front: bool = False
+
+    @classmethod
+    def of_timetables(cls, pesp: Pesp, start: Ints | None) -> Self:
+        fixed = contract_fixed(pesp)
+        least = Figures(fixed.fixed_slack, 0, 0.0)
+        return cls(pesp, _with_ties(fixed, start), Goal(counts_vehicles=True, weight=0.0), least)
+
+    @classmethod
+    def of_plans(
+        cls, instance: PeriodicInstance, goal: Goal, start: Ints, *, wants_front: bool = False
+    ) -> Self:
+        contraction = _with_ties(contract_fixed(instance.pesp), start)
+        return cls(instance.pesp, contraction, goal, least_figures(instance), instance, wants_front)
+
+    @cached_property
+    def sweep_work(self) -> float:
+        pesp = self.contraction.pesp
+        return _WORK_PER_ELEMENT * (pesp.event_count + len(pesp.relevant().tail))
+
+    @property
+    def round_work(self) -> float:
+        return min(PERIODIC_TUNING.round_sweeps * self.sweep_work, PERIODIC_TUNING.most_round_work)
+
+    def own_times(self, times: Ints) -> Ints:
+        """Those of the instance's events."""
+        return times if self.instance is None else without_anchor(times, self.instance.network)
+
+    def candidate(self, times: Ints) -> Candidate:
+        """With all figures but the journey time."""
+        broken, slack = self.pesp.score(times)
+        if self.instance is None:
+            return Candidate(times, Figures(slack, 0, 0.0), broken)
+        plan = with_best_circulations(self.instance, self.own_times(times))
+        return Candidate(times, figures_of(self.instance, plan), broken)
+
+
+def _with_ties(fixed: Contraction, start: Ints | None) -> Contraction:
+    return fixed.then(tie_copies(fixed.pesp, None if start is None else fixed.restrict(start)))

@@ -1,0 +1,92 @@
+"""tim-vs-periodic: a periodic timetable and its vehicles' circulations."""
+
+import numpy as np
+
+from timvs.algorithms.supervision import Observer
+from timvs.commands.console import Progress, say, say_table, say_written
+from timvs.commands.interruption import interruption
+from timvs.commands.summary import KEEP_JOURNEYS, has_risen, readable
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_instance import read_periodic_instance
+from timvs.dataset.periodic_plan import (
+    input_timetable_file,
+    periodic_output_paths,
+    write_periodic_outcome,
+)
+from timvs.planning.periodic import solve_periodic_plan
+from timvs.problem.goal import Goal
+from timvs.problem.outcome import Step
+from timvs.problem.periodic.plan import PeriodicOutcome
+from timvs.settings.goal import PlanningSettings
+from timvs.support.errors import place
+from timvs.support.files import check_writable
+
+_FIGURES = {
+    "vehicles": "vehicles",
+    "cost": "cost of a period",
+    "travel_time": "travel time (time units)",
+    "journey_time": "journey time (s)",
+}
+
+
+def run(dataset: Dataset) -> None:
+    settings, clock = dataset.settings(PlanningSettings), dataset.clock()
+    instance = read_periodic_instance(dataset)
+    check_writable(periodic_output_paths(dataset))
+    with interruption() as interrupted:
+        say(
+            f"Planning {len(instance.trips):,} trips in a period of {instance.period}: "
+            f"{settings.tim_vs_algorithm}, {'TTVS1' if instance.counts_vehicles else 'TTVS2'}"
+        )
+        path = input_timetable_file(dataset)
+        say(f"The input is {place(path) if path else 'a timetable that is found first'}.")
+        with Progress() as progress:
+            observer = Observer(lambda *news: _show(progress, clock.elapsed, *news), interrupted)
+            outcome = solve_periodic_plan(dataset, instance, clock, observer)
+        written = write_periodic_outcome(dataset, outcome)
+    _say_figures(outcome)
+    say(_verdict(outcome, settings))
+    say_written(written)
+    say("Roll it out with tim-vs-rollout. tim-vs-restore brings the input timetable back.")
+
+
+def _show(
+    progress: Progress, seconds: float, step: Step | None, bound: float | None, is_news: bool
+) -> None:
+    parts = [] if bound is None else [f"bound {readable(bound)}"]
+    if step is not None:
+        cost, travel_time = readable(step.figures.cost), readable(step.figures.travel_time)
+        parts[:0] = (
+            f"{step.figures.vehicles} vehicles",
+            f"cost {cost}",
+            f"travel time {travel_time}",
+        )
+    progress.show(f"{seconds:6.1f} s  {', '.join(parts)}", is_news=is_news)
+
+
+def _say_figures(outcome: PeriodicOutcome) -> None:
+    before, after, instance = outcome.input_figures, outcome.figures, outcome.instance
+    rows = [("", "input", "result", "change")]
+    for name, label in _FIGURES.items():
+        if (new := getattr(after, name)) is not None:
+            old = getattr(before, name)
+            change = f"{100 * (new - old) / abs(old):+.2f} %" if old else "-"
+            rows.append((label, readable(old), readable(new), change))
+    shift = np.abs(instance.shifts(outcome.plan.times)).max() * instance.seconds_per_unit
+    rows.append(("circulations", "", readable(len(outcome.plan.circulations())), ""))
+    rows.append(("largest shift (s)", "", readable(shift), ""))
+    say()
+    say_table(rows)
+    say()
+    if has_risen(before.journey_time, after.journey_time):
+        say(f"Journey time has risen. {KEEP_JOURNEYS}")
+
+
+def _verdict(outcome: PeriodicOutcome, settings: PlanningSettings) -> str:
+    counts_vehicles = outcome.instance.counts_vehicles
+    goal = Goal(counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight)
+    interrupted = " Interrupted; this is the best plan so far." if outcome.was_interrupted else ""
+    return (
+        f"Status: {outcome.status}, after {outcome.runtime:.1f} s.{interrupted} "
+        f"Lower bound on {goal.first_name}: {readable(outcome.bound)}."
+    )

@@ -1,0 +1,1 @@
+"""The compiled moves of the search for periodic timetables, and the routing of passengers."""

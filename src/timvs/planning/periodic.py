@@ -1,0 +1,221 @@
+"""From a dataset's settings to a checked periodic plan."""
+
+import logging
+import math
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+from timvs.algorithms.periodic.circulations import with_best_circulations
+from timvs.algorithms.periodic.solver_process import PeriodicOptions
+from timvs.algorithms.periodic.timetable import find_timetable
+from timvs.algorithms.periodic.vehicles import (
+    Findings,
+    PeriodicJob,
+    evaluate_periodic,
+    prove_plans,
+    search_plans,
+)
+from timvs.algorithms.supervision import Observer, no_plan
+from timvs.algorithms.time_budget import TIME_BUDGET
+from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.planning.periodic_timetable import periodic_options, solve_timetable
+from timvs.problem.goal import Goal, proves
+from timvs.problem.outcome import Bound, Step
+from timvs.problem.periodic.fixed_times import with_anchor, without_anchor
+from timvs.problem.periodic.instance import PeriodicInstance
+from timvs.problem.periodic.plan import PeriodicOutcome, PeriodicPlan, RatedPlan, check
+from timvs.problem.plan import Figures
+from timvs.settings.goal import PlanningSettings
+from timvs.support.clock import Clock
+from timvs.support.errors import InputError, NoPlanError, SolverError
+from timvs.support.notation import format_value
+from timvs.support.worker import WorkerLostError
+
+log = logging.getLogger(__name__)
+
+_ALGORITHMS = ("search", "exact", "sequential")
+
+
+def solve_periodic_plan(
+    dataset: Dataset,
+    instance: PeriodicInstance,
+    clock: Clock,
+    observer: Observer,
+    *,
+    wants_front: bool = False,
+) -> PeriodicOutcome:
+    """The best plan for the dataset's goal. If it `wants_front`, the search spreads its work over
+    all sizes of fleet, and of the goal's limits only that on journey time holds.
+    """
+    settings, options = _planning_settings(dataset), periodic_options(dataset)
+    if instance.input_times is None:
+        share = clock.share(TIME_BUDGET.search_before_proof)
+        found = solve_timetable(PeriodicInputs(dataset), share, observer.wants_to_stop)
+        instance = replace(instance, input_times=found.times)
+    given = input_plan(instance)
+    goal = periodic_goal(settings, instance, given.figures)
+    job = PeriodicJob(
+        instance, goal.within(math.inf) if wants_front else goal, given, options, clock, wants_front
+    )
+    record = _PeriodicRecord(job, job.goal.objectives(job.least)[0])
+    if settings.tim_vs_algorithm == "sequential":
+        record.keep(timetable_first(instance, options, clock, observer))
+    else:
+        record.take(given.plan)
+        is_exact = settings.tim_vs_algorithm == "exact" and not wants_front
+        _follow(prove_plans(job) if is_exact else search_plans(job), record, observer)
+    return record.outcome(was_interrupted=observer.wants_to_stop())
+
+
+def input_plan(instance: PeriodicInstance) -> RatedPlan:
+    """The input timetable, which the instance must have, with its best circulations."""
+    assert instance.input_times is not None
+    plan = with_best_circulations(instance, instance.input_times)
+    return RatedPlan(plan, evaluate_periodic(instance, plan).figures)
+
+
+def timetable_first(
+    instance: PeriodicInstance, options: PeriodicOptions, clock: Clock, observer: Observer
+) -> RatedPlan:
+    """The quickest timetable that the search finds from the input's without a thought of vehicles,
+    and then its best circulations. It keeps the guards, but no limit on journey time or vehicles.
+    """
+    assert instance.input_times is not None
+    start = with_anchor(instance.input_times, instance.pesp.event_count)
+    found = find_timetable(instance.pesp, options, clock, start, interrupted=observer.wants_to_stop)
+    plan = with_best_circulations(instance, without_anchor(found.times, instance.network))
+    return _checked(replace(instance, vehicle_limit=None), plan)
+
+
+def periodic_goal(settings: PlanningSettings, instance: PeriodicInstance, given: Figures) -> Goal:
+    """The slacks are measured from the `given` figures."""
+    goal = Goal(
+        instance.counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight
+    )
+    if goal.vehicles_first and (slack := settings.tim_vs_travel_slack) is not None:
+        goal = replace(goal, travel_limit=given.travel_time + abs(given.travel_time) * slack / 100)
+    if (slack := settings.tim_vs_journey_slack) is None:
+        return goal
+    if given.journey_time is None:
+        log.warning("tim_vs_journey_slack limits nothing: the trips serve no passenger.")
+        return goal
+    return replace(goal, journey_limit=given.journey_time * (1 + slack / 100))
+
+
+def _planning_settings(dataset: Dataset) -> PlanningSettings:
+    settings = dataset.settings(PlanningSettings)
+    if settings.tim_vs_algorithm not in _ALGORITHMS:
+        raise InputError(
+            f"{dataset.config['tim_vs_algorithm'].origin}: tim_vs_algorithm = "
+            f"{settings.tim_vs_algorithm} is not for periodic plans. Use {', '.join(_ALGORITHMS)}."
+        )
+    if settings.tim_vs_algorithm == "sequential" and settings.tim_vs_journey_slack is not None:
+        log.warning("sequential ignores tim_vs_journey_slack; search and exact keep it.")
+    return settings
+
+
+def _checked(instance: PeriodicInstance, plan: PeriodicPlan) -> RatedPlan:
+    evaluation = evaluate_periodic(instance, plan)
+    if evaluation.faults:
+        raise NoPlanError(
+            f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "
+            "Try another tim_vs_solver."
+        )
+    return RatedPlan(plan, evaluation.figures)
+
+
+@dataclass
+class _PeriodicRecord:
+    """The best plan so far that the goal admits, and the best bound."""
+
+    job: PeriodicJob
+    bound: float
+    best: RatedPlan | None = None
+    steps: list[Step] = field(default_factory=list)
+
+    def take(self, finding: PeriodicPlan | Bound | None) -> bool:
+        """Return whether the finding is news."""
+        if isinstance(finding, Bound):
+            is_news, self.bound = finding.value > self.bound, max(finding.value, self.bound)
+            return is_news
+        if finding is None:
+            return False
+        instance, goal = self.job.instance, self.job.goal
+        figures = check(instance, finding).figures
+        if self.job.archive.excess(figures):
+            return False
+        if self.best and goal.rank(figures) >= goal.rank(self.best.figures):
+            return False
+        # Routing takes long, so a journey time that limits nothing is measured only at the end.
+        is_limited = goal.journey_limit < math.inf
+        rated = _checked(instance if is_limited else replace(instance, demand=None), finding)
+        return goal.admits_journeys(rated.figures) and self.keep(rated)
+
+    def keep(self, rated: RatedPlan) -> bool:
+        self.best = rated
+        self.steps.append(Step(rated.figures, self.job.clock.elapsed))
+        return True
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether the bounds prove that the goal admits no plan."""
+        return self.bound == math.inf or self.job.archive.excess(self.job.least) > 0
+
+    def outcome(self, *, was_interrupted: bool) -> PeriodicOutcome:
+        job, instance = self.job, self.job.instance
+        limit = math.inf if instance.vehicle_limit is None else instance.vehicle_limit
+        if self.best is None or self.best.figures.vehicles > limit:
+            raise self._failure()
+        best = _checked(instance, self.best.plan)
+        first = job.goal.objectives(best.figures)[0]
+        is_optimal = proves(self.bound, first) and job.goal.admits(best.figures)
+        by_size = {size: rivals[0] for size, rivals in job.archive.by_size.items()}
+        plans = {size: RatedPlan(job.plan_of(c), c.figures) for size, c in by_size.items()}
+        return PeriodicOutcome(
+            *(instance, best.plan, best.figures, job.input),
+            bound=first if is_optimal else self.bound,
+            is_optimal=is_optimal,
+            steps=tuple(self.steps),
+            runtime=job.clock.elapsed,
+            was_interrupted=was_interrupted,
+            by_fleet_size=[p for _, p in sorted((plans | {best.figures.vehicles: best}).items())],
+        )
+
+    def _failure(self) -> NoPlanError:
+        goal, limit, demands = self.job.goal, self.job.instance.vehicle_limit, []
+        if limit is not None and limit < self.job.input.figures.vehicles:
+            demands.append(f"{limit} vehicles (vs_number_vehicles, vs_vehicle_number_upper_bound)")
+        if goal.budget is not None:
+            demands.append(f"tim_vs_budget = {format_value(goal.budget)}")
+        if goal.travel_limit < math.inf:
+            demands.append("the travel time that tim_vs_travel_slack allows")
+        if goal.journey_limit < math.inf:
+            demands.append("the journey time that tim_vs_journey_slack allows")
+        if not self.is_hopeless:
+            return no_plan(" and ".join(demands))
+        return NoPlanError(
+            f"it is proved that no periodic plan exists within {' and '.join(demands)}. Each needs "
+            f"at least {self.job.least.vehicles} vehicles. Ask for less."
+        )
+
+
+def _follow(findings: Findings, record: _PeriodicRecord, observer: Observer) -> None:
+    """Take what an algorithm finds, until it ends or the observer has had enough."""
+
+    def show(is_news: bool) -> None:
+        observer.show(record.steps[-1] if record.steps else None, record.bound, is_news)
+
+    show(True)
+    if record.is_hopeless:
+        return
+    try:
+        with closing(findings):
+            for finding in findings:
+                show(record.take(finding))
+                if observer.wants_to_stop():
+                    return
+    except (SolverError, WorkerLostError) as error:
+        if record.best is None:
+            raise
+        log.warning("%s The run ends early.", error)

@@ -1,1 +1,0 @@
-"""The periodic timetable: a construction, simulated annealing, and then the integer program."""
