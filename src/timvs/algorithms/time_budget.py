@@ -21,6 +21,12 @@ class TimeBudget:
     # Several depots
 
     # Periodic timetables
+    periodic_input: float = 0.2
+    """For the timetable that slacks are measured from, where the dataset has none."""
+    periodic_search_before_solver: float = 0.5
+    """The most for the search, where a solver is to prove or to decide feasibility after it."""
+    periodic_solver: float = 0.9
+    """What a solver is told that it has, so that it can hand back what it has found."""
 
     # Duties
 

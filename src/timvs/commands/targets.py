@@ -14,11 +14,12 @@ class Target(NamedTuple):
 
 TARGETS = {
     "tim-vs": Target("tim_vs", "plan a timetable and a vehicle schedule"),
+    "tim-vs-periodic": Target("periodic", "plan a clock-face timetable and its circulations"),
     "tim-vs-evaluate": Target("evaluate", "check a plan and give its figures, whoever made it"),
     "tim-vs-report": Target("report", "show the plan in pictures"),
     "tim-vs-pareto": Target("pareto", "trade travel time against vehicles or cost"),
     "tim-vs-apply": Target("apply", "make the plan the input of LinTim's later steps"),
-    "tim-vs-restore": Target("restore", "undo tim-vs-apply"),
+    "tim-vs-restore": Target("restore", "undo tim-vs-apply and tim-vs-periodic"),
     "tim-vs-gtfs": Target("gtfs", "plan a GTFS feed: import, plan, export, report", imports=True),
     "tim-vs-from-gtfs": Target("from_gtfs", "make a dataset of a feed's day", imports=True),
     "tim-vs-to-gtfs": Target("to_gtfs", "write the plan as a feed, with its blocks"),

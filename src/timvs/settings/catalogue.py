@@ -8,7 +8,7 @@ from timvs.settings.batch import BatchSettings
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.gtfs import FeedSettings
 from timvs.settings.paths import Paths
-from timvs.settings.periodic import ChangeSettings, PreparationSettings
+from timvs.settings.periodic import ChangeSettings, CirculationSettings, PreparationSettings
 from timvs.settings.problem import GuardSettings, VehicleSettings
 from timvs.settings.run import RunSettings
 from timvs.settings.section import Entry, Section
@@ -31,6 +31,7 @@ SECTIONS: tuple[type[Section], ...] = (
     *PLAN_SECTIONS,
     FeedSettings,
     PreparationSettings,
+    CirculationSettings,
     BatchSettings,
 )
 NAMES = {item.name.lower(): item.name for section in SECTIONS for item in section.declarations()}
