@@ -12,7 +12,7 @@ from benchmarking.runs import family_bytes
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
-from timvs.dataset.feed_result import result_paths, write_planned
+from timvs.dataset.feed_result import operations_of, result_paths, write_results
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_files
@@ -75,8 +75,7 @@ def _solve(model: Algorithm, job: Job, inputs: Inputs, most_gib: float | None = 
         before = job.instance.figures(job.input_plan) if job.input_plan else None
         write_files(outcome_files(inputs, replace(outcome, input_figures=before)))
         if inputs.feed is not None:
-            plan = outcome.plan
-            write_planned(inputs.feed, plan.times, plan.schedule.routes(), *result_paths(dataset))
+            write_results(inputs.feed, operations_of(inputs, outcome.plan), result_paths(dataset))
     if watch.is_full:
         notes["tim_vs_status"] = f"over {most_gib:g} GiB"
     path = dataset.target(dataset.paths.default_statistic_file)

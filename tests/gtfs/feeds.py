@@ -12,7 +12,7 @@ import numpy as np
 from support.running import succeed
 from support.shared import CHECKOUT, SHARED
 from timvs.algorithms.baseline import input_plan
-from timvs.dataset.feed_result import planned_feed
+from timvs.dataset.feed_result import operations_on, result_paths, write_results
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 
@@ -103,7 +103,14 @@ def moved(inputs, shifts):
 def exported(inputs, **shifts):
     """The planned feed of the best schedule for the published times, after some shifts."""
     routes = input_plan(inputs.instance).schedule.routes()
-    return tables_of(io.BytesIO(planned_feed(inputs.feed, moved(inputs, shifts), routes)))
+    return tables_of(written(inputs, moved(inputs, shifts), routes).planned)
+
+
+def written(inputs, times, *days):
+    """The paths of the results for a timetable and the routes of each day type, feasible or not."""
+    paths = result_paths(inputs.dataset)
+    write_results(inputs.feed, operations_on(inputs, times, [(d, None) for d in days]), paths)
+    return paths
 
 
 def tables_of(file):

@@ -5,11 +5,10 @@ import random
 
 import pytest
 
-from gtfs.feeds import check_gtfs, feed_of, imported, inputs_of, table
+from gtfs.feeds import check_gtfs, feed_of, imported, inputs_of, table, written
 from support.running import statistics, succeed
 from support.shared import SHARED, needs_shared
 from timvs.algorithms.baseline import input_plan
-from timvs.dataset.feed_result import planned_feed
 from timvs.problem.evaluation import evaluate
 
 pytestmark = needs_shared
@@ -46,12 +45,12 @@ def random_feed(draw):
 def test_both_judge_a_moved_trip_alike(seed, tmp_path):
     draw = random.Random(seed)
     inputs = imported(tmp_path, random_feed(draw))
-    instance, planned = inputs.instance, tmp_path / "planned.zip"
+    instance = inputs.instance
     routes = input_plan(instance).schedule.routes()
     for shift in (0, draw.choice([-60, 60]), draw.choice([-180, -120, 120, 180])):
         times = instance.input_times.copy()
         times.reshape(-1, 2)[draw.randrange(len(instance.trips))] += shift
-        planned.write_bytes(planned_feed(inputs.feed, times, routes))
+        planned = written(inputs, times, routes).planned
         ours, theirs = evaluate(instance, times, routes), check_gtfs(tmp_path / "feed.zip", planned)
         assert theirs["feasible"] == (not ours.faults), (theirs, ours.faults)
         assert ours.faults or theirs["cost"] == ours.figures.cost
@@ -78,9 +77,7 @@ def test_the_exact_figures_of_real_feeds(name, tmp_path):
     keys = "date", "trips", "vehicles-operator", "vehicles-published-times"
     assert list(map(str, found)) == [record[key] for key in keys]
 
-    (planned := tmp_path / "planned.zip").write_bytes(
-        planned_feed(feed, plan.times, plan.schedule.routes())
-    )
+    planned = written(inputs, plan.times, plan.schedule.routes()).planned
     report = check_gtfs(source, planned, record["date"])
     assert (report["faults"], report["cost"]) == ([], inputs.instance.cost_of(plan))
 

@@ -20,8 +20,8 @@ from gtfs.feeds import (
     moved,
     table,
     tables_of,
+    written,
 )
-from timvs.dataset.feed_result import changes_file, planned_feed
 from timvs.gtfs.regular import regular_shapes
 
 DAYS = [date(2027, 1, 4) + timedelta(n) for n in range(-2, 40)]
@@ -111,7 +111,7 @@ def test_trips_at_one_instant_are_listed_in_their_vehicles_order(tmp_path):
     inputs = imported(tmp_path, feed_of("b r x A@8:00 B@8:00", "a r x B@8:00 C@8:00"))
     own = inputs.feed.record.own_links
     route = np.append(own.tail, own.head)
-    planned = tables_of(io.BytesIO(planned_feed(inputs.feed, inputs.instance.input_times, [route])))
+    planned = tables_of(written(inputs, inputs.instance.input_times, [route]).planned)
     assert column(planned["trips"], "trip_id") == ["b", "a"]
 
 
@@ -120,7 +120,7 @@ def test_changes_lists_the_trips_that_move_and_runs_no_formula(tmp_path):
     feed["stops"][0]["stop_name"] = '=HYPERLINK("x")'
     inputs = imported(tmp_path, feed)
     times = moved(inputs, {"@1": -120, "-3": 60})
-    text = changes_file(inputs.feed, times, [np.array([1]), np.array([0, 2])]).decode()
+    text = written(inputs, times, [np.array([1]), np.array([0, 2])]).changes.read_text("utf-8")
     assert list(csv.reader(io.StringIO(text)))[1:] == [
         [
             "'@1",

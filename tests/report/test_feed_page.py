@@ -8,10 +8,14 @@ from gtfs.feeds import feed_of, imported, inputs_of, moved
 from support.pages import comparison_of, page_text
 from support.running import succeed
 from timvs.algorithms import engine
+from timvs.algorithms.baseline import input_plan
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.commands import report
+from timvs.dataset import feed_findings
+from timvs.dataset.feed_findings import Findings
 from timvs.dataset.outputs import write_outcome
+from timvs.dataset.stored_plan import read_plan
 from timvs.problem.guards import Margins
 from timvs.problem.links import LinkRule
 from timvs.problem.outcome import Outcome, Step
@@ -76,9 +80,10 @@ def test_a_large_feed_is_reported_without_a_look_at_all_pairs_of_trips(plan, mon
 
 def test_a_best_schedule_that_is_at_hand_is_not_solved_again(plan, monkeypatch):
     inputs = inputs_of(plan)
-    best = report.input_plan(inputs.instance)
-    monkeypatch.setattr(report, "input_plan", lambda _: pytest.fail("solved again"))
-    assert "2 buses instead of 3" in page_text(report.compare(inputs, best=best))
+    findings = Findings(inputs, read_plan(inputs), input_plan(inputs.instance))
+    assert findings.sufficient_layover == 240
+    monkeypatch.setattr(feed_findings, "input_plan", lambda _: pytest.fail("solved again"))
+    assert "2 buses instead of 3" in page_text(report.compare(inputs, findings=findings))
 
 
 def test_a_lost_connection_is_not_passed_over(tmp_path):
@@ -91,8 +96,11 @@ def test_without_blocks_or_protection(tmp_path):
     feed = feed_of("out r - A@8:00 B@8:20", "tram t x A@8:00 B@8:20")
     text = page_text(comparison_of(planned(tmp_path, feed, {}, tim_vs_gtfs_connection_wait=-1)))
     assert "2 vehicles as for the published times, and no trip moves" in text
-    assert "Connections are not protected. The operator's blocks unknown" in text
-    assert "Mode Published times Plan Trips Moved bus 1 1 1 0 tram 1 1 1 0" in text
+    assert (
+        "Connections are not protected. The operator has 1 (tram). The operator's blocks unknown"
+        in text
+    )
+    assert "Kind Operator Published times Plan Trips Moved tram 1 1 1 1 0 bus – 1 1 1 0" in text
 
 
 def test_an_operator_with_fewer_buses_than_the_best_schedule_is_explained(tmp_path):

@@ -1,90 +1,240 @@
-"""A feed and its plan in a scheduler's words."""
+"""A feed and its plan in a scheduler's words. The terminal and the report say the same."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from timvs.commands.console import tabulated
 from timvs.dataset.feed import Feed
-from timvs.gtfs.standard import BUS
-from timvs.problem.plan import Figures
+from timvs.dataset.feed_findings import SEATED_SECONDS, Findings
+from timvs.dataset.feed_result import ResultPaths
+from timvs.gtfs.modes import BUS
+from timvs.report.wording import counted, tidy, weekdays
 from timvs.support.arrays import Ints
 from timvs.support.errors import place
 
-_FILES = ("The feed with the blocks and new times", "The trips that move", "The plan in pictures")
+_MOST_ROWS = 12
+_MOST_KINDS_IN_A_SENTENCE = 3
 
 
 def describe_day(feed: Feed) -> str:
-    record = feed.record
-    text = (
-        f"{feed.date:%A}, {feed.date.isoformat()}: {_counted(len(record.trips), 'trip')} on "
-        f"{_counted(len(record.routes), 'route')}."
-    )
-    if record.left_out:
-        text += (
-            f" Left out, for want of two stops with a first and a last time: "
-            f"{_counted(record.left_out, 'trip')}."
+    return "\n".join([describe_import(feed), *notes_on_import(feed)])
+
+
+def describe_import(feed: Feed) -> str:
+    dates, record = feed.dates, feed.record
+    when = f"{feed.date:%A}, {feed.date}"
+    if not feed.span.is_one_day:
+        when = (
+            f"{counted(len(dates), 'date')} from {dates[0]} to {dates[-1]}, in "
+            f"{counted(len(feed.days), 'day type')}"
         )
+    size = f"{counted(len(record.trips), 'trip')} on {counted(len(record.routes), 'route')}"
+    return f"{when}: {size}."
+
+
+def notes_on_import(feed: Feed) -> Iterator[str]:
+    """Which dates and trips the plan leaves out, and which it treats otherwise than the feed."""
+    counts, is_one_day = feed.record.counts, feed.span.is_one_day
+    if counts.dates < counts.feed_dates:
+        yield (
+            f"The planned feed covers {counts.dates:,} of {counted(counts.feed_dates, 'date')} of "
+            "the feed. tim_vs_gtfs_date=all plans them all."
+        )
+    elif not counts.feed_dates:  # an import of format 1 has not counted them
+        yield "The planned feed covers only the dates like this. tim_vs_gtfs_date=all plans all."
+    if counts.left_out:
+        yield (
+            "Left out, for want of two stops with a first and a last time: "
+            f"{counted(counts.left_out, 'trip')}."
+            + ("" if is_one_day else " The planned feed has them as they were, without a block.")
+        )
+    if counts.empty_runs:
+        yield (
+            "Left out as the operator's own empty runs, on which nobody can board and alight: "
+            f"{counted(counts.empty_runs, 'trip')}."
+        )
+    if counts.on_call:
+        yield (
+            "Planned like any other, though on call and run only if booked: "
+            f"{counted(counts.on_call, 'trip')}."
+        )
+    if counts.inexact_runs:
+        yield (
+            "The planned feed gives exact times where frequencies.txt gave only a headway: "
+            f"{counted(counts.inexact_runs, 'run')}."
+        )
+
+
+def notes_on_plan(findings: Findings) -> Iterator[str]:
+    """What a reader should know before trusting the three fleets."""
+    feed, fleet = findings.feed, findings.figures.vehicles
+    if without := sum(kind.without_block for kind in findings.kinds if kind.operator is not None):
+        yield (
+            "The operator's count leaves out the trips without a block_id, which may need more: "
+            f"{counted(without, 'trip')}."
+        )
+    if (layover := findings.sufficient_layover) is not None:
+        yield (
+            f"The layover makes the difference: with one of {counted(layover // 60, 'minute')} "
+            f"after every trip, the published times need no more than {_fleet(feed, fleet)} either "
+            f"(tim_vs_gtfs_layover={layover} tim_vs_gtfs_layover_percent=0)."
+        )
+    elif findings.published_figures and fleet < findings.published_figures.vehicles:
+        yield "No shorter layover would give the published times so small a fleet."
+    if (most := findings.most_out_at_once) > fleet:
+        yield (
+            f"Vehicles are counted for each date apart, but where two dates overlap, {most:,} are "
+            "out at once."
+        )
+
+
+def on_seated_passengers(findings: Findings) -> Iterator[str]:
+    changes = findings.seated_changes
+    if not (changes.ended or changes.new or changes.cut):
+        return
+    yield "Trip planners tell passengers to stay seated within a block."
+    kind = f"at one stop within {SEATED_SECONDS // 60} minutes"
+    if changes.of_operator:
+        yield (
+            f"Of the operator's {counted(changes.of_operator, 'change')} of route {kind}, the plan "
+            f"ends {changes.ended:,}, and it makes {counted(changes.new, 'new one')}."
+        )
+    elif changes.new:
+        yield f"The plan makes {counted(changes.new, 'new change')} of route {kind}."
+    if changes.cut:
+        yield (
+            f"It cuts {counted(changes.cut, 'link')} by which a route goes on from one stop with "
+            "no gap, as a loop does."
+        )
+    if changes.ended or changes.cut:
+        gap = SEATED_SECONDS if changes.ended else 0
+        yield f"tim_vs_gtfs_seated_gap={gap} keeps the operator's."
+
+
+def on_the_operator(findings: Findings) -> str:
+    """The operator's count, with a warning where the plan needs more. Empty if it is unknown."""
+    feed, kinds, own = findings.feed, findings.kinds, findings.operator
+    known = [kind for kind in kinds if kind.operator is not None]
+    if not known:
+        return ""
+    text = f"The operator has {_fleet(feed, own or 0)}."
+    if own is None:
+        text = f"The operator has {_listed([f'{k.operator:,} ({tidy(k.name)})' for k in known])}."
+    larger = [kind for kind in known if kind.planned > (kind.operator or 0)]
+    fleet, before = findings.figures.vehicles, findings.published_figures
+    if larger or (own is not None and fleet > own):
+        parts = [f"{tidy(k.name)}: {k.planned:,} against {k.operator:,}" for k in larger]
+        text += " Warning: the plan needs more"
+        text += f" ({_listed(parts)})." if parts and len(kinds) > 1 else "."
+        if feed.settings.tim_vs_gtfs_rail_gap is None and not all(k.runs_empty for k in larger):
+            text += " Only road vehicles run empty, unless you set tim_vs_gtfs_rail_gap."
+    elif fleet == own and before and before.vehicles > fleet:
+        is_layover = findings.sufficient_layover is not None
+        text += f" So the plan saves none{': the layover makes the difference' * is_layover}."
     return text
 
 
 def summary(
-    feed: Feed, published: Figures | None, planned: Figures, times: Ints, files: Sequence[Path]
+    findings: Findings, paths: ResultPaths, page: Path | None = None, *, was_cut_short: bool = False
 ) -> str:
-    """`published` is of the best schedule for the published times, if they are feasible. The
-    `files` are the planned feed, the changes and perhaps the report.
-    """
-    before = published.vehicles if published else None
+    """The three fleets, what they rest on, the files, and in the last line the answer."""
+    feed = findings.feed
+    notes = (
+        *_on_the_fleets(findings),
+        *notes_on_plan(findings),
+        *notes_on_import(feed),
+        " ".join(on_seated_passengers(findings)),
+        *feed.assumptions,
+    )
+    files = {
+        "The feed with the blocks and new times": paths.planned,
+        "Each trip's vehicle": paths.schedule,
+        "The runs without passengers": paths.tods,
+        "The trips that move": paths.changes,
+        "The plan in pictures": page,
+    }
+    last_line = (
+        f"{_answer(findings, was_cut_short)}; {_on_connections(feed)}.",
+        on_the_operator(findings),
+        "The time limit left the search little or no time: raise tim_vs_time_limit to see what can "
+        "be saved." * was_cut_short,
+    )
     paragraphs = (
-        tabulated(_fleet_rows(feed, before, planned.vehicles)),
-        "\n".join([*_on_the_operator(feed, before), *feed.assumptions]),
-        "\n".join(f"{what}: {place(path)}" for what, path in zip(_FILES, files, strict=False)),
-        f"{_answer(feed, published, planned, times)}; {_on_connections(feed)}.",
+        *_tables(findings),
+        "\n".join(filter(None, notes)),
+        "\n".join(f"{what}: {place(path)}" for what, path in files.items() if path),
+        " ".join(filter(None, last_line)),
     )
     return "\n" + "\n\n".join(paragraphs)
 
 
-def _fleet_rows(feed: Feed, published: int | None, planned: int) -> list[tuple[str, str]]:
-    fleets = {
-        "the operator's blocks": feed.operator_vehicles,
-        "best for the published times": published,
-        "the plan": planned,
+def _tables(findings: Findings) -> Iterator[str]:
+    """The fleets by day type and by kind, if there are several, and then in all."""
+    feed, before, after = findings.feed, findings.published_figures, findings.figures
+    if not feed.span.is_one_day:
+        published = [schedule and schedule.vehicles for schedule in findings.published_schedules]
+        planned = [len(day.routes) for day in findings.operations.days]
+        days = zip(feed.days, findings.operator_by_day, published, planned, strict=True)
+        rows = {
+            f"{day.date:%Y%m%d}  {weekdays(day.dates)}": (len(day.dates), len(day.trips), *fleets)
+            for day, *fleets in sorted(days, key=lambda row: -len(row[0].dates))
+        }
+        yield _table(("day type", "dates", "trips", "operator", "published", "plan"), rows)
+    if len(kinds := findings.kinds) > 1:
+        of_kinds = {tidy(k.name): (k.trips, k.operator, k.published, k.planned) for k in kinds}
+        yield _table(("kind", "trips", "operator", "published", "plan"), of_kinds)
+    totals = {
+        "the operator's blocks": (findings.operator,),
+        "best for the published times": (before.vehicles if before else None,),
+        "the plan": (after.vehicles,),
     }
-    rows = [(label, "-" if size is None else f"{size:,}") for label, size in fleets.items()]
-    return [("fleet", _noun(feed, 2)), *rows]
+    yield _table(("fleet", _noun(feed)[1]), totals)
 
 
-def _answer(feed: Feed, published: Figures | None, planned: Figures, times: Ints) -> str:
-    shifts, after = feed.shifts(times), planned.vehicles
-    moves, fleet = _moves(np.abs(shifts[shifts != 0])), f"{after:,} {_noun(feed, after)}"
+def _table(header: tuple[str, ...], rows: Mapping[str, tuple[int | None, ...]]) -> str:
+    cells = [(name, *("-" if n is None else f"{n:,}" for n in row)) for name, row in rows.items()]
+    rest = f"\nand {len(cells) - _MOST_ROWS:,} more, which the report lists"
+    return tabulated([header, *cells[:_MOST_ROWS]]) + rest * (len(cells) > _MOST_ROWS)
+
+
+def _answer(findings: Findings, was_cut_short: bool) -> str:
+    feed, published, planned = findings.feed, findings.published_figures, findings.figures
+    shifts, after = findings.operations.shifts, planned.vehicles
+    moves, fleet = _moves(np.abs(shifts[shifts != 0])), _fleet(feed, after)
     if published is None or (published.vehicles != after and not moves):
         return f"{fleet} if {moves}" if moves else f"{fleet} at the published times"
     if not moves:
-        return f"{fleet} as published, and no trip moves"
+        return f"{fleet} as published" + ("" if was_cut_short else ", and no trip moves")
     before, gain = published.vehicles, ""
     if before == after:
         gain = " too, at a lower cost," if planned.cost < published.cost else " too"
-    return f"{before:,} {_noun(feed, before)} as published; {after:,}{gain} if {moves}"
+    old, new = published.mean_vehicles, planned.mean_vehicles
+    means = f" (the mean of the dates: {old:,.1f} and {new:,.1f})" if old and new else ""
+    return f"{_fleet(feed, before)} as published; {after:,}{gain} if {moves}{means}"
 
 
 def _on_connections(feed: Feed) -> str:
+    pairs = len(feed.record.connections)
     if feed.settings.tim_vs_gtfs_connection_wait is None:
-        return "connections are not protected"
-    if not (pairs := len(feed.record.connections)):
+        return "connections are not protected" + ", unless transfers.txt names both trips" * bool(
+            pairs
+        )
+    if not pairs:
         return "the feed has no connection to protect"
-    return f"no protected connection is lost ({_counted(pairs, 'pair')} of trips)"
+    return f"no protected connection is lost ({counted(pairs, 'pair')} of trips)"
 
 
-def _on_the_operator(feed: Feed, published: int | None) -> Iterator[str]:
-    if (own := feed.operator_vehicles) is None:
-        yield "The operator's fleet is unknown, since not every trip has a block_id."
+def _on_the_fleets(findings: Findings) -> Iterator[str]:
+    if (own := findings.operator) is None:
+        yield "The operator's fleet is unknown, since too many trips have no block_id."
         return
     yield (
         "Only the step from the second fleet to the third is a saving by retiming: the operator "
         "has constraints that a feed does not show."
     )
-    if published is not None and own < published:
+    if findings.published_figures and own < findings.published_figures.vehicles:
         yield (
             "The first can be smaller than the second: it counts the blocks under way at once, "
             "with no layover or empty run between them, and whatever their agency or mode."
@@ -96,16 +246,18 @@ def _moves(seconds: Ints) -> str:
         return ""
     unit, name = (1, "second") if (seconds % 60).any() else (60, "minute")
     least, most = int(seconds.min()) // unit, int(seconds.max()) // unit
-    span = f"{least:,} to " * (least < most) + _counted(most, name)
-    return f"{_counted(len(seconds), 'trip')} {'moves' if len(seconds) == 1 else 'move'} by {span}"
+    span = f"{least:,} to " * (least < most) + counted(most, name)
+    return f"{counted(len(seconds), 'trip moves', 'trips move')} by {span}"
 
 
-def _noun(feed: Feed, count: int) -> str:
-    one, several = (
-        ("bus", "buses") if (feed.record.routes.mode == BUS).all() else ("vehicle", "vehicles")
-    )
-    return one if count == 1 else several
+def _listed(parts: list[str]) -> str:
+    more = len(parts) - _MOST_KINDS_IN_A_SENTENCE
+    return ", ".join(parts[:_MOST_KINDS_IN_A_SENTENCE]) + f" and {more:,} more" * (more > 0)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _fleet(feed: Feed, count: int) -> str:
+    return counted(count, *_noun(feed))
+
+
+def _noun(feed: Feed) -> tuple[str, str]:
+    return ("bus", "buses") if (feed.record.routes.mode == BUS).all() else ("vehicle", "vehicles")

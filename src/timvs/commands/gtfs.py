@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from timvs.commands import feed_words, tim_vs
 from timvs.commands.console import say
+from timvs.dataset.feed_findings import Findings
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
-from timvs.dataset.feed_result import feed_of, result_paths, write_planned
+from timvs.dataset.feed_result import feed_of, result_paths, write_results
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.stored_plan import read_plan
@@ -23,18 +24,18 @@ def run(dataset: Dataset) -> None:
     clock, stopwatch = dataset.clock(), Clock()
     import_feed(dataset)
     inputs, paths = Inputs(with_feed_defaults(dataset)), result_paths(dataset)
-    say(feed_words.describe_day(feed := feed_of(inputs)))
+    say(feed_words.describe_import(feed := feed_of(inputs)))
     clock = search_clock(clock, stopwatch.elapsed, len(feed.trips))
     check_writable(paths)
 
     outcome, _ = tim_vs.plan(inputs, clock)
-    times, routes = outcome.plan.times, outcome.plan.schedule.routes()
-    write_planned(feed, times, routes, *paths)
+    findings = Findings(inputs, read_plan(inputs), outcome.input_plan)
+    write_results(feed, findings.operations, paths)
 
     from timvs.commands import report  # only now, so that the first plans come sooner
 
-    page = report.write(inputs, read_plan(inputs), outcome.input_plan)
-    say(feed_words.summary(feed, outcome.input_figures, outcome.figures, times, [*paths, page]))
+    page = report.write(inputs, findings.stored, findings)
+    say(feed_words.summary(findings, paths, page))
 
 
 def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:

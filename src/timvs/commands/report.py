@@ -9,27 +9,24 @@ import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
-from timvs.dataset.feed import Feed
+from timvs.commands.feed_report import compare_feed
+from timvs.dataset.feed_findings import Findings
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
 from timvs.dataset.stored_plan import StoredPlan, read_plan
-from timvs.gtfs.standard import BUS, MODE_NAMES
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
 from timvs.lintim.reader import read_table
 from timvs.lintim.statistics import read_statistics
-from timvs.problem.evaluation import evaluate
-from timvs.problem.guards import Guards
-from timvs.problem.instance import Instance
-from timvs.problem.plan import Figures, Plan
-from timvs.report.comparison import Comparison, Home, Publication
+from timvs.problem.plan import Figures
+from timvs.report.comparison import Comparison, Home
 from timvs.report.day import Day
 from timvs.report.front import Moves
 from timvs.report.page import PAGE, report_files
 from timvs.report.passengers import Passengers
 from timvs.report.section import Section
-from timvs.report.wording import Wording, tidy
+from timvs.report.wording import Wording
 from timvs.settings.goal import PlanningSettings
 from timvs.support.arrays import Ints
 from timvs.support.errors import place
@@ -45,9 +42,9 @@ def run(dataset: Dataset) -> None:
     say(f"Each figure is also in {place(page.parent)}, as PNG and PDF.")
 
 
-def write(inputs: Inputs, stored: StoredPlan, best: Plan | None = None) -> Path:
-    """The page's path. `best` is the input timetable with its best schedule, if that is at hand."""
-    comparison, dataset = compare(inputs, stored, best), inputs.dataset
+def write(inputs: Inputs, stored: StoredPlan, findings: Findings | None = None) -> Path:
+    """The page's path. A feed's `findings` are not worked out again if they are at hand."""
+    comparison, dataset = compare(inputs, stored, findings), inputs.dataset
     folder = dataset.target(dataset.paths.tim_vs_report_dir)
     check_writable([folder / PAGE])
     files = {folder / name: content for name, content in report_files(comparison).items()}
@@ -64,19 +61,22 @@ def write(inputs: Inputs, stored: StoredPlan, best: Plan | None = None) -> Path:
 
 
 def compare(
-    inputs: Inputs, stored: StoredPlan | None = None, best: Plan | None = None
+    inputs: Inputs, stored: StoredPlan | None = None, findings: Findings | None = None
 ) -> Comparison:
-    dataset, stored, feed = inputs.dataset, stored or read_plan(inputs), inputs.feed
-    instance, faults = _as_published(stored.instance, feed), stored.evaluation.faults
+    dataset, stored = inputs.dataset, stored or read_plan(inputs)
+    name, faults = dataset.root.resolve().name, stored.evaluation.faults
+    if inputs.feed:
+        plans = compare_feed(name, findings or Findings(inputs, stored))
+    else:
+        plans = Comparison(
+            name, stored.instance, *_days(inputs, stored), Wording(_stop_names(inputs))
+        )
     objectives = dataset.source(dataset.paths.tim_vs_objectives_file)
     steps = _steps_to(stored.evaluation.figures, objectives)
     statistics = read_statistics(dataset.source(dataset.paths.default_statistic_file))
     front = dataset.source(dataset.paths.tim_vs_pareto_dir) / "front.csv"
-    return Comparison(
-        dataset.root.resolve().name,
-        instance,
-        *_days(inputs, instance, stored, best),
-        words=_feed_words(feed) if feed else Wording(_stop_names(inputs)),
+    return replace(
+        plans,
         faults=faults,
         steps=steps,
         status=statistics.get("tim_vs_status") if steps and not faults else None,
@@ -86,8 +86,7 @@ def compare(
             Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries
         ],
         passengers=_passengers(inputs, stored.times),
-        feed=_publication(feed, instance) if feed else None,
-        sections=[*filter(None, _sections(inputs, stored))],
+        sections=[*plans.sections, *filter(None, _sections(inputs, stored))],
     )
 
 
@@ -96,40 +95,23 @@ def _sections(inputs: Inputs, stored: StoredPlan) -> list[Section | None]:
     return []
 
 
-def _as_published(instance: Instance, feed: Feed | None) -> Instance:
-    """A feed's plan is held against the published times, also once tim-vs-apply has moved on."""
-    if feed is None or np.array_equal(instance.input_times, feed.published_times):
-        return instance
-    events = replace(instance.network.events, times=feed.published_times)
-    return replace(instance, network=replace(instance.network, events=events), guards=Guards())
-
-
-def _days(
-    inputs: Inputs, instance: Instance, stored: StoredPlan, best: Plan | None
-) -> tuple[Day | None, Day]:
+def _days(inputs: Inputs, stored: StoredPlan) -> tuple[Day | None, Day]:
     """Those of the input and of the result."""
+    instance = stored.instance
     depot_seconds = inputs.depot_runs_of(instance.trips).seconds
-
-    def day(times: Ints, routes: list[Ints], fleet_of: Ints | None, figures: Figures) -> Day:
-        if instance.fleets is None:
-            fleet_of = np.zeros(len(instance.trips), dtype=np.int64)
-        made = Day.of(instance, times, routes, figures)
-        return made if fleet_of is None else made.housed(fleet_of, depot_seconds)
-
-    plan, evaluation = (stored.times, stored.routes, stored.fleet_of), stored.evaluation
-    if instance is not stored.instance:
-        evaluation, best = evaluate(instance, *plan), None
-    result = day(*plan, evaluation.figures)
+    result = Day.of(instance, stored.times, stored.routes, stored.evaluation.figures)
+    result = result.with_depots(instance, stored.fleet_of, depot_seconds)
 
     # Trips of length zero are not planned, so the best schedule has other positions.
     has_length = instance.trips.has_length
     planned = instance if has_length.all() else inputs.instance
-    if (best := best or input_plan(planned)) is None:
+    if (best := input_plan(planned)) is None:
         return None, result
     positions, fleet_of = np.flatnonzero(has_length), best.schedule.fleet_of
     routes = [positions[route] for route in best.schedule.routes()]
     fleet_of = None if fleet_of is None else fleet_of[has_length.cumsum() - 1]
-    return day(best.times, routes, fleet_of, planned.figures(best)), result
+    before = Day.of(instance, best.times, routes, planned.figures(best))
+    return before.with_depots(instance, fleet_of, depot_seconds), result
 
 
 def _steps_to(result: Figures, path: Path) -> list[Figures]:
@@ -156,37 +138,6 @@ def _passengers(inputs: Inputs, times: Ints) -> Passengers | None:
     has_limit = inputs.dataset.settings(PlanningSettings).tim_vs_journey_slack is not None
     meter = require_meter(inputs) if has_limit else read_meter(inputs)
     return Passengers(meter.compare(times), meter.share_served) if meter else None
-
-
-def _publication(feed: Feed, instance: Instance) -> Publication:
-    record, operator = feed.record, None
-    if (vehicles := feed.operator_vehicles) is not None:
-        figures = Figures(0, vehicles, math.nan)
-        operator = Day.of(instance, feed.published_times, [*feed.operator_blocks.values()], figures)
-        operator = replace(operator, names=[*map(tidy, record.trips.block[operator.ends[0]])])
-    is_protected = feed.settings.tim_vs_gtfs_connection_wait is not None or len(record.connections)
-    modes = (MODE_NAMES.get(mode, f"route type {mode}") for mode in record.routes.mode.tolist())
-    return Publication(
-        date=feed.date,
-        left_out=record.left_out,
-        assumptions=feed.assumptions,
-        blocks=record.trips.block.tolist(),
-        operator=operator,
-        connections=record.connections if is_protected else None,
-        modes=dict(zip(feed.line_numbers.tolist(), modes, strict=True)),
-    )
-
-
-def _feed_words(feed: Feed) -> Wording:
-    words = Wording(
-        *(feed.stop_names, feed.line_names, feed.line_ids.by_number, feed.trip_names.tolist()),
-        line="route",
-        block="block",
-        input="best for the published times",
-        result="plan",
-    )
-    has_only_buses = (feed.record.routes.mode == BUS).all()
-    return replace(words, vehicle="bus", vehicles="buses") if has_only_buses else words
 
 
 def _stop_names(inputs: Inputs) -> dict[int, str]:

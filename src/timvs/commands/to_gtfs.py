@@ -1,34 +1,24 @@
 """tim-vs-to-gtfs: the plan as a GTFS feed, and what it saves."""
 
 from contextlib import suppress
-from dataclasses import replace
 
-import numpy as np
-
-from timvs.algorithms.baseline import input_plan
 from timvs.commands import feed_words
 from timvs.commands.console import say
-from timvs.dataset.feed import Feed
-from timvs.dataset.feed_result import feed_of, result_paths, write_planned
+from timvs.dataset.feed_findings import Findings
+from timvs.dataset.feed_result import feed_of, result_paths, write_results
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import INPUT_KEYS
 from timvs.dataset.stored_plan import StoredPlan, read_plan
-from timvs.lintim.statistics import read_statistics
-from timvs.problem.guards import Guards
-from timvs.problem.plan import Figures
 from timvs.support.errors import NoPlanError, TimvsError, place
-from timvs.support.notation import format_value
 
 
 def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
     feed, paths = feed_of(inputs), result_paths(dataset)
-    inputs, plan = _feasible_plan(inputs)
-    write_planned(feed, plan.times, plan.routes, *paths)
-    say(feed_words.describe_day(feed))
-    published = _published_figures(inputs, feed, plan)
-    say(feed_words.summary(feed, published, plan.evaluation.figures, plan.times, paths))
+    findings = Findings(*_feasible_plan(inputs))
+    write_results(feed, findings.operations, paths)
+    say(feed_words.describe_import(feed))
+    say(feed_words.summary(findings, paths))
 
 
 def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
@@ -47,20 +37,3 @@ def _feasible_plan(inputs: Inputs) -> tuple[Inputs, StoredPlan]:
         f"the plan is infeasible: {faults[0]}{more}. No feed was written. Give the settings that "
         "it was made with, or run tim-vs again."
     )
-
-
-def _published_figures(inputs: Inputs, feed: Feed, plan: StoredPlan) -> Figures | None:
-    """The run's own, unless the plan has changed since, or tim-vs-apply has moved the
-    input timetable away from the published one.
-    """
-    dataset, network = inputs.dataset, inputs.network
-    recorded = read_statistics(dataset.source(dataset.paths.default_statistic_file))
-    is_its_run = recorded.get("tim_vs_cost") == format_value(plan.evaluation.figures.cost)
-    is_published = np.array_equal(network.events.times, feed.published_times)
-    if is_its_run and is_published:
-        with suppress(KeyError, ValueError):
-            travel_time, vehicles, cost = (recorded[key] for key in INPUT_KEYS)
-            return Figures(float(travel_time), int(vehicles), float(cost))
-    network = replace(network, events=replace(network.events, times=feed.published_times))
-    instance = replace(inputs.instance, network=network, guards=Guards())
-    return instance.figures(best) if (best := input_plan(instance)) else None

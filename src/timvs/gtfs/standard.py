@@ -49,38 +49,8 @@ KNOWN_COLUMNS = frozenset(
         *("block_id", "arrival_time", "departure_time", "location_id", "location_group_id"),
         *("start_pickup_drop_off_window", "end_pickup_drop_off_window"),
         *("from_stop_id", "to_stop_id", "from_route_id", "to_route_id"),
-        *("table_name", "record_id", "prior_notice_service_id", "seconds"),
+        *("table_name", "record_id", "record_sub_id", "attribution_id", "feed_version"),
+        *("prior_notice_service_id", "seconds", "agency_name", "exact_times"),
     )
 )
 """All that is read, in a feed or a file of empty runs, and not just carried over."""
-
-BUS = 3
-MODE_NAMES = {
-    0: "tram",
-    1: "metro",
-    2: "rail",
-    BUS: "bus",
-    4: "ferry",
-    5: "cable tram",
-    6: "aerial lift",
-    7: "funicular",
-    11: "trolleybus",
-    12: "monorail",
-}
-# The extended route types come in hundreds. Coaches (200) count as buses.
-_BASIC_MODES = {
-    100: 2,
-    200: BUS,
-    400: 1,
-    700: BUS,
-    800: 11,
-    900: 0,
-    1000: 4,
-    1200: 4,
-    1300: 6,
-    1400: 7,
-}
-
-
-def basic_mode(route_type: int) -> int:
-    return _BASIC_MODES.get(route_type - route_type % 100, route_type)

@@ -1,7 +1,7 @@
 """All that a report shows: the result beside the input."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -24,17 +24,26 @@ from timvs.support.arrays import Ints
 @dataclass(frozen=True, eq=False)
 class Publication:
     """What only a feed has. `blocks` has the operator's block for each trip, or nothing, and
-    `operator` their day if every trip has one. `connections` are pairs of trips, and None if
-    they are not protected. `modes` has the name of each line's mode.
+    `operator` their day if it is known. `connections` are pairs of trips, and None if they are not
+    protected.
     """
 
-    date: datetime.date
-    left_out: int
-    assumptions: Sequence[str]
+    dates: Sequence[datetime.date]
     blocks: Sequence[str]
     operator: Day | None
     connections: Margins | None
-    modes: Mapping[int, str]
+
+
+@dataclass(frozen=True, eq=False)
+class AllDates:
+    """A plan for several dates: a comparison for each of its `days`, and one for the `whole`.
+
+    That one has every trip once, in the blocks of the planned feed, and the figures of all dates.
+    """
+
+    whole: "Comparison"
+    days: Sequence["Comparison"]
+    input_figures: Figures | None
 
 
 class Home(NamedTuple):
@@ -52,7 +61,8 @@ class Comparison:
     """`input` is the input timetable with its best schedule, if that timetable is feasible.
 
     `steps` and `status` are those of the run that has made the result, where they are known.
-    `front_moves` has an entry for each point of the `front`, or none.
+    `front_moves` has an entry for each point of the `front`, or none. With `all_dates`, this is
+    the comparison of the one day type that the page shows in detail.
     """
 
     name: str
@@ -68,6 +78,7 @@ class Comparison:
     homes: Sequence[Home] = ()
     passengers: Passengers | None = None
     feed: Publication | None = None
+    all_dates: AllDates | None = None
     sections: Sequence[Section] = ()
 
     @property
@@ -81,8 +92,25 @@ class Comparison:
         return [(label, colour, day) for label, colour, day in days if day]
 
     @property
+    def whole(self) -> "Comparison":
+        """The comparison that has all trips."""
+        return self.all_dates.whole if self.all_dates else self
+
+    @property
+    def day_types(self) -> Sequence["Comparison"]:
+        return self.all_dates.days if self.all_dates else [self]
+
+    @property
     def input_figures(self) -> Figures | None:
+        """Over all dates."""
+        if self.all_dates:
+            return self.all_dates.input_figures
         return self.input.figures if self.input else None
+
+    @property
+    def figures(self) -> tuple[Figures | None, Figures]:
+        """Those of the input and of the result, over all dates."""
+        return self.input_figures, self.whole.result.figures
 
     @property
     def has_travel_time(self) -> bool:

@@ -75,8 +75,12 @@ class Day:
         names = [str(number + 1) for number in range(len(routes))]
         return cls(figures, times, served, trips, service, empty_runs, blocks[:0], blocks, names)
 
-    def housed(self, fleet_of: Ints, seconds: Floats) -> Self:
+    def with_depots(self, instance: Instance, fleet_of: Ints | None, seconds: Floats) -> Self:
         """With each trip's fleet, and the runs from and to the depot by fleet and trip."""
+        if instance.fleets is None:
+            fleet_of = np.zeros(len(instance.trips), dtype=np.int64)
+        if fleet_of is None:
+            return self
         blocks, (firsts, lasts) = self.blocks, self.ends
         fleet = fleet_of[firsts]
         runs = np.array([seconds[0, fleet, firsts], seconds[1, fleet, lasts]])

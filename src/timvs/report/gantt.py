@@ -128,7 +128,7 @@ def plot_overview(day: Day, comparison: Comparison, vehicles: range, axes: Axes)
 def size_of(day: Day, words: Wording) -> str:
     """An operator may have more blocks than vehicles."""
     fleet, blocks = day.figures.vehicles, len(day.blocks)
-    return words.fleet(fleet) + (f" in {counted(blocks, words.block)}" if blocks != fleet else "")
+    return words.fleet(fleet) + (f" in {counted(blocks, 'block')}" if blocks != fleet else "")
 
 
 def _sides(comparison: Comparison) -> list[tuple[str, Day]]:

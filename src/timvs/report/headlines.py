@@ -6,6 +6,7 @@ from typing import NamedTuple
 from timvs.problem.goal import significant
 from timvs.report.canvas import HOUR
 from timvs.report.comparison import Comparison
+from timvs.report.dates import means, vehicle_hours
 from timvs.report.day import Day
 
 
@@ -48,16 +49,19 @@ class Headline(NamedTuple):
 
 
 def headlines(comparison: Comparison) -> dict[str, Headline]:
-    """Those that mean something here, in the order of the page."""
-    before, after, words = comparison.input, comparison.result, comparison.words
+    """Those that mean something here, in the order of the page. Hours are means of the dates."""
+    (before, after), words = comparison.figures, comparison.words
 
     def of(label: str, figure: Callable[[Day], float], decimals: int = 0) -> Headline:
-        return Headline(label, figure(before) if before else None, figure(after), decimals)
+        return Headline(label, *means(comparison, figure)[1:], decimals)
 
+    vehicles, cost = (before.vehicles, before.cost) if before else (None, None)
     found = {
-        "vehicles": of(words.vehicles.capitalize(), lambda day: day.figures.vehicles),
-        "cost": of("Cost", lambda day: day.figures.cost, 2),
+        "vehicles": Headline(words.vehicles.capitalize(), vehicles, after.vehicles),
+        "cost": Headline("Cost", cost, after.cost, 2),
     }
+    if comparison.feed:
+        found["vehicle hours"] = of("Vehicle hours", vehicle_hours, 1)
     if comparison.passengers:
         old, new = comparison.passengers.means
         found["journey time"] = Headline("Journey time (min)", old / 60, new / 60, 2)

@@ -7,7 +7,7 @@ from functools import cache, partial
 import jinja2
 from matplotlib.axes import Axes
 
-from timvs.report import canvas, costs, gantt, listings, strips, wording
+from timvs.report import canvas, costs, dates, gantt, listings, strips, wording
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time
 from timvs.report.comparison import Comparison
 from timvs.report.front import is_by_moves, plot_front, savings
@@ -36,7 +36,8 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
     """The page, with the figures that have an address in `images`."""
     feed, scale = comparison.feed, strips.Scale.of(*comparison.hours)
     front = comparison.front, comparison.front_moves
-    pairs = feed.connections if feed else None
+    whole = comparison.whole
+    pairs = whole.feed.connections if whole.feed else None
     return (
         _environment(comparison.words, in_whole_minutes=feed is not None)
         .get_template(PAGE)
@@ -44,13 +45,17 @@ def render(comparison: Comparison, images: dict[str, str]) -> str:
             comparison=comparison,
             words=comparison.words,
             feed=feed,
+            whole=whole,
+            all_dates=comparison.all_dates,
+            day_types=dates.day_type_rows(comparison),
+            mean_vehicles=dates.means(comparison, lambda day: day.figures.vehicles),
+            hours=dates.hours_by_use(comparison),
             headlines=headlines(comparison),
-            lines=list(listings.shifts_by_line(comparison)),
-            moved_trips=listings.moved_trips(comparison) if feed else [],
-            connections=None if pairs is None else listings.connections(comparison, pairs),
-            cost_parts=costs.cost_parts(comparison),
+            lines=list(listings.shifts_by_line(whole)),
+            moved_trips=listings.moved_trips(whole) if feed else [],
+            connections=None if pairs is None else listings.connections(whole, pairs),
+            cost_parts=dates.cost_parts(comparison),
             fleets=list(costs.fleet_uses(comparison)),
-            modes=list(costs.mode_uses(comparison)),
             savings=savings(*front, comparison.input_figures) if is_by_moves(*front) else [],
             is_overview=gantt.is_overview(comparison),
             scale=scale,
@@ -82,7 +87,7 @@ def _plots(comparison: Comparison) -> dict[str, Callable[[], Axes] | None]:
     return {
         "vehicle-days": partial(gantt.plot_days, comparison),
         "vehicles-in-use": partial(plot_in_use, comparison),
-        "shifts": partial(plot_shifts, comparison),
+        "shifts": partial(plot_shifts, comparison.whole),
         "journey-time": journeys,
         "travel-time": partial(plot_travel_time, comparison) if comparison.travel_times() else None,
         "objectives": over_the_run if steps and not comparison.feed else None,
@@ -103,6 +108,8 @@ def _environment(words: wording.Wording, *, in_whole_minutes: bool) -> jinja2.En
         "clock": cache(format_clock),
         "count": "{:,}".format,
         "counted": wording.counted,
+        "fixed": lambda value, decimals: f"{value:,.{decimals}f}",
+        "weekdays": wording.weekdays,
         "amount": _amount,
         "percent": _percent,
         "minutes": partial(wording.minutes, short=in_whole_minutes),

@@ -1,10 +1,13 @@
 """What a report calls things: in LinTim's words, or in those of a feed."""
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 _LONGEST_NAME = 120
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # Control characters, and the marks that would turn the rest of a sentence from right to left.
 _UNRULY = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -51,6 +54,16 @@ def tidy(name: str) -> str:
 
 def counted(count: int, one: str, several: str = "") -> str:
     return f"{count:,} {one if count == 1 else several or f'{one}s'}"
+
+
+def weekdays(dates: Sequence[datetime.date]) -> str:
+    """The days of the week that some dates fall on, as `Mon-Thu, Sat`."""
+    days = {date.weekday() for date in dates}
+    parts = []
+    for is_among, group in groupby(range(len(_WEEKDAYS)), key=days.__contains__):
+        names = [_WEEKDAYS[day] for day in group] * is_among
+        parts += [f"{names[0]}-{names[-1]}"] if len(names) > 2 else names
+    return ", ".join(parts)
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:
