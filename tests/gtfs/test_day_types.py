@@ -128,7 +128,8 @@ def test_what_day_types_share_is_looked_at_once(tmp_path):
     dates = " | ".join(["service_id,date,exception_type", *rows])
     feed = all_dates(tmp_path, *regular, *school, calendar_dates=dates).feed
     traffic = Traffic.of_days(feed.service(), feed.record.trips.twin)
-    assert (len(feed.day_types), len(traffic.members)) == (64, 50 + 6 * 32)
+    assert (len(feed.day_types), len(traffic.departures)) == (64, 50 + 6)
+    assert len(traffic.successions.gap) == 49 + 15  # any two school trips follow on some date
 
 
 @pytest.mark.parametrize(

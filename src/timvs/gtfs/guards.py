@@ -6,7 +6,7 @@ of margins are trips, and of twins the first stands for all.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ from timvs.gtfs.traffic import NEVER, Departures, Traffic
 from timvs.gtfs.transfers import CHANGES, TIMED, named_margins, of_types
 from timvs.problem.guards import Margins
 from timvs.settings.gtfs import FeedSettings
-from timvs.support.arrays import Ints, Mask, Rows
+from timvs.support.arrays import Ints, Mask, Rows, repeats
 
 _ANY, _UNKNOWN = -2, -1
 _REGULAR_MINUTES = np.array([10, 12, 15, 20, 30, 60, 120])
@@ -57,44 +57,44 @@ class _Changes(Rows):
 def find_guards(service: ServiceDay, twin: Ints, settings: FeedSettings) -> FeedGuards:
     """Each trip moves like its `twin`."""
     changes = _changes(service, settings)
-    # A row of transfers.txt that is limited to a trip does not hold for the trip's twins.
-    named = np.append(changes.from_trip, changes.to_trip)
-    stand_in = np.where(np.isin(twin, twin[named[named >= 0]]), np.arange(len(twin)), twin)
-    days, nights = Traffic.of_days(service, stand_in), Traffic.of_nights(service, stand_in)
-
+    stand_in, days = _stand_ins(service, twin, np.append(changes.from_trip, changes.to_trip))
+    nights = Traffic.of_nights(service, stand_in)
     successions, connections = [], [named_margins(service, settings.tim_vs_gtfs_change_time)]
     for traffic in [days] if nights is None else [days, nights]:
-        feeders = _Feeders(traffic, changes, settings)
-        for leaving in traffic.departures():
-            successions.append(_of_feed(traffic, _successions(leaving)))
-            connections += [_of_feed(traffic, part) for part in feeders.margins(leaving)]
+        (first, second, gap, _), trip = traffic.successions, traffic.departures.trip
+        successions.append(_of_feed(traffic, Margins(trip[first], trip[second], gap)))
+        connections += [
+            _of_feed(traffic, p) for p in _Feeders(traffic, changes, settings).margins()
+        ]
     regular = _regular(days) if settings.tim_vs_gtfs_keep_regular else Margins.none()
     pairs = Margins.join(*successions), Margins.join(*connections), _of_feed(days, regular)
     return FeedGuards(*(_least(Margins(twin[p.tail], twin[p.head], p.seconds)) for p in pairs))
 
 
-def _successions(leaving: Departures) -> Margins:
-    headway = leaving.headway
-    rows = np.flatnonzero(headway < NEVER)
-    return _least(Margins(leaving.trip[rows], leaving.trip[rows + 1], headway[rows]))
+def _stand_ins(service: ServiceDay, twin: Ints, named: Ints) -> tuple[Ints, Traffic]:
+    """The trip that stands for each in the search for guards, and the day types' traffic of those.
+
+    That is its twin, unless the ids matter: a row of transfers.txt is limited to one of the twins,
+    or one of them leaves a stop together with another trip, so that the ids settle their order.
+    """
+    traffic = Traffic.of_days(service, twin)
+    first, second, gap, _ = traffic.successions
+    tied = traffic.source[traffic.departures.trip[np.append(first[gap == 0], second[gap == 0])]]
+    copies = (trips[repeats(twin[trips])] for trips in service.day_trips)
+    is_apart = np.isin(twin, twin[np.concatenate([named[named >= 0], tied, *copies])])
+    stand_in = np.where(is_apart, np.arange(len(twin)), twin)
+    return stand_in, traffic if (stand_in == twin).all() else Traffic.of_days(service, stand_in)
 
 
 def _regular(traffic: Traffic) -> Margins:
     """Both pairs of three successive starts, with the same first two stops, at a regular gap."""
-    service, source = traffic.service, traffic.source[traffic.members]
-    keys = np.array(
-        [
-            service.trips.start[source],
-            *(service.calls.stop[service.first_calls[source] + call] for call in (1, 0)),
-            traffic.variant,
-        ]
-    )
-    order = np.lexsort(keys)
-    steps = np.diff(keys[:, order])
-    gaps = np.where(steps[1:].any(axis=0), NEVER, steps[0])
-    firsts = np.flatnonzero((gaps[:-1] == gaps[1:]) & np.isin(gaps[1:], 60 * _REGULAR_MINUTES))
-    rows, trips = np.append(firsts, firsts + 1), traffic.members[order]
-    return Margins(trips[rows], trips[rows + 1], np.zeros_like(rows))
+    starts = traffic.departures[traffic.departures.is_start]
+    first, second, gap, days = starts.successions()
+    i, j = matches(second, first)
+    holds = (gap[i] == gap[j]) & np.isin(gap[i], 60 * _REGULAR_MINUTES)
+    holds &= (days[i] & days[j]).any(axis=1)
+    rows = np.append(i[holds], j[holds])
+    return Margins(starts.trip[first[rows]], starts.trip[second[rows]], np.zeros_like(rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,15 +105,23 @@ class _Feeders:
     changes: _Changes
     settings: FeedSettings
 
-    def margins(self, leaving: Departures) -> Iterator[Margins]:
-        """A departure is protected if the next is long in coming, or if its transfer is timed."""
+    def margins(self) -> Iterator[Margins]:
+        """A departure is protected on the days when the next is long in coming, and on all its
+        days if the transfer is timed.
+        """
         if not len(self.changes):
             return
-        leaving = leaving[leaving.boards]
-        is_rare = leaving.headway >= self.settings.tim_vs_gtfs_connection_headway
+        leaving = self.traffic.departures[self.traffic.departures.boards]
+        first, _, gap, days = leaving.successions()
+        is_soon, rare_days = gap < self.settings.tim_vs_gtfs_connection_headway, leaving.days.copy()
+        np.bitwise_and.at(rare_days, first[is_soon], ~days[is_soon])
+        rare, is_timed = (
+            replace(leaving, days=rare_days)[rare_days.any(axis=1)],
+            self.changes.is_timed,
+        )
         for departures, changes in (
-            (leaving[is_rare], self.changes),
-            (leaving[~is_rare], self.changes[self.changes.is_timed]),
+            (rare, self.changes[~is_timed]),
+            (leaving, self.changes[is_timed]),
         ):
             for offers in self._offers(departures, changes):
                 yield from self._reaching(*offers)
@@ -151,7 +159,7 @@ class _Feeders:
             feeder = calls.trip[call]
             counts = route[feeder] != route[leaving.trip[offer]]
             offer, call, feeder = offer[counts], call[counts], feeder[counts]
-            counts = traffic.run_together(feeder, leaving.variant[offer])
+            counts = (traffic.days[feeder] & leaving.days[offer]).any(axis=1)
             counts &= _fits(ways.from_route[offer], route[feeder])
             counts &= _fits(ways.from_trip[offer], traffic.source[feeder])
             offer, call, feeder = offer[counts], call[counts], feeder[counts]

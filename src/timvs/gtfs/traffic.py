@@ -1,22 +1,20 @@
-"""The trips that run together on some dates, with all that those dates share held only once.
+"""The trips of several dates, and which of their departures follow each other on which dates.
 
 Guards hold between trips of one date, or of one night. Looking for them date by date would take
-time for each day type, though most differ in a few trips. So twins, which move alike, count as one
-trip here, and the departures of a route are ordered once for each *variant* of it: each distinct
-list of its trips that some day type has.
+time for each day type, though most differ in a few trips. So each departure is here only once,
+with a *bitset* of its days: a row of 64-bit words with a bit for each day type, or for each night.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from timvs.gtfs.cells import BLANK
 from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.halts import Halts
-from timvs.gtfs.spans import spread
 from timvs.support.arrays import Ints, Mask, Rows
 
 DAY = 86_400
@@ -25,49 +23,66 @@ NIGHT = 3_600
 NEVER = 2**27
 """More seconds than any time has, so that a stop and a time also make one key."""
 
-_BLOCK_CALLS = 2**20
+
+class Successions(NamedTuple):
+    """Two departures by their rows, the seconds between them, and the bitset of the days on which
+    the second is the next after the first.
+    """
+
+    first: Ints
+    second: Ints
+    gap: Ints
+    days: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Departures(Rows):
-    """By `group`, which is a variant, a stop and the next stop, and in each group by time."""
+    """By `group`, which is a route, a stop and the next stop, and in each group by time."""
 
     group: Ints
-    variant: Ints
     trip: Ints
     stop: Ints
     onward: Ints
     time: Ints
+    is_start: Mask
     boards: Mask
+    days: Ints
 
-    @property
-    def headway(self) -> Ints:
-        """The time to the next one of the group, which is in the following row, or `NEVER`."""
-        return np.where(np.diff(self.group, append=-1) == 0, np.diff(self.time, append=0), NEVER)
+    def successions(self) -> Successions:
+        """Each departure looks ever further ahead in its group, until it has found a successor
+        for each of its days. That takes about as many steps as there are different timetables.
+        """
+        group, parts = np.append(self.group, -1), []
+        first, open_days, distance = np.arange(len(self)), self.days, 0
+        while len(first) or not parts:
+            distance += 1
+            goes_on = group[first + distance] == group[first]
+            first, open_days = first[goes_on], open_days[goes_on]
+            shared = open_days & self.days[first + distance]
+            found = first[follows := shared.any(axis=1)]
+            parts.append((found, found + distance, shared[follows]))
+            open_days = open_days & ~shared
+            first, open_days = first[is_open := open_days.any(axis=1)], open_days[is_open]
+        first, second, days = map(np.concatenate, zip(*parts, strict=True))
+        return Successions(first, second, self.time[second] - self.time[first], days)
 
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """Each `source` is one of the feed's trips, which `is_tomorrow` if it runs a day later.
+    """Trips with the bitsets of their `days`, in the order that settles ties between departures.
 
-    All else refers to trips by their positions in these two arrays. `members` lists the trips of
-    each variant in the order that settles ties, and `variant` says whose they are. `trip_days` and
-    `variant_days` have a row of bits for each, one for each day type or night.
+    Each is one of the feed's, its `source`, and runs a day later if it `is_tomorrow`.
     """
 
     service: ServiceDay
     source: Ints
     is_tomorrow: Mask
-    members: Ints
-    variant: Ints
-    trip_days: Ints
-    variant_days: Ints
+    days: Ints
 
     @classmethod
     def of_days(cls, service: ServiceDay, stand_in: Ints) -> Self:
-        """Of the day types, where each trip is replaced by its stand-in."""
-        days = [stand_in[_by_id(service, trips)] for trips in service.day_trips]
-        return cls._of(service, days)
+        """Of the day types, where each of the feed's trips is replaced by its stand-in."""
+        return cls._of(service, [stand_in[trips] for trips in service.day_trips])
 
     @classmethod
     def of_nights(cls, service: ServiceDay, stand_in: Ints) -> Self | None:
@@ -78,31 +93,20 @@ class Traffic:
             late = today[end[today] >= start[tomorrow].min() + DAY - NIGHT]
             early = tomorrow[start[tomorrow] + DAY <= end[today].max() + NIGHT]
             if len(late):
-                late, early = (stand_in[_by_id(service, trips)] for trips in (late, early))
-                nights.append(np.append(late, early + len(stand_in)))
+                nights.append(np.append(stand_in[late], stand_in[early] + len(stand_in)))
         return cls._of(service, nights) if nights else None
 
     @classmethod
     def _of(cls, service: ServiceDay, days: Sequence[Ints]) -> Self:
-        """Each day lists the feed's trips, with their number added to those of tomorrow."""
-        count, days_of = len(service.trips), dict[bytes, list[int]]()
-        used = np.unique(np.concatenate(days))
-        trip_days = np.zeros((len(used), len(days)), dtype=bool)
-        for day, listed in enumerate(days):
-            routes, trips = service.trips.route[listed % count], np.searchsorted(used, listed)
-            trip_days[trips, day] = True
-            order = np.argsort(routes, kind="stable")
-            for own in np.split(trips[order], np.flatnonzero(np.diff(routes[order])) + 1):
-                days_of.setdefault(own.tobytes(), []).append(day)
-        variants = [np.frombuffer(own, dtype=np.intp) for own in days_of]
-        variant_days = np.zeros((len(variants), len(days)), dtype=bool)
-        for row, own_days in zip(variant_days, days_of.values(), strict=True):
-            row[own_days] = True
-        variant = np.repeat(np.arange(len(variants)), list(map(len, variants)))
-        members = np.concatenate(variants), variant
-        return cls(
-            service, used % count, used >= count, *members, *map(_bits, (trip_days, variant_days))
-        )
+        """Each day lists some of the feed's trips, with their number added to tomorrow's."""
+        count = len(service.trips)
+        bits = np.zeros((2 * count, (len(days) + 63) // 64), dtype=np.uint64)
+        for day, trips in enumerate(days):
+            bits[trips, day // 64] |= np.uint64(1 << day % 64)
+        by_id = np.argsort(service.text_rank)
+        order = np.append(by_id, by_id + count)
+        order = order[bits[order].any(axis=1)]
+        return cls(service, order % count, order >= count, bits[order].view(np.int64))
 
     @cached_property
     def route(self) -> Ints:
@@ -112,41 +116,22 @@ class Traffic:
     def calls(self) -> Halts:
         return self.service.calls_of(self.source).moved(DAY * self.is_tomorrow)
 
-    def run_together(self, trips: Ints, variants: Ints) -> Mask:
-        """Whether each trip shares a day with the variant in the same row."""
-        return np.any(self.trip_days[trips] & self.variant_days[variants], axis=1)
-
-    def departures(self) -> Iterator[Departures]:
-        """Those with a stated time, some variants at a time."""
+    @cached_property
+    def departures(self) -> Departures:
+        """Those with a stated time."""
         calls, size = self.calls, len(self.service.stops)
-        counts = self.service.call_counts[self.source]
-        firsts = np.cumsum(counts) - counts
-        block = np.cumsum(np.bincount(self.variant, counts[self.members])) // _BLOCK_CALLS
-        cuts = np.flatnonzero(np.diff(block[self.variant])) + 1
-        for trips, variants in zip(
-            *(np.split(a, cuts) for a in (self.members, self.variant)), strict=True
-        ):
-            member, rows = spread(firsts[trips], counts[trips] - 1)
-            is_timed = calls.departure[rows] != BLANK
-            member, rows = member[is_timed], rows[is_timed]
-            group = (variants[member] * size + calls.stop[rows]) * size + calls.stop[rows + 1]
-            order = np.lexsort((calls.departure[rows], group))
-            member, rows = member[order], rows[order]
-            yield Departures(
-                *(group[order], variants[member], trips[member]),
-                *(
-                    calls.stop[rows],
-                    calls.stop[rows + 1],
-                    calls.departure[rows],
-                    calls.boards[rows],
-                ),
-            )
+        rows = np.flatnonzero((np.diff(calls.trip, append=-1) == 0) & (calls.departure != BLANK))
+        group = (self.route[calls.trip[rows]] * size + calls.stop[rows]) * size
+        group += calls.stop[rows + 1]
+        order = np.lexsort((calls.departure[rows], group))
+        rows, trip = rows[order], calls.trip[rows[order]]
+        return Departures(
+            *(group[order], trip, calls.stop[rows], calls.stop[rows + 1], calls.departure[rows]),
+            is_start=(np.diff(calls.trip, prepend=-1) != 0)[rows],
+            boards=calls.boards[rows],
+            days=self.days[trip],
+        )
 
-
-def _by_id(service: ServiceDay, trips: Ints) -> Ints:
-    return trips[np.argsort(service.text_rank[trips])]
-
-
-def _bits(marks: Mask) -> Ints:
-    """Each row packed into words of 64 bits."""
-    return np.packbits(np.pad(marks, ((0, 0), (0, -marks.shape[1] % 64))), axis=1).view(np.int64)
+    @cached_property
+    def successions(self) -> Successions:
+        return self.departures.successions()
