@@ -1,6 +1,6 @@
-"""What release 1.0.0 offered keeps working, and what it wrote opens whole.
+"""What the releases offered keeps working, and what they wrote opens whole.
 
-The plan in `released` has 2 vehicles for the input's 4, and 97,200 s of travel for 111,840 s.
+The shuttle's plan has 2 vehicles for the input's 4, and 97,200 s of travel for 111,840 s.
 """
 
 import csv
@@ -11,7 +11,9 @@ import pytest
 from scipy.sparse import csr_array
 
 import timvs
+from gtfs.feeds import tables_of
 from support.running import make, rows, script, snapshot, statistics, succeed
+from support.running import timvs as run_target
 from support.shared import CHECKOUT
 
 RELEASED = CHECKOUT / "tests/released"
@@ -24,6 +26,8 @@ FIGURES = {
     "tim_vs_input_cost": "400000",
     "tim_vs_input_travel_time": "111840",
 }
+SECOND = RELEASED / "a3faa34"
+FEED_FIGURES = {"tim_vs_vehicles": "5", "tim_vs_cost": "500120", "tim_vs_input_vehicles": "6"}
 POINT, RUN = "pareto/point-01", "batch/shuttle-IS1-7ad47ee901c5"
 
 
@@ -33,6 +37,14 @@ def stored(tmp_path):
     settings = folder / POINT / "tim-vs-settings.cnf"
     settings.write_text(settings.read_text().replace("DATASET", str(folder)))
     return folder
+
+
+@pytest.fixture
+def village(tmp_path):
+    """An import of format 1 with its plan. By today's rules, its feed would be refused for a stop
+    at 0, 0, and else need fewer vehicles: it has an empty run, taxis and a frequency with a block.
+    """
+    return shutil.copytree(SECOND / "village", tmp_path / "village")
 
 
 def records(path):
@@ -106,11 +118,12 @@ def test_a_program_on_the_generic_api():
     assert timvs.solve_generic(problem, z=[0, 1]).objectives == (1, -2)
 
 
-def test_every_target_and_setting_is_still_there(stored):
+@pytest.mark.parametrize("release", [RELEASED, SECOND], ids=["b2370a5", "a3faa34"])
+def test_every_target_and_setting_is_still_there(release, stored):
     lines = succeed("tim-vs-help", stored).out.splitlines()
     listed = {line.split()[0] for line in lines if line.startswith("  ") and line[2] != " "}
-    targets = (RELEASED / "targets.txt").read_text().split()
-    assert listed >= {*targets, *(RELEASED / "settings.txt").read_text().split()}
+    targets = (release / "targets.txt").read_text().split()
+    assert listed >= {*targets, *(release / "settings.txt").read_text().split()}
     assert all((CHECKOUT / script(target)[1]).is_file() for target in targets)
     assert make(stored, "--dry-run", "-f", CHECKOUT / "config/tim-vs.mk", *targets).status == 0
 
@@ -169,3 +182,38 @@ def test_the_originals_come_back(stored, applies_again):
         succeed("tim-vs-apply", stored, tim_vs_output_dir=RUN)
     succeed("tim-vs-restore", stored)
     assert snapshot(stored) == before
+
+
+def test_an_imported_feed_keeps_its_plan_and_its_rules(village):
+    before, settings = snapshot(village / "basis"), village / "statistic/tim-vs-settings.cnf"
+    for target, given in (("tim-vs-evaluate", {}), ("tim-vs", {"tim_vs_preset": settings})):
+        (village / "statistic/statistic.sta").unlink()
+        assert not succeed(target, village, **given).err
+        assert statistics(village).items() >= FEED_FIGURES.items()
+    assert snapshot(village / "basis") == before
+    run = run_target("tim-vs-evaluate", village, tim_vs_gtfs_keep_blocks="true")
+    assert (run.status, "imported with false" in run.err) == (2, True)
+
+
+def test_an_imported_feed_is_written_and_shown_as_it_was(village):
+    planned, changes = village / "gtfs/planned.zip", village / "gtfs/changes.csv"
+    old, moved = tables_of(planned), records(changes)
+    shutil.rmtree(village / "gtfs")
+    assert not succeed("tim-vs-to-gtfs", village).err
+    new = tables_of(planned)
+    assert all(new[name] == old[name] for name in ("trips", "stop_times", "stops", "calendar"))
+    assert keeps(moved, records(changes))
+    assert not succeed("tim-vs-report", village).err
+    assert "5 vehicles instead of 6" in (village / "report/report.html").read_text(encoding="utf-8")
+
+
+def test_a_program_on_the_api_for_feeds(village, tmp_path):
+    problem = timvs.read_gtfs(CHECKOUT / "datasets/feed", tim_vs_gtfs_layover=240)
+    assert isinstance(problem, timvs.Problem)
+    result = timvs.solve(timvs.read_dataset(village), tim_vs_max_shift=0, tim_vs_threads=1)
+    assert (result.vehicles, result.journey_time, result.input_journey_time) == (6, None, None)
+    columns = ["trip_id", "route_id", "from_stop_id", "to_stop_id", "shift"]
+    assert ["empty", "bus", "A", "G", 0] in result.schedule[columns].to_numpy().tolist()
+    for target, folder in ((None, village / "gtfs"), (tmp_path / "out", tmp_path / "out")):
+        assert timvs.write_gtfs(result, target) == [folder / "planned.zip", folder / "changes.csv"]
+    assert timvs.write_gtfs(result, tmp_path / "one.zip") == [tmp_path / "one.zip"]
