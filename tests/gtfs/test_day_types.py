@@ -138,7 +138,7 @@ def test_what_day_types_share_is_looked_at_once(tmp_path):
         ("DAY_TYPES", "the 3 day types are over the limit of 2"),
         ("DATED_TRIPS", "the 4 trips of all day types are over"),
         ("FEED_DATES", "the 12 dates with trips are over"),
-        ("TRIPS", "the 3 trips of all dates are over"),
+        ("FEED_TRIPS", "the 3 trips of all dates are over"),
     ],
 )
 def test_too_much_is_refused(limit, message, tmp_path, monkeypatch):

@@ -150,8 +150,6 @@ def read_day(
     An import of format 1 has planned the operator's empty runs, and stops at 0, 0. It has left out
     the trips that begin or end in an area of service on demand.
     """
-    if isinstance(span, int):
-        span = DateSpan.parse(format_day(span))
     table = read_table(archive, "trips.txt", ("block_id",))
     trip_codes, trip_ids = table.column("trip_id")
     stop_times = StopTimes.read(archive, trip_ids, all_columns=all_columns)
@@ -236,16 +234,19 @@ def _day_types(
     _check_limit(where, len(firsts), "day types", limits.DAY_TYPES, _FEWER_DATES)
     runs_on = np.array([calendar.running(day) for day in firsts.tolist()])
     if not span.is_one_day:
-        dated = (runs_on @ counts).sum()
-        _check_limit(where, dated, "trips of all day types", limits.DATED_TRIPS, _FEWER_DATES)
+        trips = runs_on @ counts
+        _check_limit(where, trips.max(), "trips of one date", limits.TRIPS, _FEWER_TRIPS)
+        _check_limit(where, trips.sum(), "trips of all day types", limits.DATED_TRIPS, _FEWER_DATES)
     return dates, day_type, runs_on
 
 
 def _check_size(archive: Archive, span: DateSpan, runs: Ints, lengths: Ints) -> None:
     where = archive.place("frequencies.txt" if runs.max() > 1 else "trips.txt")
     dates = "all dates" if span.is_all else span
-    remedy = _FEWER_TRIPS if span.is_one_day else _FEWER_DATES
-    _check_limit(where, runs.sum(), f"trips of {dates}", limits.TRIPS, remedy)
+    most, remedy = limits.FEED_TRIPS, _FEWER_DATES
+    if span.is_one_day:
+        most, remedy = limits.TRIPS, _FEWER_TRIPS
+    _check_limit(where, runs.sum(), f"trips of {dates}", most, remedy)
     _check_limit(
         where, runs @ lengths.astype(float), f"halts of {dates}", limits.FEED_HALTS, remedy
     )
