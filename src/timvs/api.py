@@ -8,16 +8,21 @@ from dataclasses import astuple
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
 from timvs.algorithms.supervision import Observer
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
-from timvs.dataset.feed_result import CHANGES, PLANNED, feed_of, result_paths, write_planned
+from timvs.dataset.feed_result import (
+    ResultPaths,
+    feed_of,
+    operations_of,
+    result_paths,
+    write_results,
+)
 from timvs.dataset.folder import Dataset
+from timvs.dataset.frames import day_type_frame, schedule_frame
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import write_outcome
-from timvs.lintim.schedule import numbered
 from timvs.planning import dispatch
 from timvs.problem.outcome import Outcome
 from timvs.settings.run import RunSettings
@@ -45,7 +50,8 @@ class Result:
 
     The input's figures are those of its timetable with its best schedule, or None if that
     timetable is infeasible. `bound` is None for the algorithms that prove none. The journey
-    times are None where there is no such figure, as without an OD file.
+    times are None where there is no such figure, as without an OD file. The mean vehicles are
+    None unless a feed was planned for several dates.
     """
 
     def __init__(self, problem: Problem, inputs: Inputs, outcome: Outcome) -> None:
@@ -58,6 +64,8 @@ class Result:
         self.input_travel_time: float | None = before.travel_time if before else None
         self.input_vehicles: int | None = before.vehicles if before else None
         self.input_cost: float | None = before.cost if before else None
+        self.mean_vehicles: float | None = figures.mean_vehicles
+        self.input_mean_vehicles: float | None = before.mean_vehicles if before else None
         self.journey_time: float | None = figures.journey_time
         self.input_journey_time: float | None = outcome.input_journey_time
         self.status: str = outcome.status
@@ -72,33 +80,13 @@ class Result:
 
     @property
     def schedule(self) -> pd.DataFrame:
-        """A row for each trip, by vehicle and in the order of service."""
-        plan = self._outcome.plan
-        routes = numbered(self._inputs.trips, plan.times, plan.schedule.routes())
-        served = np.concatenate(routes)
-        trips = self._inputs.trips[served]
-        table = pd.DataFrame(
-            {
-                "vehicle": np.repeat(np.arange(len(routes)) + 1, [len(route) for route in routes]),
-                "trip": trips.ids,
-                "line": trips.line,
-                "from_stop": trips.first_stop,
-                "departure": plan.times[trips.first_event],
-                "to_stop": trips.last_stop,
-                "arrival": plan.times[trips.last_event],
-            }
-        )
-        if self._inputs.instance.fleets is not None and plan.schedule.fleet_of is not None:
-            table["fleet"] = self._inputs.roster.ids[plan.schedule.fleet_of[served]]
-        if (feed := self._inputs.feed) is None:
-            return table
-        return table.assign(
-            trip_id=feed.trip_names[served],
-            route_id=table["line"].map(feed.line_ids.of),
-            from_stop_id=table["from_stop"].map(feed.stop_ids.of),
-            to_stop_id=table["to_stop"].map(feed.stop_ids.of),
-            shift=feed.shifts(plan.times)[served],
-        )
+        """A row for each trip and day type, by vehicle and in the order of service."""
+        return schedule_frame(self._inputs, self._outcome)
+
+    @property
+    def day_types(self) -> pd.DataFrame:
+        """A row for each, if a feed was planned for several dates."""
+        return day_type_frame(self._inputs, self._outcome)
 
     @property
     def history(self) -> pd.DataFrame:
@@ -122,7 +110,7 @@ def read_gtfs(
     /,
     **settings: object,
 ) -> Problem:
-    """Import a day of a GTFS feed into a dataset's folder, or else into a temporary one."""
+    """Import a GTFS feed into a dataset's folder, or else into a temporary one."""
     texts = {**_texts(settings), "tim_vs_gtfs_feed": str(Path(feed).absolute())}
     with ExitStack() as cleanup:
         root = (
@@ -156,18 +144,18 @@ def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None
 
 
 def write_gtfs(result: Result, /, target: str | os.PathLike[str] | None = None) -> list[Path]:
-    """Write planned.zip and changes.csv into a folder, or the feed alone to a path that ends in
-    .zip; return the paths. Without a target, they go where `tim-vs-to-gtfs` puts them, or into
-    `gtfs` in the working directory if the dataset is temporary.
+    """Write the files of `tim-vs-to-gtfs` into a folder, and return the paths of planned.zip and
+    changes.csv; or write the feed alone to a path that ends in .zip. Without a target, they go to
+    their usual place, or into `gtfs` in the working directory if the dataset is temporary.
     """
-    feed, plan, dataset = feed_of(result._inputs), result._outcome.plan, result._inputs.dataset
-    folder = result_paths(dataset)[0].parent if target is None else Path(target).absolute()
+    inputs, outcome = result._inputs, result._outcome
+    feed, dataset = feed_of(inputs), inputs.dataset
+    folder = result_paths(dataset).planned.parent if target is None else Path(target).absolute()
     if result._problem._would_vanish(folder):
         folder = Path.cwd() / folder.relative_to(dataset.root)
-    is_zip = folder.suffix.lower() == ".zip"
-    paths = [folder] if is_zip else [folder / PLANNED, folder / CHANGES]
-    write_planned(feed, plan.times, plan.schedule.routes(), *paths)
-    return paths
+    paths = [folder] if folder.suffix.lower() == ".zip" else [*ResultPaths.inside(folder)]
+    write_results(feed, operations_of(inputs, outcome.plan), paths)
+    return paths[:2]
 
 
 def _texts(settings: Mapping[str, object]) -> dict[str, str]:

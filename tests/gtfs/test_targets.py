@@ -23,17 +23,15 @@ from gtfs.feeds import (
     files_of,
     imported,
     inputs_of,
-    moved,
     tables_of,
     write_zip,
 )
 from support.running import make, rows, script, snapshot, statistics, succeed, timvs
 from support.shared import CHECKOUT
 from timvs.commands.cli import main
-from timvs.commands.feed_words import summary
 from timvs.commands.gtfs import search_clock
 from timvs.generic.encoding import Encoding
-from timvs.problem.plan import Figures, Plan, Schedule
+from timvs.problem.plan import Plan, Schedule
 from timvs.support.clock import Clock
 
 ONE_CORE = {"tim_vs_threads": 1}
@@ -72,7 +70,7 @@ def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
         "tim_vs_time_limit=60",
     ]
     assert main(words) == 0
-    *_, feed_line, changes_line, report_line, _, answer = capsys.readouterr().out.splitlines()
+    *_, feed_line, _, _, changes_line, report_line, _, answer = capsys.readouterr().out.splitlines()
     assert feed_line.endswith("plan/gtfs/planned.zip")
     assert changes_line.endswith("plan/gtfs/changes.csv")
     assert report_line.endswith("plan/report/report.html")
@@ -104,22 +102,6 @@ def test_the_search_leaves_time_for_the_results(limit, import_seconds, least, mo
     clock = search_clock(Clock(limit, 5.0), import_seconds, 1000)
     assert (clock.start, least <= clock.limit <= most) == (5.0, True)
     assert search_clock(Clock(), import_seconds, 1000).limit is None
-
-
-@pytest.mark.parametrize(
-    ("before", "after", "shift", "words"),
-    [
-        ((2, 9), (2, 9), 0, "2 buses as published, and no trip moves; the feed has no connection"),
-        ((2, 9), (3, 9), 0, "3 buses at the published times"),
-        ((2, 9), (2, 8), -60, "2 too, at a lower cost, if 1 trip moves by 1 minute;"),
-        ((2, 9), (2, 10), 90, "2 too if 1 trip moves by 90 seconds;"),
-        ((3, 9), (1, 8), 60, "The first can be smaller than the second"),
-    ],
-)
-def test_the_answer(before, after, shift, words, solved):
-    inputs = inputs_of(solved)
-    figures = Figures(0, *before), Figures(0, *after)
-    assert words in summary(inputs.feed, *figures, moved(inputs, {"2": shift}), [])
 
 
 def test_the_export_needs_only_the_dataset(plan):

@@ -15,7 +15,7 @@ from timvs.algorithms.supervision import Observer, checked, findings, no_plan
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import KEEP_JOURNEYS, has_passengers, has_risen, readable
-from timvs.dataset.feed_result import CHANGES, changes_file
+from timvs.dataset.feed_result import CHANGES, changes_of
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import (
@@ -116,8 +116,7 @@ def _files(
             point = point.changed(tim_vs_budget=format_value(budget))
         files |= outcome_files(inputs, outcome, point)
         if inputs.feed:
-            times, routes = outcome.plan.times, outcome.plan.schedule.routes()
-            files[point.target(CHANGES)] = changes_file(inputs.feed, times, routes)
+            files[point.target(CHANGES)] = changes_of(inputs, outcome.plan)
     of_input, moves = outcomes[0].input_figures, [_moves(inputs.instance, o) for o in outcomes]
     images = front_images(figures, of_input, counts_vehicles=goal.counts_vehicles, moves=moves)
     files |= {folder / f"front.{kind}": image for kind, image in images.items()}

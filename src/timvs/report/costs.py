@@ -1,6 +1,5 @@
-"""Where the cost comes from: its parts, and what each fleet and each mode needs."""
+"""Where the cost comes from: its parts, and what each fleet needs."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from timvs.problem.instance import Instance
 from timvs.report.comparison import Comparison, Home
 from timvs.report.day import Day
-from timvs.support.arrays import Floats, Ints
+from timvs.support.arrays import Floats
 
 
 class Part(NamedTuple):
@@ -26,16 +25,6 @@ class FleetUse(NamedTuple):
     vehicles: int
     trips: int
     depot_seconds: int
-
-
-class ModeUse(NamedTuple):
-    """`before` is its vehicles in the input. The other figures are the result's."""
-
-    mode: str
-    before: int | None
-    vehicles: int
-    trips: int
-    moved: int
 
 
 def cost_parts(comparison: Comparison) -> list[Part]:
@@ -64,26 +53,6 @@ def fleet_uses(comparison: Comparison) -> Iterator[FleetUse]:
             vehicles=int(is_own.sum()),
             trips=int(is_own[day.service.vehicle].sum()),
             depot_seconds=day.depot_runs[is_own[day.depot_runs.vehicle]].seconds,
-        )
-
-
-def mode_uses(comparison: Comparison) -> Iterator[ModeUse]:
-    """The largest first. None unless a feed has several modes, of which a vehicle serves one."""
-    modes = comparison.feed.modes if comparison.feed else {}
-    if len(set(modes.values())) < 2:
-        return
-
-    def count(lines: Ints) -> Counter[str]:
-        return Counter(modes[line] for line in lines.tolist())
-
-    def vehicles(day: Day) -> Counter[str]:
-        return count(day.trips.line[day.bounds[:-1]])
-
-    day, before = comparison.result, vehicles(comparison.input) if comparison.input else None
-    trips, moved = count(day.trips.line), count(day.trips.line[comparison.shifts(day) != 0])
-    for mode, size in vehicles(day).most_common():
-        yield ModeUse(
-            mode, None if before is None else before[mode], size, trips[mode], moved[mode]
         )
 
 
