@@ -3,17 +3,19 @@
 import pickle
 import runpy
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import psutil
 
 from benchmarking.city import write_city
 from benchmarking.runs import STAGE, measure, overrides, scratch
 from benchmarking.tables import mebibytes, number, say_header, say_row
 from timvs.algorithms.baseline import input_plan
-from timvs.algorithms.rigid.day import Day
-from timvs.algorithms.rigid.explorer import Explorer, Orders
+from timvs.algorithms.search.loop import Explorer, Round
+from timvs.algorithms.search.rigid.parts import RigidOperators
+from timvs.algorithms.search.rigid.problem import ShiftProblem
+from timvs.algorithms.search.rigid.subproblem import Incumbent
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
@@ -88,14 +90,14 @@ def _run_on(path: Path, stage: str) -> dict[str, float]:
 
 def _time_search(instance: Instance, start: Plan) -> dict[str, float]:
     """The set-up ends with the first step. The mean of the next ones includes what lies between
-    them: opening an attempt, and fusing its result with the best plan.
+    them: opening a move, and crossing its result with the best plan.
     """
     clock = Clock()
-    day = Day.of(instance, Reach(instance.constraints, start.times))
-    best = day.draft(np.zeros(len(day), dtype=np.int64), start.schedule)
-    explorer = Explorer(day, best, (0, 0))
-    best = explorer.explore(Orders(best, fewest=0, work=0, clock=clock))
+    problem = ShiftProblem.of(instance, Reach(instance.constraints, start.times))
+    best = problem.solution(start)
+    explorer = Explorer(partial(RigidOperators, problem, best, (0, 0)))
+    best = explorer(Round(Incumbent(best), work=0, clock=clock))
     set_up, clock = clock.elapsed, Clock()
     for _ in range(_STEPS):
-        best = explorer.explore(Orders(best, fewest=0, work=0, clock=clock))
+        best = explorer(Round(Incumbent(best), work=0, clock=clock))
     return {"runtime": clock.elapsed / _STEPS, "set_up": set_up, "vehicles": best.vehicles}

@@ -11,14 +11,15 @@ import highspy
 import numpy as np
 from scipy.sparse import coo_array
 
-from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.job import Job
+from timvs.algorithms.search.general.parts import GeneralParts
+from timvs.algorithms.search.loop import Search
 from timvs.algorithms.search.main import start_plan
-from timvs.algorithms.search.team import Team
 from timvs.problem.constraints import UNBOUNDED, Arcs
 from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.stopping import StopRule
 
 _ROUNDS = 3
 _MOST_SAMPLES = 5
@@ -65,9 +66,9 @@ class _RecordingEngine(Engine):
 def step_seconds(job: Job) -> dict[str, float]:
     engine, flow, pyomo = _RecordingEngine(), Engine("auto"), Engine("highs")
     job, start = replace(job, engine=engine, cores=1), start_plan(job)
-    with Team(job, Bounds(job.steps, start.times), start) as team:
-        for _ in range(_ROUNDS):
-            team.explore(job.goal)
+    parts = GeneralParts(job, start)
+    with Search(job, parts) as search:
+        list(search.rounds(job.goal, StopRule(most_rounds=_ROUNDS), fleet=parts.bounds.vehicles))
     timetabler, matcher = (
         max(recorders, key=lambda recorder: len(recorder.calls))
         for recorders in (engine.timetablers, engine.matchers)

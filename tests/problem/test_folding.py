@@ -11,7 +11,7 @@ from support.running import succeed
 from support.shared import CHECKOUT
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.search.main import periodic_plans
+from timvs.algorithms.search.main import repeating_plans
 from timvs.algorithms.steps import Steps
 from timvs.algorithms.supervision import checked
 from timvs.planning.dispatch import make_job
@@ -82,6 +82,6 @@ def test_nor_is_one_whose_events_are_no_copies(town, ids):
 def test_a_plan_that_repeats_itself_saves_vehicles(town):
     inputs = inputs_of(town, **DAY, tim_vs_journey_slack=-1, tim_vs_threads=1)
     job = make_job(inputs, Clock(), follows_goal=True)
-    *_, plan = periodic_plans(job, Bounds(job.steps, job.instance.input_times))
+    *_, plan = repeating_plans(job, Bounds(job.steps, job.instance.input_times))
     assert job.goal.admits(figures := checked(job.instance, plan))
     assert figures.vehicles < job.input_plan.schedule.vehicles

@@ -5,6 +5,13 @@ from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 
 
+def tune(monkeypatch, tuning, **values):
+    """Change some constants of a frozen tuning object, for one test and in this process."""
+    for name, value in values.items():
+        assert hasattr(tuning, name)
+        monkeypatch.setitem(vars(tuning), name, value)
+
+
 def best_and_bound(findings, job):
     """The objectives of the best plan that the goal admits, or None; and the highest bound."""
     findings, goal, limit = list(findings), job.goal, job.instance.fleet.limit

@@ -9,10 +9,36 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class StageShares:
+    """The shares of the search's stages, which `search.loop.run_stages` goes through."""
+
+    before_bound: float
+    """The bound is tightened when the search stalls, or after this share."""
+    bound: float
+    polishing: float
+    """At the end of the whole limit, no smaller fleet is sought, and shifts get smaller."""
+    finish_margin: float
+    """So many times the finish's expected seconds are kept back for it."""
+
+
+@dataclass(frozen=True)
 class TimeBudget:
     # The search
+    general_stages: StageShares = StageShares(0.8, 0.5, polishing=0.0, finish_margin=1.0)
+    """Fleets are found early, and the bound needs only seconds, in which the search rests."""
+    rigid_stages: StageShares = StageShares(0.38, 0.1, polishing=0.12, finish_margin=1.5)
+    """The search goes on beside the bound, which tells it early where no vehicle can be saved."""
     folded_day: float = 0.3
     """For one period of a day that repeats itself, which is searched before the whole day."""
+
+    # Fronts
+    front_end: float = 0.25
+    """For each end. The points between start from the ends, and share the rest equally."""
+    front_before_finish: float = 0.9
+    """The rest is for the finish of each point of a front of travel times."""
+    front_by_size: float = 0.95
+    """Such points need no finish, but the last search may overrun its share."""
+    front_before_proof: float = 0.3
 
     # The exact algorithm
     search_before_proof: float = 0.25

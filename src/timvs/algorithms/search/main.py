@@ -1,63 +1,69 @@
-"""The search from beginning to end."""
+"""The algorithm `search` for one fleet: the choice of parts, and the plans that it starts from."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
 
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
-from timvs.algorithms.rigid import scope
+from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.finish import finish
+from timvs.algorithms.search.general.parts import GeneralParts
+from timvs.algorithms.search.general.tuning import TUNING
+from timvs.algorithms.search.loop import Search, run_stages
+from timvs.algorithms.search.rigid.eligibility import obstacle
 from timvs.algorithms.search.stopping import Stopping
 from timvs.algorithms.search.team import Team
+from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.folding import Folding
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
 
-_FOLDED_SHARE, _FOLDED_PATIENCE = 0.3, 0.5
-_MOST_UNFOLDED = 3
-_SHARE_BEFORE_BOUND = 0.8  # fleets are found early, and the bound needs only seconds
-_BOUND_SHARE = 0.5  # of the time that is left then
+_RIGID_KERNELS = ("tension_paths", "transport", "nearest_links", "transitive_reduction")
+
+
+@dataclass(frozen=True)
+class PartsChoice:
+    """Which parts the loop gets for a job and why, and the compiled modules that those use."""
+
+    is_rigid: bool
+    reason: str
+    kernels: tuple[str, ...] = ()
+
+
+def choose_parts(job: Job) -> PartsChoice:
+    """Choose the parts for rigid trips wherever they can serve, since they are far quicker."""
+    if (reason := obstacle(job)) is not None:
+        return PartsChoice(False, f"the general search, since {reason}")
+    reason = "the search for rigid trips, since each moves as a whole and nobody's time changes"
+    return PartsChoice(True, reason, tuple(f"timvs.kernels.{name}" for name in _RIGID_KERNELS))
 
 
 def search(job: Job) -> Iterator[Plan | Bound]:
-    """Search until it stalls, try for a better bound, and search on in any time that is left."""
-    goal, clock, start = job.goal, job.clock, start_plan(job)
-    yield start
-    if scope.suits(job):
-        from timvs.algorithms.rigid.main import search as rigid_search  # it loads Numba
+    """Yield a first plan, and then better plans and bounds as the search finds them."""
+    yield (start := start_plan(job))
+    if choose_parts(job).is_rigid:
+        from timvs.algorithms.search.rigid.parts import RigidParts  # it loads Numba
 
-        yield from rigid_search(job, start)
-        return
-    bounds = Bounds(job.steps, start.times)
-    bounds.check(goal)
-    yield Bound(bounds.first(goal))
-    repeated = list(periodic_plans(job, bounds))
-    with Team(job, bounds, start) as team:
-        for plan in repeated:
-            team.add(plan)
-        # A whole day takes long to finish, so that is done and timed before its search.
-        has_gained = any(goal.admits(job.instance.figures(plan)) for plan in repeated)
-        stopping = Stopping(clock.share(0 if has_gained else _SHARE_BEFORE_BOUND), team)
-        yield from pursue(goal, bounds, team, stopping)
-        polishing, reserve = Clock(), 0.0
-        for plan in polish(goal, bounds, team):
-            yield plan
-            reserve = polishing.elapsed
-            if clock.left < reserve:  # a further round would gain little, and might not end
-                break
+        yield from run_stages(job, RigidParts(job, start))
+    else:
+        parts = GeneralParts(job, start)
+        yield from run_stages(job, parts, repeating_plans(job, parts.bounds))
 
-        best = team.archive.best(goal)
-        if best is None or (goal.budget is None and best.figures.vehicles > bounds.vehicles):
-            enough = best.figures.vehicles if best else job.instance.fleet.limit + 1
-            yield from tighten(goal, bounds, clock.share(_BOUND_SHARE), enough)
-        if clock.limit is not None:
-            stopping.clock, stopping.patience = Clock(max(clock.left - reserve, 0)), math.inf
-            yield from pursue(goal, bounds, team, stopping)
-            if team.archive.best(goal) is not best:
-                yield from polish(goal, bounds, team)
+
+def search_until_stalled(
+    job: Job, bounds: Bounds, start: Plan, clock: Clock
+) -> Generator[Plan, None, Archive]:
+    """Search only as long as that gains, for a caller who has a use for the rest of the time.
+
+    It yields ever better plans, and returns the archive with all that it has kept.
+    """
+    parts = GeneralParts(job, start, bounds)
+    with Search(job, parts) as running:
+        yield from running.rounds(job.goal, parts.pace.stop_rule(clock))
+    yield from parts.finish(job.goal)
+    return parts.archive
 
 
 def start_plan(job: Job) -> Plan:
@@ -68,10 +74,11 @@ def start_plan(job: Job) -> Plan:
     return Plan(times, job.steps.best_schedule(times))
 
 
-def periodic_plans(job: Job, bounds: Bounds) -> Iterator[Plan]:
-    """For a long day that repeats itself, the smallest fleets in which all periods are alike.
+def repeating_plans(job: Job, bounds: Bounds) -> Iterator[Plan]:
+    """For a long day that repeats itself, yield the smallest fleets in which all periods are alike.
 
-    The day's ends can spoil one of them. Larger ones follow until the goal admits one.
+    They come from a search on the folded day, whose steps are about ten times as fast. The day's
+    ends can spoil such a plan, so larger fleets follow until the goal admits one.
     """
     day, goal = job.instance, job.goal
     if job.input_plan is None or not goal.vehicles_first or day.journeys is not None:
@@ -81,11 +88,12 @@ def periodic_plans(job: Job, bounds: Bounds) -> Iterator[Plan]:
     fewest = Goal(counts_vehicles=True, travel_limit=goal.travel_limit - folding.more_travel_time)
     folded = replace(job, instance=folding.instance, goal=fewest, input_plan=None)
     times = folding.instance.input_times
-    limits = Bounds(folded.steps, times)
-    with Team(folded, limits, Plan(times, folded.steps.best_schedule(times))) as team:
-        stopping = Stopping(job.clock.share(_FOLDED_SHARE), team, _FOLDED_PATIENCE)
-        best = {plan.schedule.vehicles: plan for plan in pursue(fewest, limits, team, stopping)}
-    for size in sorted(best)[:_MOST_UNFOLDED]:
+    parts = GeneralParts(folded, Plan(times, folded.steps.best_schedule(times)))
+    with Search(folded, parts) as running:
+        clock = job.clock.share(TIME_BUDGET.folded_day)
+        stop = parts.pace.stop_rule(clock, TUNING.folded_patience)
+        best = {plan.schedule.vehicles: plan for plan in running.rounds(fewest, stop)}
+    for size in sorted(best)[: TUNING.most_unfolded]:
         times = folding.unfolded(best[size].times, bounds.reach)
         yield (plan := Plan(times, job.steps.best_schedule(times)))
         if goal.admits(day.figures(plan)):
@@ -109,12 +117,6 @@ def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterat
         team.explore(goal)
         best = team.archive.best(goal)
         stopping.end_round(goal.objectives(best.figures)[0] if best else None)
-
-
-def tighten(goal: Goal, bounds: Bounds, clock: Clock, enough: int) -> Iterator[Bound]:
-    for _ in bounds.tighten(clock, enough):
-        bounds.check(goal)
-        yield Bound(bounds.first(goal))
 
 
 def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:

@@ -1,0 +1,67 @@
+"""The candidate links of a neighbourhood: those worth considering between its ends and starts."""
+
+import numpy as np
+
+from timvs.algorithms.search.rigid.problem import ShiftProblem
+from timvs.algorithms.search.rigid.tuning import TUNING
+from timvs.kernels.nearest_links import MOMENT, TERMINAL, rank_starts
+from timvs.problem.links import Links
+from timvs.support.arrays import Floats, Ints
+
+_RANKINGS = 3
+
+
+class CandidateFinder:
+    """It ranks the links of each trip as the general parts do, but without listing all pairs."""
+
+    def __init__(self, problem: ShiftProblem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        _, _, seconds, cost = problem.rule.terminals
+        self._forward, self._backward = _empty_runs(seconds, cost), _empty_runs(seconds.T, cost.T)
+
+    def between(self, tails: Ints, heads: Ints, shifts: Ints, kept: Links, breadth: float) -> Links:
+        """Return each end's and each start's best links at these shifts, the operator's own, and
+        some that are to be kept. They are in the order of tail and head.
+        """
+        problem, rule, count = self._problem, self._problem.rule, len(shifts)
+        free_tails, free_heads = tails[rule.may_end[tails]], heads[rule.may_start[heads]]
+        ready, line = problem.arrivals + rule.layovers + shifts, rule.trips.line
+        ends = _table(free_tails, rule.terminals.source, ready, shifts - problem.earliest, line)
+        leaves = problem.departures + shifts
+        starts = _table(free_heads, rule.terminals.target, leaves, problem.latest - shifts, line)
+        rows, columns = self._best_ranked(ends, starts, self._forward, breadth)
+        keys = [free_tails[rows] * count + free_heads[columns], kept.tail * count + kept.head]
+        ends[:, MOMENT], starts[:, MOMENT] = -ends[:, MOMENT], -starts[:, MOMENT]
+        columns, rows = self._best_ranked(starts, ends, self._backward, breadth)
+        keys.append(free_tails[rows] * count + free_heads[columns])
+        own = rule.own_runs
+        is_inside = np.isin(own.tail, tails, kind="table") & np.isin(own.head, heads, kind="table")
+        keys.append((own.tail * count + own.head)[is_inside])
+        ordered = np.sort(np.concatenate(keys))
+        links = problem.links(*np.divmod(ordered[np.diff(ordered, prepend=-1) != 0], count))
+        return links[links.lower <= problem.latest[links.head] - problem.earliest[links.tail]]
+
+    def _best_ranked(
+        self, own: Ints, others: Ints, runs: tuple[Ints, Floats, Floats], breadth: float
+    ) -> tuple[Ints, Ints]:
+        problem, order = self._problem, np.lexsort((others[:, MOMENT], others[:, TERMINAL]))
+        others = others[order]
+        first_at = np.searchsorted(others[:, TERMINAL], np.arange(runs[1].shape[1] + 1))
+        prices = float(problem.rule.line_change_cost), float(problem.shift_price)
+        counts = round(breadth * TUNING.near_terminals), TUNING.near_trips
+        width = round(breadth * TUNING.links_per_ranking)
+        ties = TUNING.tie_noise * problem.unit * self._rng.random(len(others))
+        found = np.full((len(own), _RANKINGS, width), -1)
+        rank_starts(own, others, first_at, *runs, prices, counts, ties, found)
+        places = np.flatnonzero(found >= 0)
+        return places // (_RANKINGS * width), order[found.ravel()[places]]
+
+
+def _empty_runs(seconds: Floats, cost: Floats) -> tuple[Ints, Floats, Floats]:
+    """Return each terminal's nearest others, beside the seconds and costs of all runs."""
+    nearest = np.argsort(seconds, axis=1, kind="stable")[:, : TUNING.most_terminals]
+    return np.ascontiguousarray(nearest), seconds, cost
+
+
+def _table(trips: Ints, *columns: Ints) -> Ints:
+    return np.column_stack([column[trips] for column in columns])
