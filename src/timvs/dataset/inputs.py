@@ -27,6 +27,7 @@ from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import Trips
 from timvs.settings.basis import Basis
 from timvs.settings.problem import VehicleSettings
+from timvs.support import limits
 from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
@@ -88,7 +89,8 @@ class Inputs:
         durations = network.activities.durations(network.events.times)
         holds = (network.activities.lower <= durations) & (durations <= network.activities.upper)
         check_times = self._stated_guards.any and bool(holds.all())
-        trips = read_trips(path, network, check_times=check_times)
+        most = limits.FEED_TRIPS if self.feed else limits.TRIPS
+        trips = read_trips(path, network, check_times=check_times, most=most)
         if not trips.has_length.any():
             raise InputError(f"{place(path)}: every trip has length zero. Widen the window.")
         if self.feed:
