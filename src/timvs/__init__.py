@@ -10,7 +10,17 @@ from timvs.support.errors import InputError, NoPlanError, TimvsError
 from timvs.version import __version__
 
 if TYPE_CHECKING:
-    from timvs.api import Problem, Result, read_dataset, read_gtfs, solve, write_gtfs, write_result
+    from timvs.api import (
+        PeriodicResult,
+        Problem,
+        Result,
+        read_dataset,
+        read_gtfs,
+        solve,
+        solve_periodic,
+        write_gtfs,
+        write_result,
+    )
     from timvs.generic.heuristic import GenericResult, solve_generic
     from timvs.generic.problem import GenericProblem
 
@@ -19,6 +29,7 @@ __all__ = [
     "GenericResult",
     "InputError",
     "NoPlanError",
+    "PeriodicResult",
     "Problem",
     "Result",
     "TimvsError",
@@ -27,6 +38,7 @@ __all__ = [
     "read_gtfs",
     "solve",
     "solve_generic",
+    "solve_periodic",
     "write_gtfs",
     "write_result",
 ]

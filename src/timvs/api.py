@@ -1,4 +1,4 @@
-"""What `tim-vs` does, from Python: read a dataset, solve, look at the result, write it."""
+"""What the targets do, from Python: read a dataset, solve, look at the result, write it."""
 
 import os
 import weakref
@@ -23,8 +23,14 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.frames import day_type_frame, schedule_frame
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import write_outcome
+from timvs.dataset.periodic_instance import read_periodic_instance
+from timvs.dataset.periodic_plan import write_periodic_outcome
+from timvs.dataset.periodic_runs import refuse_periodic
+from timvs.lintim.circulations import circulation_columns
 from timvs.planning import dispatch
+from timvs.planning.periodic import solve_periodic_plan
 from timvs.problem.outcome import Outcome
+from timvs.problem.periodic.plan import PeriodicOutcome
 from timvs.settings.run import RunSettings
 from timvs.support.clock import Clock
 from timvs.support.errors import InputError
@@ -99,6 +105,46 @@ class Result:
         return f"<Result: {figures}, {self.status}>"
 
 
+class PeriodicResult:
+    """A checked periodic plan. It comes from `solve_periodic`.
+
+    The figures are of one period, and travel time is in passengers × time units. The input's are
+    those of its timetable with its best circulations.
+    """
+
+    def __init__(self, dataset: Dataset, outcome: PeriodicOutcome) -> None:
+        self._dataset, self._outcome = dataset, outcome
+        figures, before = outcome.figures, outcome.input_figures
+        self.vehicles: int = figures.vehicles
+        self.cost: float = figures.cost
+        self.travel_time: float = figures.travel_time
+        self.journey_time: float | None = figures.journey_time
+        self.input_vehicles: int = before.vehicles
+        self.input_cost: float = before.cost
+        self.input_travel_time: float = before.travel_time
+        self.input_journey_time: float | None = before.journey_time
+        self.status: str = outcome.status
+        self.bound: float = outcome.bound
+        self.runtime: float = outcome.runtime
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        """A row for each periodic event."""
+        outcome = self._outcome
+        ids, before = outcome.instance.network.events.ids, outcome.input.plan.times
+        return pd.DataFrame({"event": ids, "time": outcome.plan.times, "input_time": before})
+
+    @property
+    def circulations(self) -> pd.DataFrame:
+        """The rows of Circulations.vs."""
+        columns = circulation_columns(self._outcome.instance, self._outcome.plan)
+        return pd.DataFrame({name.replace("-", "_"): cells for name, cells in columns.items()})
+
+    def __repr__(self) -> str:
+        figures = f"{self.vehicles} vehicles, travel time {self.travel_time:g}"
+        return f"<PeriodicResult: {figures}, {self.status}>"
+
+
 def read_dataset(folder: str | os.PathLike[str] = ".", /, **settings: object) -> Problem:
     """Read and check a dataset. Settings override its Config.cnf, as on the command line."""
     return Problem(Dataset.open(Path(folder), _texts(settings)))
@@ -129,16 +175,29 @@ def solve(problem: Problem, /, **settings: object) -> Result:
     if settings:
         overrides = {**inputs.dataset.overrides, **_texts(settings)}
         inputs = Inputs(Dataset.open(inputs.dataset.root, overrides))
+    refuse_periodic(inputs.dataset, "solve_periodic, or unset it")
     clock = Clock(inputs.dataset.settings(RunSettings).tim_vs_time_limit)
     return Result(problem, inputs, dispatch.solve(inputs, clock, Observer()))
 
 
-def write_result(result: Result, /, folder: str | os.PathLike[str] | None = None) -> list[Path]:
-    """Write the files of `tim-vs` to their usual places or into a folder; return their paths."""
-    dataset = result._inputs.dataset
+def solve_periodic(folder: str | os.PathLike[str] = ".", /, **settings: object) -> PeriodicResult:
+    """Read a dataset's periodic network and plan it, as `tim-vs-periodic` does; print nothing."""
+    dataset = Dataset.open(Path(folder), _texts(settings))
+    instance = read_periodic_instance(dataset)
+    outcome = solve_periodic_plan(dataset, instance, dataset.clock(), Observer())
+    return PeriodicResult(dataset, outcome)
+
+
+def write_result(
+    result: Result | PeriodicResult, /, folder: str | os.PathLike[str] | None = None
+) -> list[Path]:
+    """Write a target's files to their usual places or into a folder; return their paths."""
+    dataset = result._dataset if isinstance(result, PeriodicResult) else result._inputs.dataset
     if folder is not None:
         dataset = dataset.changed(tim_vs_output_dir=str(Path(folder).absolute()))
-    elif result._problem._would_vanish(dataset.output_dir or dataset.root):
+    if isinstance(result, PeriodicResult):
+        return write_periodic_outcome(dataset, result._outcome)
+    if folder is None and result._problem._would_vanish(dataset.output_dir or dataset.root):
         raise InputError("read_gtfs was given no folder, so write_result needs one.")
     return write_outcome(result._inputs, result._outcome, dataset)
 

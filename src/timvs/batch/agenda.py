@@ -18,10 +18,9 @@ from timvs.batch.keys import KEY_LENGTH, keys_of_run
 from timvs.batch.parcel import Delivery, Order, Parcel, execute
 from timvs.batch.pool import run_locally
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS, ResultsFile, failure, result_row
+from timvs.batch.run_types import run_type
 from timvs.batch.sheet import Row
 from timvs.dataset.folder import Dataset
-from timvs.dataset.outputs import output_paths, saved_settings
-from timvs.dataset.sources import input_files
 from timvs.lintim.config import render_config
 from timvs.lintim.statistics import read_statistics
 from timvs.settings.batch import BatchSettings
@@ -44,7 +43,7 @@ class Run:
 
     @property
     def has_plan(self) -> bool:
-        return all(path.is_file() for path in output_paths(self.dataset))
+        return all(path.is_file() for path in run_type(self.dataset).output_paths(self.dataset))
 
     @property
     def statistics(self) -> dict[str, str]:
@@ -79,9 +78,9 @@ class Batch:
         parcels: dict[tuple[Path, ...], Parcel] = {}
         runs = []
         for dataset, words in variants:
-            files = input_files(dataset)
+            files = run_type(dataset).input_files(dataset)
             if (paths := tuple(files.values())) not in parcels:
-                parcels[paths] = Parcel.pack(files)
+                parcels[paths] = Parcel.pack(files, run_type(dataset).originals(dataset))
             keys = list(keys_of_run(dataset, parcels[paths]))
             key = next((key for key in keys if key in folders), keys[0])
             label = re.sub(r"[^\w.+-]+", "_", "-".join(words), flags=re.ASCII).lstrip(".-")
@@ -139,7 +138,7 @@ class Batch:
         """The files come first: a row can be made again from them, but not they from a row."""
         files: dict[Path, Content] = {run.folder / k: v for k, v in delivery.files.items()}
         with suppress(InputError):  # settings that are at fault cannot be saved
-            settings = render_config(saved_settings(run.dataset))
+            settings = render_config(run_type(run.dataset).settings(run.dataset))
             files[run.dataset.target(run.dataset.paths.tim_vs_settings_file)] = settings
         write_files(files)
         self._add_row(run, delivery.failure)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from timvs.batch.parcel import Parcel
 from timvs.batch.results_file import result_row
 from timvs.dataset.folder import Dataset
+from timvs.dataset.periodic_runs import wants_periodic
 from timvs.settings.catalogue import SAVED_SECTIONS
 
 KEY_LENGTH = 12
@@ -62,6 +63,8 @@ def keys_of_run(dataset: Dataset, parcel: Parcel) -> Iterator[str]:
     """
     texts = _texts(dataset)
     yield _key(texts, parcel.digests)
+    if wants_periodic(dataset):
+        return
     defaults = {k: v for section in SAVED_SECTIONS for k, v in section().texts().items()}
     changed = {name for name, default in defaults.items() if texts.get(name, default) != default}
     for columns, unread_files in _EARLIER_RELEASES:

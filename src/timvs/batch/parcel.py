@@ -1,4 +1,4 @@
-"""A run of tim-vs that carries its files with it, so that it can happen on any machine."""
+"""A run that carries its files with it, so that it can happen on any machine."""
 
 import hashlib
 import logging
@@ -12,13 +12,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import failure
+from timvs.batch.run_types import run_type
 from timvs.dataset.folder import Dataset
-from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import outcome_files
 from timvs.lintim.text import reading
-from timvs.planning import dispatch
 from timvs.settings.paths import Paths
 from timvs.settings.section import Config
 from timvs.support import limits
@@ -35,9 +32,14 @@ class Parcel:
     contents: Mapping[str, bytes] = field(repr=False)
 
     @classmethod
-    def pack(cls, files: Mapping[str, Path]) -> Self:
+    def pack(
+        cls, files: Mapping[str, Path], originals: Mapping[str, Path | None] | None = None
+    ) -> Self:
+        """The `originals` stand in for files of the same setting; None counts as missing."""
         contents = {}
-        for name, path in files.items():
+        for name, path in {**files, **(originals or {})}.items():
+            if path is None:
+                continue
             with reading(path):
                 if not path.exists():
                     continue
@@ -105,8 +107,8 @@ def _plan(order: Order, root: Path, paths: Mapping[str, Path]) -> dict[str, byte
     # The dataset's statistics are no input, and must not be found on a disk that is shared.
     unshared = {"default_statistic_file": root / Path(dataset.paths.default_statistic_file).name}
     places = {**paths, **unshared, "tim_vs_output_dir": output}
-    inputs = Inputs(dataset.changed(**{key: str(path) for key, path in places.items()}))
-    write_files(outcome_files(inputs, dispatch.solve(inputs, dataset.clock(), Observer())))
+    dataset = dataset.changed(**{key: str(path) for key, path in places.items()})
+    run_type(dataset).plan_and_write(dataset)
     written = (path for path in output.rglob("*") if path.is_file())
     return {path.relative_to(output).as_posix(): path.read_bytes() for path in written}
 

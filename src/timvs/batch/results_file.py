@@ -5,17 +5,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from timvs.batch.run_types import run_type
 from timvs.batch.sheet import Row, read_sheet, render_sheet
 from timvs.dataset.folder import Dataset
 from timvs.dataset.outputs import (
     INPUT_KEYS,
     JOURNEY_KEYS,
     RUN_KEYS,
-    outcome_statistics,
-    saved_settings,
 )
-from timvs.problem.outcome import Outcome
-from timvs.settings.catalogue import SAVED_SECTIONS
+from timvs.dataset.periodic_plan import PREFIX
+from timvs.dataset.periodic_runs import wants_periodic
 from timvs.support.errors import InputError, NoPlanError, TimvsError, place
 from timvs.support.files import check_writable, write_files
 from timvs.support.locks import locked
@@ -56,14 +55,14 @@ class ResultsFile:
 
 
 @contextmanager
-def recording(dataset: Dataset) -> Iterator[Callable[[Outcome], None]]:
-    """Yield a function that adds the row of a run. If the block fails, that is the row."""
+def recording(dataset: Dataset) -> Iterator[Callable[[Mapping[str, object]], None]]:
+    """Yield a function that adds a run's statistics as a row. A failure of the block is a row."""
     if dataset.paths.tim_vs_results_file is None:
-        yield lambda outcome: None
+        yield lambda statistics: None
         return
     results = ResultsFile.open(dataset.root / dataset.paths.tim_vs_results_file)
     try:
-        yield lambda outcome: results.add(result_row(dataset, outcome_statistics(outcome)))
+        yield lambda statistics: results.add(result_row(dataset, statistics))
     except (Exception, KeyboardInterrupt) as error:
         with suppress(InputError):  # the first failure is the one to tell
             results.add(result_row(dataset, failure(error)))
@@ -79,15 +78,19 @@ def failure(error: BaseException) -> dict[str, str]:
 
 def result_row(dataset: Dataset, outcome: Mapping[str, object]) -> Row:
     """`outcome` is a run's statistics, or its failure."""
-    figures = {key: format_value(outcome.get(key, "")) for key in _OUTCOME}
+    keys = (*_OUTCOME, *run_type(dataset).further_keys)
+    if wants_periodic(dataset) and STATUS not in outcome:
+        outcome = {**outcome, STATUS: outcome.get(f"{PREFIX}status", "")}
+    figures = {key: format_value(outcome.get(key, "")) for key in keys}
     name = dataset.root.resolve().name or place(dataset.root)
     return {"dataset": name, **figures, "version": __version__, **_settings(dataset)}
 
 
 def _settings(dataset: Dataset) -> dict[str, str]:
     """As they were resolved or, if one of them is at fault, as they were written."""
-    written = {k: v for each in SAVED_SECTIONS for k, v in each.as_written(dataset.config).items()}
+    run = run_type(dataset)
+    written = {k: v for each in run.sections for k, v in each.as_written(dataset.config).items()}
     try:
-        return {**saved_settings(dataset), "tim_vs_preset": written["tim_vs_preset"]}
+        return {**run.settings(dataset), "tim_vs_preset": written["tim_vs_preset"]}
     except InputError:
         return written

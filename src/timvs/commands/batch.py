@@ -7,18 +7,19 @@ from pathlib import Path
 
 from timvs.batch.agenda import Batch
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS
+from timvs.batch.run_types import run_type
 from timvs.batch.sweep import combinations, parse_sweep
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.settings.batch import BatchSettings
-from timvs.settings.catalogue import PLAN_SECTIONS, SAVED_SECTIONS, by_key, nearest
+from timvs.settings.catalogue import PLAN_SECTIONS, by_key, nearest
 from timvs.settings.gtfs import FeedSettings
 from timvs.settings.section import Entry
 from timvs.support.errors import InputError, NoPlanError, place
 
 FOLDER = "batch"
 _DATASET, _PRESET = "dataset", "tim_vs_preset"
-_OF_THE_BATCH = ("tim_vs_output_dir", "tim_vs_results_file")
+_OF_THE_BATCH = ("tim_vs_output_dir", "tim_vs_results_file", "tim_vs_periodic")
 _EXAMPLE = 'Write it like tim_vs_sweep="tim_vs_start=IS1,IS2 tim_vs_seed=1..5".'
 
 
@@ -52,7 +53,7 @@ def _axes(dataset: Dataset) -> Mapping[str, list[str]]:
         raise InputError(f"{origin}: {error}. {_EXAMPLE}") from None
     for section in PLAN_SECTIONS:
         dataset.settings(section)
-    sections = {item.name.lower(): s for s in SAVED_SECTIONS for item in s.declarations()}
+    sections = {d.name.lower(): s for s in run_type(dataset).sections for d in s.declarations()}
     for name in [name for name in axes if name != _DATASET]:
         if name in _OF_THE_BATCH:
             raise InputError(f"{origin}: {name} holds for the whole batch. Give it outside.")

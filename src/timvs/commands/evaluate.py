@@ -1,8 +1,9 @@
 """tim-vs-evaluate: feasibility, travel time, vehicles and cost of a plan, whoever made it."""
 
 from timvs.algorithms.baseline import input_plan
+from timvs.commands import periodic_review
 from timvs.commands.console import say, say_written
-from timvs.commands.summary import say_comparison
+from timvs.commands.summary import infeasible, say_comparison
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
@@ -14,17 +15,24 @@ from timvs.dataset.outputs import (
     journey_statistics,
     plan_statistics,
 )
+from timvs.dataset.periodic_runs import plans_at_hand
 from timvs.dataset.stored_plan import read_plan
 from timvs.lintim.statistics import read_statistics, render_statistics
 from timvs.settings.goal import PlanningSettings
-from timvs.support.errors import NoPlanError, place
+from timvs.support.errors import place
 from timvs.support.files import write_files
 from timvs.support.notation import format_value
 
-_MOST_LISTED = 50
-
 
 def run(dataset: Dataset) -> None:
+    plans = plans_at_hand(dataset)
+    if plans.periodic:
+        periodic_review.evaluate(dataset)
+    if plans.rolled_out:
+        _evaluate(dataset)
+
+
+def _evaluate(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
     stored = read_plan(inputs)
     figures, faults = stored.evaluation.figures, stored.evaluation.faults
@@ -57,7 +65,5 @@ def run(dataset: Dataset) -> None:
     )
     say_written([path])
     if faults:
-        listed = [f"  {fault}" for fault in faults[:_MOST_LISTED]]
-        more = [f"  and {len(faults) - _MOST_LISTED} more"] if len(faults) > _MOST_LISTED else []
-        raise NoPlanError("\n".join(["the plan is infeasible:", *listed, *more]))
+        raise infeasible("the plan", faults)
     say("The plan is feasible.")

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from timvs.algorithms.job import Job
 from timvs.algorithms.pareto import is_by_size, proven_front, searched_front
 from timvs.algorithms.supervision import Observer, checked, findings, no_plan
+from timvs.commands import periodic_front
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import KEEP_JOURNEYS, has_passengers, has_risen, readable
@@ -24,6 +25,7 @@ from timvs.dataset.outputs import (
     remove_stale_fleets,
     vehicle_fleets_path,
 )
+from timvs.dataset.periodic_runs import wants_periodic
 from timvs.dataset.sources import input_files
 from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
@@ -40,6 +42,9 @@ from timvs.support.notation import format_value
 
 
 def run(dataset: Dataset) -> None:
+    if wants_periodic(dataset):
+        periodic_front.run(dataset)
+        return
     dataset = dataset.changed(tim_vs_budget="", tim_vs_weight="")
     inputs, folder = Inputs(dataset), dataset.target(dataset.paths.tim_vs_pareto_dir)
     check_writable([folder / "front.csv"])

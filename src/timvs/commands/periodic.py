@@ -3,6 +3,7 @@
 import numpy as np
 
 from timvs.algorithms.supervision import Observer
+from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import KEEP_JOURNEYS, has_risen, readable
@@ -10,6 +11,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_instance import read_periodic_instance
 from timvs.dataset.periodic_plan import (
     input_timetable_file,
+    periodic_outcome_statistics,
     periodic_output_paths,
     write_periodic_outcome,
 )
@@ -30,6 +32,11 @@ _FIGURES = {
 
 
 def run(dataset: Dataset) -> None:
+    with recording(dataset.changed(tim_vs_periodic="true")) as record:
+        record(periodic_outcome_statistics(_plan(dataset)))
+
+
+def _plan(dataset: Dataset) -> PeriodicOutcome:
     settings, clock = dataset.settings(PlanningSettings), dataset.clock()
     instance = read_periodic_instance(dataset)
     check_writable(periodic_output_paths(dataset))
@@ -48,6 +55,7 @@ def run(dataset: Dataset) -> None:
     say(_verdict(outcome, settings))
     say_written(written)
     say("Roll it out with tim-vs-rollout. tim-vs-restore brings the input timetable back.")
+    return outcome
 
 
 def _show(

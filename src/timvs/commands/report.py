@@ -10,10 +10,13 @@ import numpy as np
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
 from timvs.commands.feed_report import compare_feed
+from timvs.commands.periodic_review import review
 from timvs.dataset.feed_findings import Findings
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
+from timvs.dataset.periodic_front import read_periodic_front
+from timvs.dataset.periodic_runs import plans_at_hand
 from timvs.dataset.stored_plan import StoredPlan, read_plan
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
@@ -23,8 +26,9 @@ from timvs.problem.plan import Figures
 from timvs.report.comparison import Comparison, Home
 from timvs.report.day import Day
 from timvs.report.front import Moves
-from timvs.report.page import PAGE, report_files
+from timvs.report.page import PAGE, Files, report_files, section_files
 from timvs.report.passengers import Passengers
+from timvs.report.periodic import periodic_section
 from timvs.report.section import Section
 from timvs.report.wording import Wording
 from timvs.settings.goal import PlanningSettings
@@ -37,6 +41,11 @@ log = logging.getLogger(__name__)
 
 def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
+    if not plans_at_hand(dataset).rolled_out:
+        words, name = Wording(_stop_names(inputs)), dataset.root.resolve().name
+        files = section_files(_periodic(dataset), "periodic_page.html", words, name)
+        say_written([_write_files(dataset, files)])
+        return
     page = write(inputs, read_plan(inputs))
     say_written([page])
     say(f"Each figure is also in {place(page.parent)}, as PNG and PDF.")
@@ -45,18 +54,23 @@ def run(dataset: Dataset) -> None:
 def write(inputs: Inputs, stored: StoredPlan, findings: Findings | None = None) -> Path:
     """The page's path. A feed's `findings` are not worked out again if they are at hand."""
     comparison, dataset = compare(inputs, stored, findings), inputs.dataset
-    folder = dataset.target(dataset.paths.tim_vs_report_dir)
-    check_writable([folder / PAGE])
-    files = {folder / name: content for name, content in report_files(comparison).items()}
-    write_files({path: content for path, content in files.items() if content is not None})
-    for path in [path for path, content in files.items() if content is None]:
-        with writing(path):
-            path.unlink(missing_ok=True)  # a figure of an earlier plan
+    check_writable([dataset.target(dataset.paths.tim_vs_report_dir) / PAGE])
+    page = _write_files(dataset, report_files(comparison))
     if comparison.faults:
         log.warning(
             "The plan is infeasible: %s. If it was made with other settings, give them here too.",
             comparison.faults[0],
         )
+    return page
+
+
+def _write_files(dataset: Dataset, by_name: Files) -> Path:
+    folder = dataset.target(dataset.paths.tim_vs_report_dir)
+    files = {folder / name: content for name, content in by_name.items()}
+    write_files({path: content for path, content in files.items() if content is not None})
+    for path in [path for path, content in files.items() if content is None]:
+        with writing(path):
+            path.unlink(missing_ok=True)  # a figure of an earlier plan
     return folder / PAGE
 
 
@@ -92,7 +106,15 @@ def compare(
 
 def _sections(inputs: Inputs, stored: StoredPlan) -> list[Section | None]:
     """The further sections in the order of the page; None where a plan has nothing for one."""
-    return []
+    dataset = inputs.dataset
+    return [_periodic(dataset) if plans_at_hand(dataset).periodic else None]
+
+
+def _periodic(dataset: Dataset) -> Section:
+    found = review(dataset)
+    if found.faults:
+        log.warning("The periodic plan is infeasible: %s.", found.faults[0])
+    return periodic_section(found, read_periodic_front(dataset))
 
 
 def _days(inputs: Inputs, stored: StoredPlan) -> tuple[Day | None, Day]:

@@ -1,5 +1,7 @@
 """A plan's figures in words, beside the input's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from timvs.commands.console import Progress, say, say_table
@@ -8,10 +10,12 @@ from timvs.problem.instance import Instance
 from timvs.problem.outcome import Step
 from timvs.problem.plan import Figures
 from timvs.support.arrays import Ints
+from timvs.support.errors import NoPlanError
 
 Row = tuple[str, str, str, str]
 
 KEEP_JOURNEYS = "tim_vs_journey_slack=0 prevents that, in search and exact."
+_MOST_LISTED = 50
 
 
 def say_comparison(
@@ -24,7 +28,7 @@ def say_comparison(
     fleet_of_vehicles: Ints | None,
 ) -> None:
     def compared(label: str, name: str) -> Row:
-        return _row(label, getattr(before, name, None), getattr(after, name))
+        return comparison_row(label, getattr(before, name, None), getattr(after, name))
 
     rows = [("", "input", "result", "change"), compared("vehicles", "vehicles")]
     if (fleets := instance.fleets) is not None and fleet_of_vehicles is not None:
@@ -38,7 +42,7 @@ def say_comparison(
     if has_passengers(instance):
         rows.append(compared("travel time (s)", "travel_time"))
     if after.journey_time is not None:
-        rows.append(_row("journey time (s)", input_journey_time, after.journey_time))
+        rows.append(comparison_row("journey time (s)", input_journey_time, after.journey_time))
     moved = int(np.count_nonzero(instance.shifts(times)))
     rows.append(("moved trips", "", readable(moved), ""))
     rows.append(("largest shift (s)", "", readable(instance.network.largest_shift(times)), ""))
@@ -78,10 +82,17 @@ def show_step(
     progress.show(f"{seconds:6.1f} s  {', '.join(parts)}", is_news=is_news)
 
 
+def infeasible(plan: str, faults: Sequence[str]) -> NoPlanError:
+    """The error that lists what a plan breaks."""
+    listed = [f"  {fault}" for fault in faults[:_MOST_LISTED]]
+    more = [f"  and {len(faults) - _MOST_LISTED} more"] if len(faults) > _MOST_LISTED else []
+    return NoPlanError("\n".join([f"{plan} is infeasible:", *listed, *more]))
+
+
 def readable(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00") if abs(value) < 1e5 else f"{value:,.0f}"
 
 
-def _row(label: str, old: float | None, new: float) -> Row:
+def comparison_row(label: str, old: float | None, new: float) -> Row:
     change = f"{100 * (new - old) / abs(old):+.2f} %" if old else "-"
     return label, "-" if old is None else readable(old), readable(new), change

@@ -9,7 +9,8 @@ from timvs.commands.interruption import interruption
 from timvs.commands.summary import readable, say_comparison, show_step
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.outputs import output_paths, write_outcome
+from timvs.dataset.outputs import outcome_statistics, output_paths, write_outcome
+from timvs.dataset.periodic_runs import refuse_periodic
 from timvs.planning import dispatch
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Outcome
@@ -26,9 +27,10 @@ def run(dataset: Dataset) -> None:
 def plan(inputs: Inputs, clock: Clock | None = None) -> tuple[Outcome, list[Path]]:
     """Solve, write the plan's files, and say its figures. By default the clock is the dataset's."""
     dataset = inputs.dataset
+    refuse_periodic(dataset, "tim-vs-periodic, or unset it")
     with recording(dataset) as record:
         outcome, written = _solve(inputs, clock or dataset.clock())
-        record(outcome)
+        record(outcome_statistics(outcome))
     instance = inputs.instance
     schedules = (day.schedule for day in instance.day_plans(outcome.plan))
     schedule = max(schedules, key=lambda schedule: schedule.vehicles)

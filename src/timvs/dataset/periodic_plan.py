@@ -74,14 +74,18 @@ def periodic_statistics(figures: Figures, of_input: Figures | None) -> dict[str,
     return {key: value for key, value in values.items() if value is not None}
 
 
+def periodic_outcome_statistics(outcome: PeriodicOutcome) -> dict[str, object]:
+    values = periodic_statistics(outcome.figures, outcome.input_figures)
+    return values | {f"{PREFIX}bound": outcome.bound, f"{PREFIX}status": outcome.status}
+
+
 def write_periodic_outcome(dataset: Dataset, outcome: PeriodicOutcome) -> list[Path]:
     """Write the files of a run, having kept those that they replace. Return their paths.
 
     An input timetable that the run had to find is kept too, so that the next measures from it.
     """
     timetable, circulations, statistics = paths = periodic_output_paths(dataset)
-    values = periodic_statistics(outcome.figures, outcome.input_figures)
-    values |= {f"{PREFIX}bound": outcome.bound, f"{PREFIX}status": outcome.status}
+    values = periodic_outcome_statistics(outcome)
     previous = dataset.source(dataset.paths.default_statistic_file)
     figures = render_statistics(previous, values, PERIODIC_KEYS)
     files = {

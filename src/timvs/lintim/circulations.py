@@ -14,7 +14,6 @@ from timvs.problem.trips import Trips
 from timvs.support.arrays import Ints, repeats
 from timvs.support.errors import NoPlanError, place
 
-_FURTHER_COLUMNS = "line; first-stop; departure; last-stop; running-time; turn-time; vehicles"
 _REMEDY = "The circulations must be made for this network, as tim-vs-periodic does."
 
 
@@ -33,16 +32,25 @@ def read_circulations(path: Path, trips: Trips) -> Ints:
     return successor
 
 
-def render_circulations(instance: PeriodicInstance, plan: PeriodicPlan) -> Iterator[str]:
+def circulation_columns(instance: PeriodicInstance, plan: PeriodicPlan) -> dict[str, Ints]:
     """Times are in time units, and the vehicles are those of the whole circulation."""
     cycles = plan.circulations()
     order, sizes = np.concatenate(cycles), [len(cycle) for cycle in cycles]
     trips = instance.trips[order]
-    return render_table(
-        f"{CIRCULATIONS.header}; {_FURTHER_COLUMNS}",
-        np.repeat(np.arange(len(cycles)) + 1, sizes),
-        np.concatenate([np.arange(size) + 1 for size in sizes]),
-        *(trips.ids, trips.line, trips.first_stop, plan.times[trips.first_event], trips.last_stop),
-        *(instance.running_times(plan.times)[order], plan.turn_times(instance)[order]),
-        np.repeat(plan.vehicles(instance), sizes),
-    )
+    return {
+        "circulation": np.repeat(np.arange(len(cycles)) + 1, sizes),
+        "position": np.concatenate([np.arange(size) + 1 for size in sizes]),
+        "first-event": trips.ids,
+        "line": trips.line,
+        "first-stop": trips.first_stop,
+        "departure": plan.times[trips.first_event],
+        "last-stop": trips.last_stop,
+        "running-time": instance.running_times(plan.times)[order],
+        "turn-time": plan.turn_times(instance)[order],
+        "vehicles": np.repeat(plan.vehicles(instance), sizes),
+    }
+
+
+def render_circulations(instance: PeriodicInstance, plan: PeriodicPlan) -> Iterator[str]:
+    columns = circulation_columns(instance, plan)
+    return render_table("; ".join(columns), *columns.values())

@@ -85,7 +85,7 @@ def timetable_first(
     start = with_anchor(instance.input_times, instance.pesp.event_count)
     found = find_timetable(instance.pesp, options, clock, start, interrupted=observer.wants_to_stop)
     plan = with_best_circulations(instance, without_anchor(found.times, instance.network))
-    return _checked(replace(instance, vehicle_limit=None), plan)
+    return checked_plan(replace(instance, vehicle_limit=None), plan)
 
 
 def periodic_goal(settings: PlanningSettings, instance: PeriodicInstance, given: Figures) -> Goal:
@@ -115,7 +115,7 @@ def _planning_settings(dataset: Dataset) -> PlanningSettings:
     return settings
 
 
-def _checked(instance: PeriodicInstance, plan: PeriodicPlan) -> RatedPlan:
+def checked_plan(instance: PeriodicInstance, plan: PeriodicPlan) -> RatedPlan:
     evaluation = evaluate_periodic(instance, plan)
     if evaluation.faults:
         raise NoPlanError(
@@ -149,7 +149,7 @@ class _PeriodicRecord:
             return False
         # Routing takes long, so a journey time that limits nothing is measured only at the end.
         is_limited = goal.journey_limit < math.inf
-        rated = _checked(instance if is_limited else replace(instance, demand=None), finding)
+        rated = checked_plan(instance if is_limited else replace(instance, demand=None), finding)
         return goal.admits_journeys(rated.figures) and self.keep(rated)
 
     def keep(self, rated: RatedPlan) -> bool:
@@ -167,7 +167,7 @@ class _PeriodicRecord:
         limit = math.inf if instance.vehicle_limit is None else instance.vehicle_limit
         if self.best is None or self.best.figures.vehicles > limit:
             raise self._failure()
-        best = _checked(instance, self.best.plan)
+        best = checked_plan(instance, self.best.plan)
         first = job.goal.objectives(best.figures)[0]
         is_optimal = proves(self.bound, first) and job.goal.admits(best.figures)
         by_size = {size: rivals[0] for size, rivals in job.archive.by_size.items()}

@@ -1,7 +1,7 @@
 """The report: one page that needs no other file, and its figures for papers."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 
 import jinja2
@@ -14,22 +14,42 @@ from timvs.report.front import is_by_moves, plot_front, savings
 from timvs.report.headlines import headlines
 from timvs.report.objectives import plot_objectives
 from timvs.report.passengers import plot_journey_changes
+from timvs.report.section import Section
 from timvs.support.notation import format_clock
 from timvs.version import __version__
 
 PAGE = "report.html"
 
+Files = dict[str, bytes | None]
 
-def report_files(comparison: Comparison) -> dict[str, bytes | None]:
+
+def report_files(comparison: Comparison) -> Files:
     """The files by name. Those of a figure for which there is no data are None."""
-    files: dict[str, bytes | None] = {}
+    return _files(_plots(comparison), partial(render, comparison))
+
+
+def section_files(section: Section, page: str, words: wording.Wording, name: str) -> Files:
+    """Those of a report that has only one section, for which `page` is the template."""
+
+    def rendered(images: dict[str, str]) -> str:
+        template = _environment(words, in_whole_minutes=True).get_template(page)
+        common = {"line_colours": canvas.LINE_COLOURS, "version": __version__}
+        return template.render(name=name, images=images, **common, **section.values)
+
+    return _files(section.plots, rendered)
+
+
+def _files(
+    plots: Mapping[str, Callable[[], Axes] | None], page: Callable[[dict[str, str]], str]
+) -> Files:
+    files: Files = {}
     embedded = {}
-    for name, draw in _plots(comparison).items():
+    for name, draw in plots.items():
         images = canvas.images(draw, (*canvas.PAPER_FORMATS, "svg")) if draw else {}
         files |= {f"{name}.{kind}": images.get(kind) for kind in canvas.PAPER_FORMATS}
         if images:
             embedded[name] = f"data:image/svg+xml;base64,{base64.b64encode(images['svg']).decode()}"
-    return {PAGE: render(comparison, embedded).encode(errors="replace"), **files}
+    return {PAGE: page(embedded).encode(errors="replace"), **files}
 
 
 def render(comparison: Comparison, images: dict[str, str]) -> str:

@@ -185,6 +185,9 @@ class TimetableSettings(RecordedModels):
 class CirculationSettings(Section):
     """Periodic plans."""
 
+    tim_vs_periodic: bool | None = setting(
+        None, optional(FLAG), "whether evaluate, report, pareto and batch are about a periodic plan"
+    )
     tim_vs_periodic_max_shift: int | None = setting(
         None, or_off(integer(0, limits.SECONDS)), "seconds that tim-vs-periodic may move an event"
     )

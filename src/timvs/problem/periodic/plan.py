@@ -3,8 +3,8 @@ that a solver has said.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -82,6 +82,20 @@ class PeriodicOutcome:
     @property
     def status(self) -> str:
         return "optimal" if self.is_optimal else "feasible"
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodicReview:
+    """A stored plan, feasible or not, beside the input timetable with its best circulations.
+
+    `recorded` has the statistics of the run that made it, if there was one, by their short names.
+    """
+
+    instance: PeriodicInstance
+    result: RatedPlan
+    input: RatedPlan | None
+    faults: Sequence[str]
+    recorded: Mapping[str, str] = field(default_factory=dict)
 
 
 def figures_of(instance: PeriodicInstance, plan: PeriodicPlan) -> Figures:
