@@ -2,6 +2,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from support.shuttle import write_shuttle
+from support.solving import tune
+from timvs.algorithms.search.general.tuning import TUNING
 
 settings.register_profile(
     "seeded",
@@ -22,4 +24,4 @@ def shuttle(tmp_path):
 @pytest.fixture
 def brief_search(monkeypatch):
     """Rounds of the fewest steps, for a search in this process whose quality is not at issue."""
-    monkeypatch.setattr("timvs.algorithms.search.team._TRIP_STEPS_PER_ROUND", 0)
+    tune(monkeypatch, TUNING, trip_steps_per_round=0)
