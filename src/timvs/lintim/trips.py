@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from timvs.lintim.table import Table
 from timvs.lintim.writer import render_table
 from timvs.problem.network import UNKNOWN_STOP, Network
 from timvs.problem.trips import Trips, walk
+from timvs.support import limits
 from timvs.support.arrays import Ints, repeats
 from timvs.support.errors import InputError, place
 
@@ -20,12 +22,14 @@ log = logging.getLogger(__name__)
 _REMAKE = "Make the trips anew with tim-vs-trips."
 
 
-def read_trips(path: Path, network: Network, *, check_times: bool = True) -> Trips:
+def read_trips(
+    path: Path, network: Network, *, check_times: bool = True, most: int = limits.TRIPS
+) -> Trips:
     """All trips, also those of length zero.
 
     Times that are not the events' are an error if `check_times`, and else draw a warning.
     """
-    table = read_table(path, layouts.TRIPS)
+    table = read_table(path, replace(layouts.TRIPS, most_rows=most))
     first, last = (
         table.look_up(name, network.events.ids, "the events file", _REMAKE)
         for name in ("start-event", "end-event")
