@@ -37,13 +37,13 @@ def describe_import(feed: Feed) -> str:
 def notes_on_import(feed: Feed) -> Iterator[str]:
     """Which dates and trips the plan leaves out, and which it treats otherwise than the feed."""
     counts, is_one_day = feed.record.counts, feed.span.is_one_day
-    if counts.dates < counts.feed_dates:
+    if not counts.feed_dates:  # an import of format 1 has not counted them
+        yield "The planned feed covers only the dates like this. tim_vs_gtfs_date=all plans all."
+    elif not feed.span.is_all:
         yield (
             f"The planned feed covers {counts.dates:,} of {counted(counts.feed_dates, 'date')} of "
-            "the feed. tim_vs_gtfs_date=all plans them all."
+            "the feed. tim_vs_gtfs_date=all plans the whole feed."
         )
-    elif not counts.feed_dates:  # an import of format 1 has not counted them
-        yield "The planned feed covers only the dates like this. tim_vs_gtfs_date=all plans all."
     if counts.left_out:
         yield (
             "Left out, for want of two stops with a first and a last time: "
@@ -77,8 +77,8 @@ def notes_on_plan(findings: Findings) -> Iterator[str]:
         )
     if (layover := findings.sufficient_layover) is not None:
         yield (
-            f"The layover makes the difference: with one of {counted(layover // 60, 'minute')} "
-            f"after every trip, the published times need no more than {_fleet(feed, fleet)} either "
+            f"With a layover of {counted(layover // 60, 'minute')} after every trip, the published "
+            f"times would need no more than {_fleet(feed, fleet)} either "
             f"(tim_vs_gtfs_layover={layover} tim_vs_gtfs_layover_percent=0)."
         )
     elif findings.published_figures and fleet < findings.published_figures.vehicles:
