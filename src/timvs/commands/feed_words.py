@@ -18,10 +18,6 @@ _MOST_ROWS = 12
 _MOST_KINDS_IN_A_SENTENCE = 3
 
 
-def describe_day(feed: Feed) -> str:
-    return "\n".join([describe_import(feed), *notes_on_import(feed)])
-
-
 def describe_import(feed: Feed) -> str:
     dates, record = feed.dates, feed.record
     when = f"{feed.date:%A}, {feed.date}"

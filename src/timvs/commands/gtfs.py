@@ -16,7 +16,7 @@ from timvs.support.files import check_writable
 # What follows the search. The plan and the planned feed take a little longer than the import.
 _WRITING_PER_IMPORT = 1.25
 _REPORT_SECONDS = 4
-_REPORT_SECONDS_PER_TRIP = 2.5e-5
+_SECONDS_PER_DATED_TRIP = 8e-5  # mostly the schedules that try other layovers
 
 
 def run(dataset: Dataset) -> None:
@@ -25,7 +25,7 @@ def run(dataset: Dataset) -> None:
     import_feed(dataset)
     inputs, paths = Inputs(with_feed_defaults(dataset)), result_paths(dataset)
     say(feed_words.describe_import(feed := feed_of(inputs)))
-    clock = search_clock(clock, stopwatch.elapsed, len(feed.trips))
+    clock = search_clock(clock, stopwatch.elapsed, sum(len(day.trips) for day in feed.days))
     check_writable(paths)
 
     outcome, _ = tim_vs.plan(inputs, clock)
@@ -45,6 +45,6 @@ def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:
     """
     if clock.limit is None:
         return clock
-    need = _WRITING_PER_IMPORT * import_seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_TRIP * trips
+    need = _WRITING_PER_IMPORT * import_seconds + _REPORT_SECONDS + _SECONDS_PER_DATED_TRIP * trips
     margin = max(1, clock.limit / 10) / 2
     return replace(clock, limit=clock.limit - min(max(need - margin, 0), clock.limit / 3))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timvs.algorithms.baseline import input_plan
+from timvs.algorithms.baseline import input_plan, quick_schedule_at
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_result import feed_of, operations_on
 from timvs.dataset.inputs import Inputs
@@ -213,9 +213,17 @@ class Findings:
             return True
         settings = self.inputs.dataset.settings
         least = settings(VehicleSettings).least_wait(settings(Basis).time_units_per_minute)
-        links = replace(day.links, least_wait=max(minutes * _MINUTE, least))
-        plan = input_plan(replace(day, links=links, guards=Guards()))
-        return plan is None or plan.schedule.vehicles > self.figures.vehicles
+        # Only the size of the fleet is asked for, which is far quicker to find without prices.
+        links = replace(
+            day.links,
+            least_wait=max(minutes * _MINUTE, least),
+            cost_per_second=0,
+            cost_per_kilometre=0,
+            line_change_cost=0,
+            waiting_cost=0,
+        )
+        day = replace(day, links=links, counts_vehicles=True)
+        return quick_schedule_at(day, day.input_times).vehicles > self.figures.vehicles
 
 
 def _most(counts: Sequence[int | None]) -> int | None:

@@ -33,7 +33,7 @@ from timvs.support.files import check_writable, write_files
 
 log = logging.getLogger(__name__)
 
-PLANNED, CHANGES = "planned.zip", "changes.csv"
+CHANGES = "changes.csv"
 
 
 class ResultPaths(NamedTuple):
@@ -44,7 +44,9 @@ class ResultPaths(NamedTuple):
 
     @classmethod
     def inside(cls, folder: Path) -> Self:
-        return cls(*(folder / name for name in (PLANNED, CHANGES, "schedule.csv", "tods.zip")))
+        return cls(
+            *(folder / name for name in ("planned.zip", CHANGES, "schedule.csv", "tods.zip"))
+        )
 
 
 def result_paths(dataset: Dataset) -> ResultPaths:
@@ -90,25 +92,6 @@ def write_results(feed: Feed, operations: Operations, paths: Sequence[Path]) -> 
 
 def changes_of(inputs: Inputs, plan: Plan) -> bytes:
     return render_changes(operations_of(inputs, plan), with_dates=bool(inputs.day_types))
-
-
-def write_planned(feed: Feed, times: Ints, routes: Sequence[Ints], *paths: Path) -> None:
-    write_results(feed, _one_day(feed, times, routes), paths[:2])
-
-
-def changes_file(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
-    return render_changes(_one_day(feed, times, routes), with_dates=False)
-
-
-def planned_feed(feed: Feed, times: Ints, routes: Sequence[Ints]) -> bytes:
-    return PlannedFeed(feed.service(all_columns=True), _one_day(feed, times, routes)).zipped()
-
-
-def _one_day(feed: Feed, times: Ints, routes: Sequence[Ints]) -> Operations:
-    none = np.empty(0, dtype=np.int64)
-    runs = Deadheads(none.astype(object), none, none, none, none, none)
-    day = DaySchedule(feed.dates, numbered(feed.trips, times, routes), none.reshape(0, 2), runs)
-    return Operations(feed.record, feed.shifts(times), [day])
 
 
 def operations_of(inputs: Inputs, plan: Plan) -> Operations:
