@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from timvs.algorithms.job import Algorithm, Job
+from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.evaluation import evaluate
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -21,10 +22,13 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Observer:
-    """Who follows a run. `show` gets the latest step and bound, and whether they are new."""
+    """Who follows a run. `show` gets the latest step and bound, and whether they are new.
+    `explain` gets a few words on the method that was chosen, before it starts.
+    """
 
     show: Callable[[Step | None, float | None, bool], None] = lambda step, bound, is_news: None
     wants_to_stop: Callable[[], bool] = bool
+    explain: Callable[[str], None] = lambda reason: None
 
 
 def findings(
@@ -89,6 +93,8 @@ class _Record:
         if finding is None:
             return False
         instance = self.job.instance
+        if self.follows_goal and self.plan and finding.key == self.plan.key:
+            return False
         if self.follows_goal and instance.vehicles(finding.schedule) > instance.fleet.limit:
             return False
         figures, goal = checked(self.job.instance, finding), self.job.goal
@@ -128,14 +134,31 @@ def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goa
     if follows_goal:
         record.bound = job.goal.trivial_bound(job.instance)
         show(record.take(job.valid_input_plan))
+    time_left = []
     for finding in findings(algorithm, replace(job, meter=None), observer, job.meter):
+        if finding is not None:
+            time_left.append(job.clock.left)
         show(record.take(finding))
+    was_cut_short = _had_little_time(job, time_left) if follows_goal else job.clock.expired
     if record.plan is None and not follows_goal and record.take(job.valid_input_plan):
         log.warning("The run ended before its first plan; the input timetable stands in.")
     if record.plan is None:
         raise no_plan(job.goal.demands(job.instance) if follows_goal else "")
     outcome = record.job.outcome(record.plan, record.steps, record.bound)
-    return replace(outcome, was_interrupted=observer.wants_to_stop())
+    return replace(
+        outcome,
+        was_interrupted=observer.wants_to_stop(),
+        was_cut_short=was_cut_short and not outcome.is_optimal,
+    )
+
+
+def _had_little_time(job: Job, time_left: list[float]) -> bool:
+    """Judge by the time that was left at each finding. The first is only the start plan, and the
+    search has been set up by the second.
+    """
+    per_trip, trips = TIME_BUDGET.least_search_seconds_per_trip, len(job.instance.trips)
+    searching = time_left[1] if len(time_left) > 1 else job.clock.left
+    return searching < TIME_BUDGET.least_search_seconds + per_trip * trips
 
 
 def no_plan(demands: str) -> NoPlanError:

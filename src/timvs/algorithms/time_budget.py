@@ -30,6 +30,10 @@ class TimeBudget:
     """The search goes on beside the bound, which tells it early where no vehicle can be saved."""
     folded_day: float = 0.3
     """For one period of a day that repeats itself, which is searched before the whole day."""
+    least_search_seconds: float = 1.0
+    least_search_seconds_per_trip: float = 1 / 4000
+    """Together these are about five rounds, in which most savings are found. A run whose search
+    has less time than that says that it was cut short."""
 
     # Fronts
     front_end: float = 0.25

@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from timvs.problem.plan import Figures, Plan
 
@@ -31,7 +31,8 @@ class Step:
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A checked plan. `input_plan` is the input timetable with its best schedule, and has the
-    `input_figures`.
+    `input_figures`. A run `was_cut_short` if its time limit left the algorithm little or no time,
+    so that a longer one may well find a better plan.
     """
 
     plan: Plan
@@ -42,6 +43,7 @@ class Outcome:
     steps: tuple[Step, ...]
     runtime: float
     was_interrupted: bool = False
+    was_cut_short: bool = field(default=False, kw_only=True)
     input_journey_time: float | None = None
     input_plan: Plan | None = None
 
