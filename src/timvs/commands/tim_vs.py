@@ -56,7 +56,9 @@ def _solve(inputs: Inputs, clock: Clock) -> tuple[Outcome, list[Path]]:
         )
         with Progress() as progress:
             observer = Observer(
-                lambda *news: show_step(progress, instance, clock.elapsed, *news), interrupted
+                lambda *news: show_step(progress, instance, clock.elapsed, *news),
+                interrupted,
+                explain=lambda reason: say(f"Method: {reason}."),
             )
             outcome = dispatch.solve(inputs, clock, observer)
         return outcome, write_outcome(inputs, outcome)
@@ -66,6 +68,8 @@ def _verdict(outcome: Outcome, settings: PlanningSettings, counts_vehicles: bool
     text = f"Status: {outcome.status}, after {outcome.runtime:.1f} s."
     if outcome.was_interrupted:
         text += " Interrupted; this is the best plan so far."
+    elif outcome.was_cut_short:
+        text += " The time limit left little or no time to search; raise tim_vs_time_limit."
     if outcome.bound is None:
         return text
     goal = Goal(counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight)
