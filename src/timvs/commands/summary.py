@@ -15,6 +15,7 @@ from timvs.support.errors import NoPlanError
 Row = tuple[str, str, str, str]
 
 KEEP_JOURNEYS = "tim_vs_journey_slack=0 prevents that, in search and exact."
+CUT_SHORT = "The time limit left little or no time to search. Raise tim_vs_time_limit."
 _MOST_LISTED = 50
 
 

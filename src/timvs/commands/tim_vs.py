@@ -6,7 +6,7 @@ from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_written
 from timvs.commands.interruption import interruption
-from timvs.commands.summary import readable, say_comparison, show_step
+from timvs.commands.summary import CUT_SHORT, readable, say_comparison, show_step
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_statistics, output_paths, write_outcome
@@ -20,8 +20,10 @@ from timvs.support.files import check_writable
 
 
 def run(dataset: Dataset) -> None:
-    _, written = plan(Inputs(dataset))
+    outcome, written = plan(Inputs(dataset))
     say_written(written)
+    if outcome.was_cut_short and not outcome.was_interrupted:
+        say(CUT_SHORT)
 
 
 def plan(inputs: Inputs, clock: Clock | None = None) -> tuple[Outcome, list[Path]]:
@@ -68,8 +70,6 @@ def _verdict(outcome: Outcome, settings: PlanningSettings, counts_vehicles: bool
     text = f"Status: {outcome.status}, after {outcome.runtime:.1f} s."
     if outcome.was_interrupted:
         text += " Interrupted; this is the best plan so far."
-    elif outcome.was_cut_short:
-        text += " The time limit left little or no time to search; raise tim_vs_time_limit."
     if outcome.bound is None:
         return text
     goal = Goal(counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight)
