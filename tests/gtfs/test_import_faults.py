@@ -1,12 +1,18 @@
 """What real feeds do that is easily planned wrongly, and the settings that keep more of a feed."""
 
+import random
+
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from gtfs.feeds import feed_of, files_of, imported, inputs_of, table, write_zip
 from gtfs.rules import TRANSFERS, allows, link, pairs
 from support.running import statistics, succeed, timvs
 from support.shared import SHARED, needs_shared
 from timvs.algorithms.baseline import input_plan
+from timvs.kernels import timespace
+from timvs.problem.plan import Plan
 
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times"
 
@@ -250,3 +256,20 @@ def test_the_guards_of_the_shared_cases(case, shifts, with_its_partner, tmp_path
     succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=SHARED / "gtfs/cases" / case, **settings)
     inputs = inputs_of(tmp_path, **settings)
     assert (allows(inputs, shifts), allows(inputs, shifts | with_its_partner)) == (False, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_time_space_network_prices_the_wait_in_a_depot(seed, tmp_path):
+    """Against the assignment over all pairs of trips."""
+    draw, trips = random.Random(seed), []
+    for number in range(40):
+        start = draw.randrange(300, 900)
+        times = start, start + draw.choice([20, 70, 100])
+        halts = (f"{draw.choice('ABCD')}@{time // 60}:{time % 60}" for time in times)
+        trips.append(f"{number} t - {' '.join(halts)}")
+    root = imported(tmp_path, feed_of(*trips), tim_vs_gtfs_rail_gap=2400).dataset.root
+    instance = inputs_of(root, tim_vs_waiting_cost=0.5).instance
+    times = instance.input_times
+    schedule = timespace.best_schedule(instance.links, times[1::2], times[::2], instance.fleet)
+    costs = np.minimum(instance.links.costs_at(times), instance.fleet.vehicle_cost)
+    assert instance.cost_of(Plan(times, schedule)) == costs[linear_sum_assignment(costs)].sum()
