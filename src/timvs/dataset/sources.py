@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from timvs.dataset.duty_inputs import duty_input_files
 from timvs.dataset.folder import Dataset
 from timvs.dataset.roster import fleet_files
 from timvs.dataset.stored_plan import vehicle_fleets_file
+from timvs.settings.goal import PlanningSettings
 
 _ALWAYS_READ = (
     "default_events_expanded_file",
@@ -35,4 +37,6 @@ def input_files(dataset: Dataset) -> dict[str, Path]:
     }
     if "default_vehicle_schedule_file" in files:
         files["tim_vs_vehicle_fleets_file"] = vehicle_fleets_file(dataset)
+    if "tim_vs_duties" in dataset.config and dataset.settings(PlanningSettings).tim_vs_duties:
+        files |= duty_input_files(dataset)
     return files | fleet_files(dataset)

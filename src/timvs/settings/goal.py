@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from timvs.settings.kinds import choice, integer, number, optional, or_off
+from timvs.settings.kinds import FLAG, choice, integer, number, optional, or_off
 from timvs.settings.section import Section, setting
 from timvs.support.errors import InputError
 
@@ -39,6 +39,9 @@ class PlanningSettings(Section):
     )
     tim_vs_pareto_points: int = setting(
         12, integer(2, 1000), "the most points that search writes of a front of costs"
+    )
+    tim_vs_duties: bool = setting(
+        False, FLAG, "plan drivers' duties together with the timetable and the vehicles"
     )
 
     def __post_init__(self) -> None:

@@ -77,3 +77,10 @@ class Paths(Section):
     tim_vs_vehicle_fleets_file: str = setting(
         "vehicle-scheduling/Vehicle_Fleets.vs", FILE, "each vehicle's fleet, if there are several"
     )
+    tim_vs_rides_file: str | None = setting(
+        "basis/Driver-Rides.giv", optional(FILE), "seconds in which drivers get from stop to stop"
+    )
+    tim_vs_relief_points_file: str | None = setting(
+        "basis/Relief-Points.giv", optional(FILE), "the only stops where drivers are relieved"
+    )
+    tim_vs_duties_file: str = setting("vehicle-scheduling/Duties.vs", FILE, "the drivers' duties")

@@ -1,0 +1,1 @@
+"""Planning the timetable, the vehicles and the drivers together."""

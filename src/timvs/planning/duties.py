@@ -1,0 +1,161 @@
+"""Supervised runs that give a plan its duties, or plan timetable, vehicles and duties together."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from timvs.algorithms.job import Algorithm, Job
+from timvs.algorithms.joint.jobs import CuttingJob, JointJob, StaffedPlan
+from timvs.algorithms.supervision import Observer, checked, findings, supervise
+from timvs.algorithms.time_budget import TIME_BUDGET
+from timvs.dataset.duty_inputs import DutyInputs
+from timvs.dataset.inputs import Inputs
+from timvs.kernels.precompile import precompile
+from timvs.problem.duties import DutySolution
+from timvs.problem.duty_instance import DayWork
+from timvs.problem.outcome import Outcome, Step
+from timvs.problem.plan_duties import DayDuties, PlanDuties, date_counts
+from timvs.settings.duties import PREFIX
+from timvs.settings.goal import PlanningSettings
+from timvs.support.errors import InputError, NoPlanError
+
+log = logging.getLogger(__name__)
+
+
+def check_duty_settings(inputs: Inputs) -> None:
+    """Raise if tim_vs_duties is set beside something that cannot honour it."""
+    dataset = inputs.dataset
+    planning = dataset.settings(PlanningSettings)
+    if not planning.tim_vs_duties:
+        for key in [key for key in dataset.overrides if key.lower().startswith(PREFIX)][:1]:
+            log.warning("%s has no effect on this run, since tim_vs_duties is false.", key)
+    elif (name := planning.tim_vs_algorithm) != "search":
+        refuse_duties(inputs, f"tim_vs_algorithm={name}")
+    for key in ("tim_vs_budget", "tim_vs_weight"):
+        if getattr(planning, key) is not None:
+            refuse_duties(inputs, key)
+
+
+def refuse_duties(inputs: Inputs, what: str) -> None:
+    """Raise if the dataset asks for duties, which something does not plan."""
+    if inputs.dataset.settings(PlanningSettings).tim_vs_duties:
+        raise InputError(
+            f"{inputs.dataset.config['tim_vs_duties'].origin}: {what} does not go with "
+            "tim_vs_duties=true. Leave one of them out; tim-vs-duties cuts any plan afterwards."
+        )
+
+
+def cut(
+    work: Sequence[DayWork],
+    job: CuttingJob,
+    observer: Observer,
+    show: Callable[[float, float], None] = lambda total, bound: None,
+) -> PlanDuties:
+    """The best duties that are found for some work. `show` gets each new total and bound."""
+    precompile("timvs.kernels.duties", cores=job.cores)
+    best = None
+    for solutions in filter(None, findings(_cut_days, job, observer)):
+        best, figures = solutions, [(each.cost, each.bound) for each in solutions]
+        show(*np.average(figures, axis=0, weights=job.date_counts).tolist())
+    return checked_duties(work, job.date_counts, best or next(_cut_days(job)))
+
+
+def plan_with_duties(inputs: Inputs, search: Algorithm, job: Job, observer: Observer) -> Outcome:
+    """Search for a plan with few vehicles first, and then for one that suits the drivers too.
+
+    The bound stays one on the vehicles' objective alone.
+    """
+    duty_inputs, instance = DutyInputs(inputs), job.instance
+    days = duty_inputs.days(instance)
+    precompile("timvs.kernels.duties", "timvs.kernels.joint", cores=job.cores)
+    share = job.clock.share(
+        TIME_BUDGET.vehicles_before_duties
+        if job.valid_input_plan
+        else TIME_BUDGET.first_plan_before_duties
+    ).limit
+    for_vehicles = replace(job.clock, limit=None if share is None else job.clock.elapsed + share)
+    first = supervise(search, replace(job, clock=for_vehicles), observer, follows_goal=True)
+
+    job = replace(job, input_plan=first.input_plan)
+    baseline = duty_inputs.operator_plan() or first.input_plan
+    joint = JointJob(replace(job, meter=None), days, first.plan, baseline)
+    record = _JointRecord(joint, [*first.steps])
+    for found in findings(_plan_together, joint, observer):
+        is_news = found is not None and record.take(found)
+        observer.show(record.steps[-1], first.bound, is_news)
+    if record.best is None:
+        record.take(StaffedPlan(first.plan, next(_cut_days(joint.cutting(first.plan, job.clock)))))
+    return replace(
+        record.outcome(job, first.bound),
+        was_interrupted=observer.wants_to_stop(),
+        was_cut_short=first.was_cut_short,
+    )
+
+
+@dataclass
+class _JointRecord:
+    """The best plan with duties so far, and the baseline with its own."""
+
+    joint: JointJob
+    steps: list[Step]
+    best: StaffedPlan | None = None
+    baseline: StaffedPlan | None = None
+
+    def take(self, found: StaffedPlan) -> bool:
+        """Whether the plan is better. One that only has a better bound is kept too."""
+        joint, known = self.joint, self.best
+        self.baseline = found if found.is_baseline else self.baseline
+        if known and found.plan.key == known.plan.key and joint.rank(found) == joint.rank(known):
+            self.best = max(found, known, key=lambda each: sum(s.bound for s in each.solutions))
+            return False
+        if known and joint.better(known, found) is known:
+            return False
+        self.best, figures = found, joint.job.instance.figures(found.plan)
+        self.steps.append(Step(figures, joint.clock.elapsed, joint.duty_total(found)))
+        return True
+
+    def outcome(self, job: Job, bound: float | None) -> Outcome:
+        assert self.best is not None
+        checked(job.instance, self.best.plan)
+        duties = self._duties(self.best)
+        duties = replace(duties, before=self.baseline and self._duties(self.baseline).figures)
+        outcome = job.outcome(self.best.plan, self.steps, bound)
+        # Nothing proves that no other plan has cheaper duties.
+        is_optimal = outcome.is_optimal and job.instance.counts_vehicles
+        return replace(outcome, duties=duties, is_optimal=is_optimal)
+
+    def _duties(self, found: StaffedPlan) -> PlanDuties:
+        counts = date_counts(self.joint.job.instance)
+        return checked_duties(self.joint.work_of(found.plan), counts, found.solutions)
+
+
+def checked_duties(
+    work: Sequence[DayWork], counts: Sequence[int], solutions: Sequence[DutySolution]
+) -> PlanDuties:
+    """The duties of each day, which have passed the check in integers."""
+    days = [DayDuties(day, found.duty_of) for day, found in zip(work, solutions, strict=True)]
+    for fault in (fault for day in days for fault in day.faults()):
+        raise NoPlanError(
+            f"no legal duties were found: {fault}. Check that the plan leaves the time for each "
+            "empty run, or add a relief point."
+        )
+    duties = PlanDuties(days, counts)
+    bound = duties.mean([solution.bound for solution in solutions])
+    return replace(duties, bound=min(max(bound, 0), duties.figures.total))
+
+
+# These run in the worker's process, so that only that one has to load Numba.
+
+
+def _cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:
+    from timvs.algorithms.joint.days import cut_days
+
+    return cut_days(job)
+
+
+def _plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
+    from timvs.algorithms.joint.main import plan_together
+
+    return plan_together(joint)
