@@ -9,7 +9,7 @@ TIMVS_OUTER_GOAL := $(.DEFAULT_GOAL)
 TIMVS_TARGETS := tim-vs tim-vs-evaluate tim-vs-report tim-vs-pareto tim-vs-apply tim-vs-restore \
 	tim-vs-prepare tim-vs-ean tim-vs-timetable tim-vs-rollout tim-vs-trips distances \
 	compatibilities tim-vs-export tim-vs-generic tim-vs-batch tim-vs-experiments tim-vs-help \
-	tim-vs-gtfs tim-vs-from-gtfs tim-vs-to-gtfs tim-vs-periodic
+	tim-vs-gtfs tim-vs-from-gtfs tim-vs-to-gtfs tim-vs-periodic tim-vs-duties
 
 # Settings are the command line's variables in lower case; those in capitals are make's business.
 TIMVS_NAMES := $(addsuffix %,a b c d e f g h i j k l m n o p q r s t u v w x y z DM_ TIM_VS_ VS_)

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from timvs.algorithms.supervision import Observer
+from timvs.dataset.duties import duty_frame
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.feed_result import (
     ResultPaths,
@@ -57,7 +58,8 @@ class Result:
     The input's figures are those of its timetable with its best schedule, or None if that
     timetable is infeasible. `bound` is None for the algorithms that prove none. The journey
     times are None where there is no such figure, as without an OD file. The mean vehicles are
-    None unless a feed was planned for several dates.
+    None unless a feed was planned for several dates, and the duties' figures without
+    tim_vs_duties.
     """
 
     def __init__(self, problem: Problem, inputs: Inputs, outcome: Outcome) -> None:
@@ -74,6 +76,12 @@ class Result:
         self.input_mean_vehicles: float | None = before.mean_vehicles if before else None
         self.journey_time: float | None = figures.journey_time
         self.input_journey_time: float | None = outcome.input_journey_time
+        duties = outcome.duties.figures if outcome.duties else None
+        self.duty_count: int | None = duties.count if duties else None
+        self.duty_total: float | None = duties.total if duties else None
+        self.duty_bound: float | None = outcome.duties.bound if outcome.duties else None
+        self.paid_time: float | None = duties.paid_time if duties else None
+        self.breaches: int | None = duties.breaches if duties else None
         self.status: str = outcome.status
         self.bound: float | None = outcome.bound
         self.runtime: float = outcome.runtime
@@ -93,6 +101,11 @@ class Result:
     def day_types(self) -> pd.DataFrame:
         """A row for each, if a feed was planned for several dates."""
         return day_type_frame(self._inputs, self._outcome)
+
+    @property
+    def duties(self) -> pd.DataFrame:
+        """A row for each duty and day type, if duties were planned."""
+        return duty_frame(self._inputs.instance, self._outcome.duties)
 
     @property
     def history(self) -> pd.DataFrame:

@@ -59,6 +59,18 @@ class TimeBudget:
     """What a solver is told that it has, so that it can hand back what it has found."""
 
     # Duties
+    vehicles_before_duties: float = 0.15
+    """For the search that finds the fleet, which joint planning rarely makes smaller."""
+    first_plan_before_duties: float = 0.6
+    """In its place, where the input is no plan and so the search may have none for long."""
+    first_duties: float = 0.02
+    """For that plan's duties, which the annealing soon forgets."""
+    joint_annealing: float = 0.75
+    """The larger part of the gain. It is less where blocks and times are fixed."""
+    baseline_duties: float = 0.1
+    """For the duties that the result is held against, unless they have a core of their own."""
+    last_duties: float = 0.97
+    """For the final run-cutting with its bound, so that it can hand back what it has found."""
 
 
 TIME_BUDGET = TimeBudget()

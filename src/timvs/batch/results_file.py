@@ -7,6 +7,7 @@ from pathlib import Path
 
 from timvs.batch.run_types import run_type
 from timvs.batch.sheet import Row, read_sheet, render_sheet
+from timvs.dataset.duties import DUTY_KEYS
 from timvs.dataset.folder import Dataset
 from timvs.dataset.outputs import (
     INPUT_KEYS,
@@ -78,7 +79,7 @@ def failure(error: BaseException) -> dict[str, str]:
 
 def result_row(dataset: Dataset, outcome: Mapping[str, object]) -> Row:
     """`outcome` is a run's statistics, or its failure."""
-    keys = (*_OUTCOME, *run_type(dataset).further_keys)
+    keys = (*_OUTCOME, *run_type(dataset).further_keys, *(k for k in DUTY_KEYS if k in outcome))
     if wants_periodic(dataset) and STATUS not in outcome:
         outcome = {**outcome, STATUS: outcome.get(f"{PREFIX}status", "")}
     figures = {key: format_value(outcome.get(key, "")) for key in keys}

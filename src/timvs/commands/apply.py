@@ -8,6 +8,7 @@ import numpy as np
 
 from timvs.commands.console import say, say_written
 from timvs.commands.restore import newer_rollout_files
+from timvs.dataset.duties import duties_path
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.originals import Originals
@@ -110,6 +111,8 @@ def _plan_files(dataset: Dataset) -> dict[Path, bytes]:
         files[own] = planned.read_bytes()
     elif files and own.exists():  # it is of the schedule that is replaced, and must name no vehicle
         files[own] = "".join(render_vehicle_fleets(np.empty(0, dtype=np.int64))).encode()
+    if files and (duties := duties_path(dataset)).exists():
+        files[dataset.root / paths.tim_vs_duties_file] = duties.read_bytes()
     return files
 
 

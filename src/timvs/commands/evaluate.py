@@ -3,7 +3,9 @@
 from timvs.algorithms.baseline import input_plan
 from timvs.commands import periodic_review
 from timvs.commands.console import say, say_written
+from timvs.commands.duty_summary import say_duties
 from timvs.commands.summary import infeasible, say_comparison
+from timvs.dataset.duties import DUTY_KEYS, check_duties, duty_statistics
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
@@ -35,7 +37,8 @@ def run(dataset: Dataset) -> None:
 def _evaluate(dataset: Dataset) -> None:
     inputs = Inputs(dataset)
     stored = read_plan(inputs)
-    figures, faults = stored.evaluation.figures, stored.evaluation.faults
+    duties, duty_faults = check_duties(inputs, stored)
+    figures, faults = stored.evaluation.figures, stored.evaluation.faults + duty_faults
     has_limit = dataset.settings(PlanningSettings).tim_vs_journey_slack is not None
     meter = require_meter(inputs) if has_limit else read_meter(inputs)
     input_journey_time = meter.input_time if meter else None
@@ -50,8 +53,8 @@ def _evaluate(dataset: Dataset) -> None:
     recorded = read_statistics(previous)
     # Status, runtime and bound stay only if they were recorded for this very plan.
     is_same = all(recorded.get(key) == format_value(value) for key, value in values.items())
-    values |= journey_statistics(figures, input_journey_time)
-    stale = INPUT_KEYS + MEAN_KEYS + JOURNEY_KEYS + (() if is_same else RUN_KEYS)
+    values |= journey_statistics(figures, input_journey_time) | duty_statistics(duties)
+    stale = INPUT_KEYS + MEAN_KEYS + JOURNEY_KEYS + DUTY_KEYS + (() if is_same else RUN_KEYS)
     write_files({path: render_statistics(previous, values, stale)})
 
     file = stored.timetable_file
@@ -63,6 +66,8 @@ def _evaluate(dataset: Dataset) -> None:
         input_journey_time=input_journey_time,
         fleet_of_vehicles=None if busiest.fleet_of is None else busiest.fleet_of[firsts],
     )
+    if duties:
+        say_duties(inputs, duties)
     say_written([path])
     if faults:
         raise infeasible("the plan", faults)

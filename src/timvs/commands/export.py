@@ -7,6 +7,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.generic.encoding import Encoding, check_size
 from timvs.planning.dispatch import make_job
+from timvs.planning.duties import refuse_duties
 from timvs.planning.through_files import check_statable, export, result_paths, start_plan
 from timvs.support.files import check_writable
 
@@ -16,6 +17,7 @@ log = logging.getLogger(__name__)
 def run(dataset: Dataset) -> None:
     inputs = Inputs(dataset.changed(tim_vs_algorithm="generic"))
     inputs.refuse_several_dates("tim-vs-export", "Plan with tim-vs")
+    refuse_duties(inputs, "tim-vs-export")
     check_statable(inputs.instance)
     check_size(inputs.instance)
     check_writable(result_paths(dataset))

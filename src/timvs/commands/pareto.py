@@ -22,7 +22,7 @@ from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import (
     outcome_files,
     output_paths,
-    remove_stale_fleets,
+    remove_stale_files,
     vehicle_fleets_path,
 )
 from timvs.dataset.periodic_runs import wants_periodic
@@ -30,6 +30,7 @@ from timvs.dataset.sources import input_files
 from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
 from timvs.planning.dispatch import make_job
+from timvs.planning.duties import refuse_duties
 from timvs.problem.front import Front
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -47,6 +48,7 @@ def run(dataset: Dataset) -> None:
         return
     dataset = dataset.changed(tim_vs_budget="", tim_vs_weight="")
     inputs, folder = Inputs(dataset), dataset.target(dataset.paths.tim_vs_pareto_dir)
+    refuse_duties(inputs, "tim-vs-pareto")
     check_writable([folder / "front.csv"])
     job = make_job(inputs, dataset.clock(), follows_goal=True)
     with interruption() as interrupted:
@@ -55,7 +57,7 @@ def run(dataset: Dataset) -> None:
         files = _files(inputs, job.goal, outcomes, folder)
         write_files(files)
         for number in range(1, len(outcomes) + 1):
-            remove_stale_fleets(_point_dataset(dataset, _point_folder(folder, number)), files)
+            remove_stale_files(_point_dataset(dataset, _point_folder(folder, number)), files)
         _remove_other_points(dataset, folder, len(outcomes))
     _say_front(inputs.instance, outcomes)
     if front.is_complete:

@@ -76,6 +76,8 @@ def show_step(
         parts += [f"{figures.vehicles} vehicles", f"cost {readable(figures.cost)}"]
         if figures.mean_vehicles is not None:
             parts.insert(1, f"mean {readable(figures.mean_vehicles)}")
+        if step.duty_total is not None:
+            parts.append(f"duties {readable(step.duty_total)}")
         if has_passengers(instance):
             parts.append(f"travel time {readable(figures.travel_time)} s")
     if bound is not None:

@@ -17,6 +17,7 @@ TARGETS = {
     "tim-vs-periodic": Target("periodic", "plan a clock-face timetable and its circulations"),
     "tim-vs-evaluate": Target("evaluate", "check a plan and give its figures, whoever made it"),
     "tim-vs-report": Target("report", "show the plan in pictures"),
+    "tim-vs-duties": Target("duties", "cut the plan that is there into drivers' duties"),
     "tim-vs-pareto": Target("pareto", "trade travel time against vehicles or cost"),
     "tim-vs-apply": Target("apply", "make the plan the input of LinTim's later steps"),
     "tim-vs-restore": Target("restore", "undo tim-vs-apply and tim-vs-periodic"),

@@ -5,6 +5,7 @@ from pathlib import Path
 from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_written
+from timvs.commands.duty_summary import say_duties
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import CUT_SHORT, readable, say_comparison, show_step
 from timvs.dataset.folder import Dataset
@@ -43,6 +44,8 @@ def plan(inputs: Inputs, clock: Clock | None = None) -> tuple[Outcome, list[Path
         fleet_of_vehicles=None if fleet_of is None else fleet_of[schedule.first_trips],
     )
     say(_verdict(outcome, dataset.settings(PlanningSettings), instance.counts_vehicles))
+    if outcome.duties:
+        say_duties(inputs, outcome.duties)
     return outcome, written
 
 

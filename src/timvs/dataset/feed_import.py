@@ -42,7 +42,7 @@ _SIGNS_OF_A_DATASET = (
 _MADE_FROM_AN_IMPORT = (
     *("default_timetable_file", "default_vehicle_schedule_file", "tim_vs_vehicle_fleets_file"),
     *("tim_vs_objectives_file", "tim_vs_settings_file", "default_timetable_expanded_file"),
-    *("default_vs_station_distances_file", "default_compatibilities_file"),
+    *("default_vs_station_distances_file", "default_compatibilities_file", "tim_vs_duties_file"),
 )
 
 

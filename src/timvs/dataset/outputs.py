@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from timvs.dataset.duties import DUTY_KEYS, duties_content, duties_path, duty_statistics
+from timvs.dataset.duty_rules import saved_duty_settings
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.lintim.config import render_config
@@ -61,19 +63,20 @@ def outcome_files(
         circulations=circulations,
     )
     previous = dataset.source(dataset.paths.default_statistic_file)
+    stale = INPUT_KEYS + MEAN_KEYS + RUN_KEYS + JOURNEY_KEYS + DUTY_KEYS
     contents = (
         render_timetable(network.events, times),
         schedule,
         render_objectives(outcome.steps),
-        render_statistics(
-            previous, outcome_statistics(outcome), INPUT_KEYS + MEAN_KEYS + RUN_KEYS + JOURNEY_KEYS
-        ),
+        render_statistics(previous, outcome_statistics(outcome), stale),
         render_config({**saved_settings(dataset), **(inputs.feed.saved if inputs.feed else {})}),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
     if homes is not None and len(inputs.roster) > 1:
         fleets = homes.fleet[[route[0] for route in routes]]
         files[vehicle_fleets_path(dataset)] = render_vehicle_fleets(fleets)
+    if outcome.duties:
+        files[duties_path(dataset)] = duties_content(inputs.instance, outcome.duties)
     return files
 
 
@@ -85,13 +88,13 @@ def write_outcome(inputs: Inputs, outcome: Outcome, dataset: Dataset | None = No
     """Write the files of a run, and return their paths."""
     files = outcome_files(inputs, outcome, dataset)
     write_files(files)
-    remove_stale_fleets(dataset or inputs.dataset, files)
+    remove_stale_files(dataset or inputs.dataset, files)
     return list(files)
 
 
-def remove_stale_fleets(dataset: Dataset, written: Collection[Path]) -> None:
-    """The vehicles' fleets of an earlier plan would pass for those of the one just written."""
-    if (path := vehicle_fleets_path(dataset)) not in written:
+def remove_stale_files(dataset: Dataset, written: Collection[Path]) -> None:
+    """The fleets and the duties of an earlier plan would pass for those of the one just written."""
+    for path in {vehicle_fleets_path(dataset), duties_path(dataset)}.difference(written):
         with writing(path):
             path.unlink(missing_ok=True)
 
@@ -123,6 +126,7 @@ def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
 def outcome_statistics(outcome: Outcome) -> dict[str, object]:
     values = plan_statistics(outcome.figures, outcome.input_figures, is_feasible=True)
     values |= journey_statistics(outcome.figures, outcome.input_journey_time)
+    values |= duty_statistics(outcome.duties)
     run = outcome.status, round(outcome.runtime, 3), outcome.bound
     return values | {key: v for key, v in zip(RUN_KEYS, run, strict=True) if v is not None}
 
@@ -154,6 +158,6 @@ def saved_settings(dataset: Dataset) -> Mapping[str, str]:
     texts = {
         k: v for section in PLAN_SECTIONS for k, v in dataset.settings(section).texts().items()
     }
-    texts |= ChangeSettings.as_written(dataset.config)
+    texts |= ChangeSettings.as_written(dataset.config) | saved_duty_settings(dataset)
     cost_factor = format_value(dataset.settings(VehicleSettings).cost_per_second)
     return texts | {"tim_vs_preset": "", "vs_cost_factor": cost_factor}

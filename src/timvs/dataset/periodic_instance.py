@@ -174,6 +174,8 @@ def _check_frequencies(inputs: PeriodicInputs) -> None:
 
 
 def _check_fleet(dataset: Dataset, vehicles: VehicleSettings) -> None:
+    if dataset.settings(PlanningSettings).tim_vs_duties:
+        _refuse(dataset, "tim_vs_duties", "a duty needs a day. Roll it out, and plan with tim-vs")
     for setting, path in fleet_files(dataset).items():
         raise InputError(
             f"{place(path)}: a periodic plan has one fleet and no depots, so {setting} cannot be "

@@ -15,6 +15,7 @@ from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_journeys, require_meter
 from timvs.dataset.stored_plan import read_start_schedule
+from timvs.planning.duties import check_duty_settings, plan_with_duties
 from timvs.planning.several_dates import check_several_dates
 from timvs.problem.goal import Goal
 from timvs.problem.journeys import Journeys
@@ -32,8 +33,11 @@ _FOLLOW_THE_GOAL = ("search", "exact")
 def solve(inputs: Inputs, clock: Clock, observer: Observer) -> Outcome:
     planning = inputs.dataset.settings(PlanningSettings)
     check_several_dates(inputs)
+    check_duty_settings(inputs)
     algorithm = _algorithm(name := planning.tim_vs_algorithm, inputs)
     job = make_job(inputs, clock, follows_goal=(follows_goal := name in _FOLLOW_THE_GOAL))
+    if planning.tim_vs_duties:
+        return plan_with_duties(inputs, algorithm, job, observer)
     if not follows_goal:
         if planning.tim_vs_journey_slack is not None:
             log.warning("%s ignores tim_vs_journey_slack; search and exact keep it.", name)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from timvs.problem.plan import Figures, Plan
+from timvs.problem.plan_duties import PlanDuties
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,13 @@ class Proof:
 
 @dataclass(frozen=True)
 class Step:
-    """A plan's figures, and how many seconds into the run it was found."""
+    """A plan's figures, and how many seconds into the run it was found. If it has duties,
+    `duty_total` is their cost.
+    """
 
     figures: Figures
     seconds: float
+    duty_total: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,7 @@ class Outcome:
     was_cut_short: bool = field(default=False, kw_only=True)
     input_journey_time: float | None = None
     input_plan: Plan | None = None
+    duties: PlanDuties | None = None
 
     @property
     def status(self) -> str:

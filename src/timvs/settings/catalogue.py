@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from timvs.settings.basis import Basis
 from timvs.settings.batch import BatchSettings
+from timvs.settings.duties import DutySettings
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.gtfs import FeedSettings
 from timvs.settings.paths import Paths
@@ -24,11 +25,12 @@ PLAN_SECTIONS: tuple[type[Section], ...] = (
 )
 """The sections that a run of `tim-vs` needs."""
 
-SAVED_SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, ChangeSettings)
-"""Those, and the one that it reads for journey time, whose faults need not stop it."""
+SAVED_SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, ChangeSettings, DutySettings)
+"""Those, and those for journey time and for duties, whose faults need not stop every run."""
 
 SECTIONS: tuple[type[Section], ...] = (
     *PLAN_SECTIONS,
+    DutySettings,
     FeedSettings,
     PreparationSettings,
     CirculationSettings,
