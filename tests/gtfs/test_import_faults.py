@@ -127,7 +127,7 @@ def test_which_links_of_a_block_bind(settings, expected, tmp_path):
 
 @pytest.mark.parametrize(("headway", "blocks", "buses"), [(1800, {"x"}, 1), (1200, {""}, 2)])
 def test_runs_keep_their_block_unless_they_overlap(headway, blocks, buses, tmp_path):
-    periods = f"{FREQUENCIES} | l,6:00:00,7:00:00,1800,1 | l,7:00:00,8:00:00,{headway},"
+    periods = f"{FREQUENCIES} | l,6:00:00,7:00:00,1800,1 | l,7:00:00,8:00:00,{headway},no"
     inputs = imported(tmp_path, feed_of("l r x A@6:00 B@6:15 A@6:30", frequencies=periods))
     record = inputs.feed.record
     assert ({*record.trips.block}, fleet(inputs)) == (blocks, buses)

@@ -164,8 +164,8 @@ def read_day(
     codes = table.column("trip_id").codes.astype(np.int64)
     untimed, empty_runs = table.records[~is_timed[codes]], table.records[is_empty[codes]]
     table, codes = table.take(frequencies.runs[codes] > 0), codes[frequencies.runs[codes] > 0]
-    runs = frequencies.runs[codes]
-    days = _day_types(archive, calendar, span, table.column("service_id").codes, runs)
+    runs, services = frequencies.runs[codes], table.column("service_id").codes.astype(np.int64)
+    days = _day_types(archive, calendar, span, services, runs)
     _check_size(archive, span, runs, stop_times.lengths[codes])
 
     stop_table = by_id(archive, read_table(archive, "stops.txt"), "stop_id")

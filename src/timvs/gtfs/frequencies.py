@@ -10,6 +10,7 @@ from timvs.gtfs.cells import BLANK, parse_count, parse_time
 from timvs.gtfs.reader import read_table, without_strays
 from timvs.gtfs.spans import matches, spread
 from timvs.support.arrays import Ints, Mask, Words
+from timvs.support.notation import is_number, parse_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Frequencies:
         runs = is_timed.astype(np.int64)
         runs[trip] = 0
         np.add.at(runs, trip, count)
-        is_exact = table.parsed("exact_times", parse_count, blank=0) == 1
+        is_exact = table.parsed("exact_times", _is_one) == 1
         return cls(runs, trip, start, headway, count, is_exact)
 
     def least_headways(self, trips: Ints) -> Ints:
@@ -65,3 +66,8 @@ class Frequencies:
         pattern, starts = np.unique([owner[period], starts], axis=1)
         plain = np.setdiff1d(np.arange(len(trips)), owner)
         return np.append(plain, pattern), np.append(np.full(len(plain), BLANK), starts)
+
+
+def _is_one(text: str) -> bool:
+    """No plan depends on `exact_times`, so a cell that is no number is not refused."""
+    return is_number(text) and parse_number(text) == 1

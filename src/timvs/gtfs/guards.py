@@ -113,16 +113,12 @@ class _Feeders:
             return
         leaving = self.traffic.departures[self.traffic.departures.boards]
         first, _, gap, days = leaving.successions()
-        is_soon, rare_days = gap < self.settings.tim_vs_gtfs_connection_headway, leaving.days.copy()
+        is_soon = gap < self.settings.tim_vs_gtfs_connection_headway
+        rare_days = leaving.days.copy()
         np.bitwise_and.at(rare_days, first[is_soon], ~days[is_soon])
-        rare, is_timed = (
-            replace(leaving, days=rare_days)[rare_days.any(axis=1)],
-            self.changes.is_timed,
-        )
-        for departures, changes in (
-            (rare, self.changes[~is_timed]),
-            (leaving, self.changes[is_timed]),
-        ):
+        rare = replace(leaving, days=rare_days)[np.flatnonzero(rare_days.any(axis=1))]
+        timed, others = self.changes[self.changes.is_timed], self.changes[~self.changes.is_timed]
+        for departures, changes in (rare, others), (leaving, timed):
             for offers in self._offers(departures, changes):
                 yield from self._reaching(*offers)
 
@@ -177,7 +173,8 @@ def _changes(service: ServiceDay, settings: FeedSettings) -> _Changes:
     """Within each place, and as transfers.txt lists them."""
     least, wait = settings.tim_vs_gtfs_change_time, settings.tim_vs_gtfs_connection_wait
     if wait is None:
-        return _walks(*np.empty((2, 0), dtype=np.int64), least, 0)
+        none = np.empty(0, dtype=np.int64)
+        return _walks(none, none, least, 0)
     served = np.unique(service.calls.stop)
     near = service.stops.neighbours(served, served, settings.tim_vs_gtfs_same_place)
     return _Changes.join(_walks(*near, least, wait), _listed_changes(service, least, wait))

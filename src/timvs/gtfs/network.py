@@ -87,15 +87,15 @@ def read_routes(archive: Archive, table: Table, used: Ints) -> Routes:
     has_agencies = len(set(table["agency_id"]) - {""}) > 1
     table, lines = table.take(used), numbers(table["route_id"])[used]
     blank = np.full(len(table), "", dtype=object)
-    agency = (table["agency_id"], _agency_names(archive, table)) if has_agencies else (blank, blank)
+    agencies = table["agency_id"] if has_agencies else blank
+    agency_names = _agency_names(archive, table) if has_agencies else blank
     modes = table.parsed("route_type", lambda text: basic_mode(parse_count(text)))
-    kinds = np.unique(modes * len(table) + pd.factorize(agency[0])[0], return_inverse=True)[1]
+    kinds = np.unique(modes * len(table) + pd.factorize(agencies)[0], return_inverse=True)[1]
     names = table["route_id"]
     for column in ("route_long_name", "route_short_name"):
         names = np.where(table.stated(column), table[column], names)
-    return Routes(
-        table["route_id"], lines, names, modes, kinds, *agency, np.isin(modes, ROAD_MODES)
-    )
+    runs_empty = np.isin(modes, ROAD_MODES)
+    return Routes(table["route_id"], lines, names, modes, kinds, agencies, agency_names, runs_empty)
 
 
 def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:

@@ -291,7 +291,8 @@ def _listed(column: Any) -> Any:
 
 
 def _read(kind: Any, name: str, values: dict[str, Any]) -> Any:
-    if name in values or not is_dataclass(kind):
+    """A value, or a table whose columns are values."""
+    if name in values or not hasattr(kind, "__dataclass_fields__"):
         return np.array(values[name], _DTYPES[kind]) if kind in _DTYPES else values[name]
     columns = get_type_hints(kind).items()
     return kind(*(_read(hint, f"{name}.{column}", values) for column, hint in columns))

@@ -52,7 +52,7 @@ class Departures(Rows):
         """Each departure looks ever further ahead in its group, until it has found a successor
         for each of its days. That takes about as many steps as there are different timetables.
         """
-        group, parts = np.append(self.group, -1), []
+        group, parts = np.append(self.group, -1), list[tuple[Ints, Ints, Ints]]()
         first, open_days, distance = np.arange(len(self)), self.days, 0
         while len(first) or not parts:
             distance += 1
