@@ -1,16 +1,22 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from support.fleets import inputs_of
 from support.running import NO_GUARDS, rows, statistics, succeed, timvs
 from support.shared import CHECKOUT, check_plan, copy_shared, needs_shared
 from support.shuttle import FILES, SCHEDULE, TIMETABLE, change_cell
-from support.solving import best_and_bound
+from support.solving import best_and_bound, tune
 from support.tiny import Tiny, tiny
 from timvs import NoPlanError
 from timvs.algorithms.search.finish import finish
+from timvs.algorithms.search.general.tuning import TUNING
 from timvs.algorithms.search.main import search
+from timvs.planning.dispatch import make_job
 from timvs.problem.guards import Guards
 from timvs.problem.plan import Plan, Schedule
+from timvs.support.clock import Clock
 
 TOWN = CHECKOUT / "datasets" / "town"
 
@@ -24,20 +30,22 @@ def searched(case, goal, solver="auto"):
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.usefixtures("brief_search")
-def test_its_bound_and_its_plan_enclose_the_optimum(seed):
+def test_it_finds_a_plan_if_there_is_one_and_its_bound_holds(monkeypatch, seed):
+    """Short rounds nearly always do. Where they find nothing, those of the usual length must."""
     case = tiny(seed)
     for goal in case.goals():
-        best, bound = searched(case, goal, "highs" if seed % 10 == 0 else "auto")
+        with monkeypatch.context() as briefly:
+            tune(briefly, TUNING, trip_steps_per_round=0)
+            best, bound = searched(case, goal, "highs" if seed % 10 == 0 else "auto")
         if (expected := case.optimum(**goal)) is None:
             assert best is None
         else:
             assert bound <= expected[0] + 1e-9
-            assert best is not None or not case.job(**goal).valid_input_plan or "budget" in goal
-            assert best is None or expected <= best
+            assert expected <= (best or searched(case, goal)[0])
 
 
-def test_it_nearly_always_finds_the_optimum_of_a_tiny_instance():
+def test_it_nearly_always_finds_the_optimum_of_a_tiny_instance(monkeypatch):
+    tune(monkeypatch, TUNING, steps_per_round=(30, 30))
     cases = [(tiny(seed), goal) for seed in range(200, 205) for goal in tiny(seed).goals()]
     hits = sum(searched(case, goal)[0] == case.optimum(**goal) for case, goal in cases)
     assert hits >= 0.95 * len(cases)
@@ -54,15 +62,17 @@ def test_of_equal_plans_it_takes_the_one_that_moves_least():
     assert np.abs(last.times - times).sum() == 2 * 10
 
 
-def test_one_seed_gives_one_plan_on_any_number_of_cores(tmp_path):
-    for cores in (1, 2):
-        settings = {"tim_vs_threads": cores, "tim_vs_journey_slack": -1}
-        succeed("tim-vs", TOWN, tim_vs_output_dir=tmp_path / str(cores), **settings)
-    for name in ("Timetable.tim", "Vehicle_Schedules.vs"):
-        assert (tmp_path / "1" / name).read_text() == (tmp_path / "2" / name).read_text()
-    costs = [float(row[3]) for row in rows(tmp_path / "1" / "obj.res")]
+def test_one_seed_gives_one_plan_on_any_number_of_cores(monkeypatch):
+    tune(monkeypatch, TUNING, patience_range=(1, 1))
+    job = make_job(inputs_of(TOWN, tim_vs_journey_slack=-1), Clock(), follows_goal=True)
+    one, two = (
+        [plan for plan in search(replace(job, cores=cores)) if isinstance(plan, Plan)]
+        for cores in (1, 2)
+    )
+    assert [plan.key for plan in one] == [plan.key for plan in two]
+    costs = [job.instance.cost_of(plan) for plan in one]
     assert costs == sorted(costs, reverse=True)
-    assert costs[0] == float(statistics(tmp_path / "1")["tim_vs_input_cost"]) > costs[-1]
+    assert costs[0] == job.instance.cost_of(job.input_plan) > costs[-1]
 
 
 @pytest.mark.parametrize(
