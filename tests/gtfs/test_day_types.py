@@ -57,7 +57,7 @@ def test_day_types(dates, expected, tmp_path):
 
 def test_only_planned_trips_make_a_day_type(tmp_path):
     record = all_dates(tmp_path, THREE[0], "f r - A@9:00 B", "s r - A@9:00").feed.record
-    assert (len(record.days), len(record.days.dates), record.left_out) == (1, 10, 2)
+    assert (len(record.days), len(record.days.dates), record.counts.left_out) == (1, 10, 2)
 
 
 def test_twins_move_alike(tmp_path, caplog):

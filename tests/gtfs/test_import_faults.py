@@ -50,7 +50,9 @@ def test_who_can_board_makes_a_trip_empty_or_on_call(access, empty_runs, on_call
     feed = feed_of("a r x A@8:00 B@8:30", "b s x B@8:31 C@8:40 D@8:50")
     record = imported(tmp_path, with_access(feed, b=access)).feed.record
     assert (record.counts.empty_runs, record.counts.on_call) == (empty_runs, on_call)
-    assert (len(record.trips), len(record.routes), record.left_out) == (2 - empty_runs,) * 2 + (0,)
+    assert (len(record.trips), len(record.routes), record.counts.left_out) == (
+        2 - empty_runs,
+    ) * 2 + (0,)
 
 
 def test_a_block_links_its_trips_across_an_empty_run(tmp_path):

@@ -150,10 +150,6 @@ class Record:
             **vars(find_guards(service, trips.twin, settings)),
         )
 
-    @property
-    def left_out(self) -> int:
-        return self.counts.left_out
-
     def on(self, day_type: int) -> Self:
         """The record of one day type, with its trips numbered anew. The counts stay those of all.
 
