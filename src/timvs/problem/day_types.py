@@ -7,7 +7,7 @@ of the trips, so that one `Schedule` over them holds the schedules of all day ty
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,17 @@ class DayTypes(tuple[DayType, ...]):
     def of_dated_trips(self) -> Ints:
         """The day type of each dated trip."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    @property
+    def own_links(self) -> OwnLinks:
+        """The operator's links of all day types, between dated trips."""
+        owns = zip((day_type.own for day_type in self), self.starts[:-1], strict=True)
+        parts = [replace(own, tail=own.tail + start, head=own.head + start) for own, start in owns]
+        return type(parts[0]).join(*parts)
+
+    def vehicles(self, schedule: Schedule) -> Ints:
+        """Each day type's vehicles in a schedule of the dated trips."""
+        return np.bincount(self.of_dated_trips[schedule.last_trips], minlength=len(self))
 
     def split_routes(self, routes: Sequence[Ints]) -> list[list[Ints]]:
         """Each day type's routes, from routes of dated trips."""

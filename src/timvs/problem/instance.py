@@ -68,11 +68,7 @@ class Instance:
 
     def vehicles(self, schedule: Schedule) -> int:
         """The fleet that a schedule needs: with day types, the most vehicles of any date."""
-        if not self.day_types:
-            return schedule.vehicles
-        return int(
-            np.bincount(self.day_types.of_dated_trips[schedule.last_trips], minlength=1).max()
-        )
+        return int(self.day_types.vehicles(schedule).max()) if self.day_types else schedule.vehicles
 
     @cached_property
     def trip_shares(self) -> Floats:
