@@ -14,7 +14,7 @@ from benchmarking.tables import mebibytes, number, say_header, say_row
 from timvs.algorithms.baseline import input_plan
 from timvs.algorithms.search.loop import Explorer, Round
 from timvs.algorithms.search.rigid.parts import RigidOperators
-from timvs.algorithms.search.rigid.problem import ShiftProblem
+from timvs.algorithms.search.rigid.problem import ShiftProblem, ShiftVariables
 from timvs.algorithms.search.rigid.subproblem import Incumbent
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.folder import Dataset
@@ -93,11 +93,13 @@ def _time_search(instance: Instance, start: Plan) -> dict[str, float]:
     them: opening a move, and crossing its result with the best plan.
     """
     clock = Clock()
-    problem = ShiftProblem.of(instance, Reach(instance.constraints, start.times))
+    problem = ShiftProblem.of(
+        instance, ShiftVariables.of(instance, Reach(instance.constraints, start.times))
+    )
     best = problem.solution(start)
     explorer = Explorer(partial(RigidOperators, problem, best, (0, 0)))
-    best = explorer(Round(Incumbent(best), work=0, clock=clock))
+    best = explorer(Round(Incumbent(best, 0 * best.vehicles), work=0, clock=clock))
     set_up, clock = clock.elapsed, Clock()
     for _ in range(_STEPS):
-        best = explorer(Round(Incumbent(best), work=0, clock=clock))
-    return {"runtime": clock.elapsed / _STEPS, "set_up": set_up, "vehicles": best.vehicles}
+        best = explorer(Round(Incumbent(best, 0 * best.vehicles), work=0, clock=clock))
+    return {"runtime": clock.elapsed / _STEPS, "set_up": set_up, "vehicles": best.fleet}

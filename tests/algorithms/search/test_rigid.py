@@ -11,7 +11,7 @@ from support.solving import best_and_bound, tune
 from timvs import NoPlanError
 from timvs.algorithms.search.main import choose_parts, search
 from timvs.algorithms.search.rigid.crossover import best_mixture
-from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem, slack
+from timvs.algorithms.search.rigid.problem import ShiftProblem, ShiftVariables, slack
 from timvs.algorithms.search.rigid.timetabler import TensionTimetabler
 from timvs.algorithms.search.rigid.tuning import TUNING
 from timvs.algorithms.supervision import checked
@@ -33,9 +33,8 @@ def rigid(seed, count=5, **attributes):
 
 
 def problem_of(case):
-    return ShiftProblem.of(
-        case.instance, Reach(case.instance.constraints, case.instance.input_times)
-    )
+    reach = Reach(case.instance.constraints, case.instance.input_times)
+    return ShiftProblem.of(case.instance, ShiftVariables.of(case.instance, reach))
 
 
 def random_solution(case, problem, rng):
@@ -117,21 +116,23 @@ def test_the_timetable_step_follows_one_schedule_after_another(seed):
     for _ in range(4):
         links = random_solution(case, problem, rng).links
         solutions = [
-            RigidSolution(row, links) for row in case.shifts if (slack(links, row) >= 0).all()
+            problem.with_links(row, links) for row in case.shifts if (slack(links, row) >= 0).all()
         ]
         best = min(map(problem.rank, solutions))
         assert problem.rank(timetabler.retimed(links)) == pytest.approx(best)
 
 
 def mixtures(case, problem, solutions):
-    """Every valid plan in which each shift, each end and each start is as in one of the solutions."""
+    """Every valid plan in which each shift, each end and each start is as in some solution."""
     ways = [solution.schedule.successor for solution in solutions]
     rows = case.shifts[np.any([case.shifts == d.shifts for d in solutions], axis=0).all(axis=1)]
     for successor in map(np.array, set(itertools.product(*zip(*ways, strict=True)))):
         heads = successor[successor >= 0]
         if len(set(heads)) == len(heads) and set(ways[0]) & set(ways[1]) - {-1} <= set(heads):
             links = problem.links(np.flatnonzero(successor >= 0), heads)
-            yield from (RigidSolution(row, links) for row in rows if (slack(links, row) >= 0).all())
+            yield from (
+                problem.with_links(row, links) for row in rows if (slack(links, row) >= 0).all()
+            )
 
 
 def test_a_crossover_is_valid_no_worse_than_its_parents_and_nearly_always_the_best_mixture():

@@ -33,7 +33,7 @@ from timvs.support.clock import Clock
 from timvs.support.pool import WorkerPool, pool_size
 
 if TYPE_CHECKING:
-    from timvs.algorithms.search.rigid.problem import ShiftProblem
+    from timvs.algorithms.search.rigid.problem import ShiftVariables
 
 
 @dataclass
@@ -69,8 +69,12 @@ class CheapestBySize:
         return self.plans[min((n for n in self.plans if n > size), default=self.top)].plan
 
     def from_below(self, size: int) -> Plan:
-        """Return the plan of the next smaller fleet, less the links that need most moving."""
-        instance = self.instance
+        """Return the plan of the next smaller fleet, less the links that need most moving.
+
+        With day types, no single link makes up a vehicle of the fleet, so both passes go down.
+        """
+        if (instance := self.instance).day_types:
+            return self.from_above(size)
         plan = self.plans[max((n for n in self.plans if n < size), default=min(self.plans))].plan
         links, fleet = instance.links_of(plan.schedule), instance.fleet
         costs = links.cost + instance.shift_cost * links.lack(instance.trips, instance.input_times)
@@ -110,7 +114,7 @@ class FleetSizeSweep:
     def __init__(self, job: Job) -> None:
         start = start_plan(job)
         self._job, self._seeds = _aiming_at(job, counts_vehicles=False), count(job.seed)
-        self._known = CheapestBySize(job.instance, start.schedule.vehicles)
+        self._known = CheapestBySize(job.instance, job.instance.vehicles(start.schedule))
         self._known.add(start)
         is_small = general_pace(job).is_small
         self._processes = pool_size(job.cores, has_time_limit=False, is_small=is_small)[1]
@@ -199,10 +203,11 @@ def _size_solver(job: Job) -> Callable[[SizeTask], list[Plan]]:
     """Return a member of the pool. Its plans may have any size."""
     if not choose_parts(job).is_rigid:
         return partial(_search_general, job)
-    from timvs.algorithms.search.rigid.problem import ShiftProblem  # it loads Numba
+    from timvs.algorithms.search.rigid.problem import ShiftVariables  # it loads Numba
 
     reach = Reach(job.instance.constraints, job.instance.input_times)
-    return partial(_search_rigid, ShiftProblem.of(job.instance, reach))
+    method = _search_day_types if job.instance.day_types else _search_rigid
+    return partial(method, job, ShiftVariables.of(job.instance, reach))
 
 
 def _search_general(job: Job, task: SizeTask) -> list[Plan]:
@@ -216,27 +221,41 @@ def _search_general(job: Job, task: SizeTask) -> list[Plan]:
     return [*plans[-1:], *parts.finish(job.goal)]
 
 
-def _search_rigid(problem: "ShiftProblem", task: SizeTask) -> list[Plan]:
+def _search_rigid(job: Job, variables: "ShiftVariables", task: SizeTask) -> list[Plan]:
     """Explore for two rounds, and cross the result of each with the known plan.
 
     A vehicle costs what the next one saves, so the crossover trades a dear saving for a cheap one.
     """
     from timvs.algorithms.search.rigid import crossover, parts, subproblem, timetabler  # Numba
+    from timvs.algorithms.search.rigid.problem import ShiftProblem
 
-    fleet = replace(problem.instance.fleet, vehicle_cost=task.saving, limit=task.size)
-    problem = replace(problem, instance=replace(problem.instance, fleet=fleet))
+    fleet = replace(job.instance.fleet, vehicle_cost=task.saving, limit=task.size)
+    problem = ShiftProblem.of(replace(job.instance, fleet=fleet), variables)
     start = problem.solution(task.start)
     explorer = Explorer(partial(parts.RigidOperators, problem, start, (task.seed, 0)))
     published = timetabler.TensionTimetabler.as_published(problem, start.shifts)
     solutions = [published.retimed(start.links)]
     for rounds_left in (2, 1):
         work = TUNING.work_per_size / 2 if task.clock.limit is None else math.inf
-        briefing = subproblem.Incumbent(solutions[-1], task.size)
+        briefing = subproblem.Incumbent(solutions[-1], np.array([task.size]))
         solutions.append(explorer(Round(briefing, work, task.clock.share(1 / rounds_left))))
         if task.known is not None:
             pair = sorted([problem.solution(task.known), solutions[-1]], key=problem.rank)
             solutions.append(crossover.crossover(problem, published, *pair))
     return [problem.plan(solution) for solution in solutions]
+
+
+def _search_day_types(job: Job, variables: "ShiftVariables", task: SizeTask) -> list[Plan]:
+    """Bring the day types above the size down to it, and ask the others for no vehicle."""
+    from timvs.algorithms.search.rigid.day_types import DayTypeParts  # it loads Numba
+
+    instance = replace(job.instance, fleet=job.instance.fleet.of_at_most(task.size))
+    job = replace(job, instance=instance, clock=task.clock, cores=1, seed=task.seed)
+    parts = DayTypeParts(job, task.start, variables)
+    with Search(job, parts) as running:
+        stop = parts.pace.stop_rule(task.clock, TUNING.day_types_patience)
+        plans = list(running.rounds(job.goal, stop, fleet=task.size))
+    return [*plans, *parts.finish(job.goal)]
 
 
 def _of_size(job: Job, size: int, start: Plan) -> tuple[Job, Bounds]:

@@ -21,36 +21,52 @@ class CandidateFinder:
 
     def between(self, tails: Ints, heads: Ints, shifts: Ints, kept: Links, breadth: float) -> Links:
         """Return each end's and each start's best links at these shifts, the operator's own, and
-        some that are to be kept. They are in the order of tail and head.
+        some that are to be kept. Ends and starts ascend, and so do the links' tails and heads.
+
+        Ties are broken alike on all days, so that days with the same trips get the same links.
         """
-        problem, rule, count = self._problem, self._problem.rule, len(shifts)
-        free_tails, free_heads = tails[rule.may_end[tails]], heads[rule.may_start[heads]]
-        ready, line = problem.arrivals + rule.layovers + shifts, rule.trips.line
-        ends = _table(free_tails, rule.terminals.source, ready, shifts - problem.earliest, line)
-        leaves = problem.departures + shifts
-        starts = _table(free_heads, rule.terminals.target, leaves, problem.latest - shifts, line)
-        rows, columns = self._best_ranked(ends, starts, self._forward, breadth)
-        keys = [free_tails[rows] * count + free_heads[columns], kept.tail * count + kept.head]
-        ends[:, MOMENT], starts[:, MOMENT] = -ends[:, MOMENT], -starts[:, MOMENT]
-        columns, rows = self._best_ranked(starts, ends, self._backward, breadth)
-        keys.append(free_tails[rows] * count + free_heads[columns])
+        problem, rule, count = self._problem, self._problem.rule, len(self._problem)
+        variables, variable, line = problem.variables, problem.variable, rule.trips.line
+        ready = problem.arrivals + rule.layovers + shifts[variable]
+        ends = rule.terminals.source, ready, (shifts - variables.earliest)[variable], line
+        leaves = problem.departures + shifts[variable]
+        starts = rule.terminals.target, leaves, (variables.latest - shifts)[variable], line
+        ties = (TUNING.tie_noise * problem.unit * self._rng.random(len(variables)))[variable]
+
         own = rule.own_runs
         is_inside = np.isin(own.tail, tails, kind="table") & np.isin(own.head, heads, kind="table")
-        keys.append((own.tail * count + own.head)[is_inside])
+        keys = [kept.tail * count + kept.head, (own.tail * count + own.head)[is_inside]]
+        free = tails[rule.may_end[tails]], heads[rule.may_start[heads]]
+        for day_tails, day_heads in zip(*map(problem.by_day, free), strict=True):
+            if len(day_tails) and len(day_heads):
+                tables = _table(day_tails, *ends), _table(day_heads, *starts)
+                rows, columns = self._best_ranked(*tables, self._forward, ties[day_heads], breadth)
+                keys.append(day_tails[rows] * count + day_heads[columns])
+                for table in tables:
+                    table[:, MOMENT] *= -1
+                back = tables[1], tables[0]
+                columns, rows = self._best_ranked(*back, self._backward, ties[day_tails], breadth)
+                keys.append(day_tails[rows] * count + day_heads[columns])
         ordered = np.sort(np.concatenate(keys))
         links = problem.links(*np.divmod(ordered[np.diff(ordered, prepend=-1) != 0], count))
-        return links[links.lower <= problem.latest[links.head] - problem.earliest[links.tail]]
+        tail, head = variable[links.tail], variable[links.head]
+        widest = (variables.latest[head] - variables.earliest[tail]) * (tail != head)
+        return links[links.lower <= widest]
 
     def _best_ranked(
-        self, own: Ints, others: Ints, runs: tuple[Ints, Floats, Floats], breadth: float
+        self,
+        own: Ints,
+        others: Ints,
+        runs: tuple[Ints, Floats, Floats],
+        ties: Floats,
+        breadth: float,
     ) -> tuple[Ints, Ints]:
         problem, order = self._problem, np.lexsort((others[:, MOMENT], others[:, TERMINAL]))
-        others = others[order]
+        others, ties = others[order], ties[order]
         first_at = np.searchsorted(others[:, TERMINAL], np.arange(runs[1].shape[1] + 1))
         prices = float(problem.rule.line_change_cost), float(problem.shift_price)
         counts = round(breadth * TUNING.near_terminals), TUNING.near_trips
         width = round(breadth * TUNING.links_per_ranking)
-        ties = TUNING.tie_noise * problem.unit * self._rng.random(len(others))
         found = np.full((len(own), _RANKINGS, width), -1)
         rank_starts(own, others, first_at, *runs, prices, counts, ties, found)
         places = np.flatnonzero(found >= 0)

@@ -23,10 +23,15 @@ _WEIGHT_SUM = 2**56
 def crossover(
     problem: ShiftProblem, timetabler: TensionTimetabler, old: RigidSolution, new: RigidSolution
 ) -> RigidSolution:
-    """Return the best mixture with the best timetable for its schedule, or else the old one."""
+    """Return the best mixture with the best timetable for its schedule, unless a parent is better.
+
+    That can be where the fleet is the most vehicles of several days, which no cut prices exactly.
+    """
     both = timetabler.retimed(best_mixture(problem, old, new).links)
-    has_subtour = problem.has_instant_trips and both.schedule.has_cycle
-    return old if has_subtour or problem.rank(both) > problem.rank(old) else both
+    solutions = [both, new, old] if len(problem.days) > 1 else [both, old]
+    if problem.has_instant_trips:
+        solutions = [each for each in solutions if each is old or not each.schedule.has_cycle]
+    return min(solutions, key=problem.rank)
 
 
 def best_mixture(problem: ShiftProblem, old: RigidSolution, new: RigidSolution) -> RigidSolution:
@@ -35,33 +40,38 @@ def best_mixture(problem: ShiftProblem, old: RigidSolution, new: RigidSolution) 
     Ties go to the new one, so that the search drifts. Waiting is priced as in the solution that a
     link comes from.
     """
-    count = len(problem)
+    count, variables = len(problem.variables), problem.variables
     is_common = new.schedule.successor[old.links.tail] == old.links.head
     common, lost = old.links[is_common], old.links[~is_common]
     won = new.links[old.schedule.successor[new.links.tail] != new.links.head]
-    of_lost, of_won = np.split(count + _exchanges(Links.join(lost, won), count), [len(lost)])
+    exchanges = count + _exchanges(Links.join(lost, won), len(problem))
+    of_lost, of_won = np.split(exchanges, [len(lost)])
 
+    sets_fleet = np.maximum(old.vehicles, new.vehicles) > min(old.fleet, new.fleet)
+    values = problem.vehicle_values(sets_fleet)
     weights = np.zeros(count + len(lost) + len(won))
-    weights[:count] = problem.shift_price * (np.abs(new.shifts) - np.abs(old.shifts))
-    np.add.at(weights, of_won, _net_costs(problem, won, new))
-    np.subtract.at(weights, of_lost, _net_costs(problem, lost, old))
-    if old.vehicles > problem.free_vehicles:
-        more = np.bincount(of_lost, None, len(weights)) - np.bincount(of_won, None, len(weights))
+    weights[:count] = problem.shift_price * variables.weight * (abs(new.shifts) - abs(old.shifts))
+    np.add.at(weights, of_won, _net_costs(problem, won, new, values))
+    np.subtract.at(weights, of_lost, _net_costs(problem, lost, old, values))
+    if old.fleet > problem.free_vehicles:
+        urgency = (problem.dates + sets_fleet * problem.dates.sum()) / problem.dates.min()
+        urgency *= np.maximum(old.vehicles, new.vehicles) > problem.free_vehicles
+        more = np.bincount(of_lost, urgency[problem.day[lost.tail]], len(weights))
+        more = more - np.bincount(of_won, urgency[problem.day[won.tail]], len(weights))
         weights += more * (2 * np.abs(weights).sum() + problem.unit)
 
+    kept = problem.on_variables(common)
     implications = [
-        _by_arcs(problem.arcs, old.shifts, new.shifts),
-        _by_arcs(
-            Arcs(common.head, common.tail, -common.lower, common.tail), old.shifts, new.shifts
-        ),
-        _by_links(won, of_won, new.shifts, old.shifts),
-        _by_links(lost, of_lost, old.shifts, new.shifts)[::-1],
+        _by_arcs(variables.arcs, old.shifts, new.shifts),
+        _by_arcs(Arcs(kept.head, kept.tail, -kept.lower, kept.tail), old.shifts, new.shifts),
+        _by_links(problem.on_variables(won), of_won, new.shifts, old.shifts),
+        _by_links(problem.on_variables(lost), of_lost, old.shifts, new.shifts)[::-1],
     ]
     choices = np.union1d(np.flatnonzero(old.shifts != new.shifts), np.append(of_lost, of_won))
     is_new = np.zeros(len(weights), dtype=bool)
     is_new[choices] = _closure(weights[choices], np.searchsorted(choices, np.hstack(implications)))
     links = Links.join(common, lost[~is_new[of_lost]], won[is_new[of_won]])
-    return RigidSolution(np.where(is_new[:count], new.shifts, old.shifts), links)
+    return problem.with_links(np.where(is_new[:count], new.shifts, old.shifts), links)
 
 
 def _exchanges(links: Links, count: int) -> Ints:
@@ -72,15 +82,16 @@ def _exchanges(links: Links, count: int) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1][tails], dtype=np.int64)
 
 
-def _net_costs(problem: ShiftProblem, links: Links, solution: RigidSolution) -> Floats:
+def _net_costs(
+    problem: ShiftProblem, links: Links, solution: RigidSolution, vehicle_values: Floats
+) -> Floats:
     """Return each link's cost less the vehicle and depot runs that it saves. No exchange changes
     whether a block starts or ends where none may, so those runs count for nothing.
     """
-    fleet = problem.instance.fleet
+    fleet, day = problem.fleet, problem.day[links.tail]
     runs = np.nan_to_num([fleet.pull_in[links.tail], fleet.pull_out[links.head]], posinf=0)
-    return np.asarray(
-        problem.link_costs(links, solution.shifts) - fleet.vehicle_cost - runs.sum(axis=0)
-    )
+    costs = problem.link_costs(problem.on_variables(links), solution.shifts) - runs.sum(axis=0)
+    return np.asarray(problem.shares[day] * costs - vehicle_values[day])
 
 
 def _by_arcs(arcs: Arcs, old: Ints, new: Ints) -> Ints:

@@ -30,7 +30,7 @@ def obstacle(job: Job) -> str | None:
         return "the links are given as a list"
     if rule.most_wait < _longest_gap(instance):
         return "vs_max_distance limits the waiting"
-    if len(instance.trips) < TUNING.least_trips:
+    if len(instance.trips) < TUNING.least_trips and not instance.day_types:
         return f"there are fewer than {TUNING.least_trips} trips"
     return None
 

@@ -1,4 +1,7 @@
-"""Which trips a move opens: a connected component, part of a large one, or trips around one."""
+"""Which trips a move opens: a connected component, part of a large one, or trips around one.
+
+Trips are chosen on one day, and opened on all days on which they or their twins run.
+"""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -11,7 +14,7 @@ from timvs.support.arrays import Floats, Ints, Mask
 
 
 def components(problem: ShiftProblem) -> Ints:
-    """Number each trip's connected component. No vehicle can get from one to another."""
+    """Number each dated trip's connected component. No vehicle can get from one to another."""
     source, target, seconds, _ = problem.rule.terminals
     own, first_target = problem.rule.own_runs, len(seconds)
     rows, columns = np.nonzero(np.isfinite(seconds))
@@ -29,7 +32,7 @@ def nearby_lines(
     """Mark at most so many of some trips: the whole day of the lines around a random one."""
     trips = np.flatnonzero(is_inside)
     if len(trips) <= size:
-        return is_inside
+        return _marked(problem, trips)
     distance = _line_distance(problem, int(rng.choice(trips)), trips, TUNING.line_noise[0], rng)
     return _marked(problem, trips[np.argsort(distance, kind="stable")[:size]])
 
@@ -44,12 +47,12 @@ def around_costly_trip(
     """Mark so many trips around one that is likely to be costly: of many lines for a short time,
     of its own and the nearest for a long time, or anything between.
     """
-    costs = (
-        problem.shift_price * np.abs(solution.shifts) + TUNING.centre_base_seconds * problem.unit
-    )
+    moved = np.abs(solution.shifts)[problem.variable]
+    costs = problem.shift_price * moved + TUNING.centre_base_seconds * problem.unit
     costs[solution.links.head] += TUNING.centre_link_share * np.maximum(solution.links.cost, 0)
+    costs *= problem.shares[problem.day]
     centre = int(rng.choice(len(problem), p=costs / costs.sum()))
-    trips = np.flatnonzero(component == component[centre])
+    trips = np.flatnonzero((component == component[centre]) & (problem.day == problem.day[centre]))
     if len(trips) > size:
         distance = _line_distance(problem, centre, trips, TUNING.line_noise[1], rng)
         last = int(log_uniform(rng, size, len(trips)))
@@ -62,9 +65,17 @@ def around_costly_trip(
 
 
 def _marked(problem: ShiftProblem, trips: Ints) -> Mask:
-    is_open = np.zeros(len(problem), dtype=bool)
-    is_open[trips] = True
-    return is_open
+    is_open = np.zeros(len(problem.variables), dtype=bool)
+    is_open[problem.variable[trips]] = True
+    return is_open[problem.variable]
+
+
+def overlaps(problem: ShiftProblem) -> Floats:
+    """Return for each two days the share of the larger one's variables that both have."""
+    runs = np.zeros((len(problem.days), len(problem.variables)))
+    runs[problem.day, problem.variable] = 1
+    common = runs @ runs.T
+    return np.divide(common, np.maximum.outer(common.diagonal(), common.diagonal()))
 
 
 def _line_distance(

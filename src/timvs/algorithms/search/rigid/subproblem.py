@@ -1,7 +1,8 @@
 """A move on rigid trips: the two steps within its neighbourhood, and the repair after them."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,79 +22,119 @@ _STEPS_PER_UNIT = 2**8  # what the unit of prices is in the matcher's integers
 
 @dataclass
 class Incumbent:
-    """An explorer's best solution, and the `fewest` vehicles that are sought. A move may last for
-    several rounds, and each round can change both.
+    """An explorer's best solution, and the `fewest` vehicles that are sought on each day. A move
+    may last for several rounds, and each round can change both.
     """
 
     solution: RigidSolution
-    fewest: int = 0
+    fewest: Ints
+
+
+class _DayMatcher(NamedTuple):
+    """One day's matching, with its ends and starts, and its `rows` among the links of all days."""
+
+    day: int
+    tails: Ints
+    heads: Ints
+    rows: slice
+    matcher: Rematcher
 
 
 class NeighbourhoodMatcher:
     """The schedule step in which only the links into and out of a move's trips may change.
 
-    `tails` and `heads` are the ends and starts that this frees, `links` the candidates between
-    them, and `present` the rows of those that the move's start has. `ends` gives each link's
-    position among the tails and among the heads.
+    `tails` are the ends that this frees, `links` the candidates, and `present` the rows of those
+    that the move's start has. Each day has a matching of its own. But a link that several days
+    have is one of the `distinct` links between variables, with one penalty for all of them. So
+    days that have trips in common ask the timetable for the same, and not each for something else.
     """
 
     def __init__(self, problem: ShiftProblem, finder: CandidateFinder, move: RigidMove) -> None:
         start, count, trips = move.start, len(problem), np.flatnonzero(move.is_open)
         is_inside = move.is_open[start.links.tail] | move.is_open[start.links.head]
         inside, self._outside = start.links[is_inside], start.links[~is_inside]
-        self.tails, self.heads = np.union1d(trips, inside.tail), np.union1d(trips, inside.head)
-        self.links = links = finder.between(
-            self.tails, self.heads, start.shifts, inside, move.breadth
-        )
+        self.tails, heads = np.union1d(trips, inside.tail), np.union1d(trips, inside.head)
+        self.links = links = finder.between(self.tails, heads, start.shifts, inside, move.breadth)
         keys = links.tail * count + links.head
         self.present = np.searchsorted(keys, inside.tail * count + inside.head)
-        self.ends = np.searchsorted(self.tails, links.tail), np.searchsorted(self.heads, links.head)
-        step = problem.unit / _STEPS_PER_UNIT
-        self._matcher = Rematcher(problem.arrivals[self.tails], len(self.heads), step)
-        self._matcher.add(*self.ends)
+        self.distinct, self.distinct_row = _distinct(problem, links)
         self._problem, self._solves = problem, 0
+        self._days = list(self._day_matchers(heads))
+        self._unlinked = start.vehicles + problem.count_by_day(inside.tail)
 
     @property
     def work(self) -> int:
-        per_solve = len(self.links) + len(self._problem) + TUNING.step_work
-        return self._solves * per_solve + self._matcher.work // TUNING.arcs_per_work
+        matched = sum(each.matcher.work for each in self._days) // TUNING.arcs_per_work
+        links = (len(self.links) + len(self.distinct)) // 2
+        steps = (1 + len(self._days)) * TUNING.step_work // 2
+        return self._solves * (links + len(self._problem) + steps) + matched
 
-    def vehicles(self, rows: Ints) -> int:
-        """The fleet of the whole schedule, if the neighbourhood has these links."""
-        return len(self._problem) - len(self._outside) - len(rows)
+    def vehicles(self, rows: Ints) -> Ints:
+        """Each day's vehicles in the whole schedule, if the neighbourhood has these links."""
+        return self._unlinked - self._problem.count_by_day(self.links.tail[rows])
 
-    def set_size(self, vehicles: int, cost_weight: float, vehicle_cost: float) -> None:
-        """The whole schedule is to have at most so many vehicles, or else as few as it can.
+    def set_size(self, vehicles: Ints, cost_weight: float, vehicle_costs: Floats) -> None:
+        """Each day is to have at most so many vehicles, or else as few as it can.
 
         Their runs to and from the depot count `cost_weight` times.
         """
-        fleet = self._problem.instance.fleet.valued(cost_weight, None)
-        links = len(self._problem) - vehicles - len(self._outside)
-        links = min(max(links, 0), len(self.tails), len(self.heads))
-        pull_in, pull_out = fleet.pull_in[self.tails], fleet.pull_out[self.heads] + vehicle_cost
-        self._matcher.set_depot(pull_in, pull_out, links)
+        fleet = self._problem.fleet.valued(cost_weight, None)
+        for day, tails, heads, _, matcher in self._days:
+            links = min(max(int(self._unlinked[day] - vehicles[day]), 0), len(tails), len(heads))
+            matcher.set_depot(
+                fleet.pull_in[tails], fleet.pull_out[heads] + vehicle_costs[day], links
+            )
 
     def match(self, costs: Floats) -> Ints:
-        """Return the rows of the cheapest links."""
+        """Return the rows of the cheapest links, for costs of the distinct ones."""
         if not self._solves:
-            self._matcher.restart(TUNING.first_vehicle_value * self._problem.unit)
-        self._solves += 1
-        return self._matcher.solve(costs)
+            for each in self._days:
+                each.matcher.restart(TUNING.first_vehicle_value * self._problem.unit)
+        self._solves, costs = self._solves + 1, costs[self.distinct_row]
+        return np.concatenate([d.rows.start + d.matcher.solve(costs[d.rows]) for d in self._days])
 
     def best_links(self, shifts: Ints, share: float) -> Links:
         """Return a whole schedule that fits some shifts, with the best links in the neighbourhood.
 
         Each link also pays a share of the moving that it would need in the input.
         """
-        problem, links = self._problem, self.links
+        problem, links = self._problem, self.distinct
         moving = share * problem.shift_price * np.maximum(links.lower, 0)
         costs = problem.link_costs(links, shifts) + moving
         rows = self.match(np.where(slack(links, shifts) < 0, np.inf, costs))
-        return Links.join(self._outside, links[rows])
+        return Links.join(self._outside, self.links[rows])
+
+    def _day_matchers(self, all_heads: Ints) -> Iterator[_DayMatcher]:
+        problem, firsts = self._problem, np.searchsorted(self.links.tail, self._problem.day_starts)
+        ends = zip(problem.by_day(self.tails), problem.by_day(all_heads), strict=True)
+        for day, (tails, heads) in enumerate(ends):
+            if len(tails):
+                links = self.links[rows := slice(firsts[day], firsts[day + 1])]
+                step = problem.unit / _STEPS_PER_UNIT
+                matcher = Rematcher(problem.arrivals[tails], len(heads), step)
+                matcher.add(np.searchsorted(tails, links.tail), np.searchsorted(heads, links.head))
+                yield _DayMatcher(day, tails, heads, rows, matcher)
+
+
+def _distinct(problem: ShiftProblem, links: Links) -> tuple[Links, Ints]:
+    """Return the distinct links between variables, and each link's row among those.
+
+    One that is the operator's own on some days only may differ in time and cost, and stands apart.
+    """
+    tied, rows = problem.on_variables(links), np.arange(len(links))
+    if len(problem.days) == 1:
+        return tied, rows
+    pairs = tied.tail * len(problem.variables) + tied.head
+    _, firsts, pair = np.unique(pairs, return_index=True, return_inverse=True)
+    twin = firsts[pair]
+    is_alike = (tied.lower == tied.lower[twin]) & (tied.cost == tied.cost[twin])
+    is_first = ~is_alike | (twin == rows)
+    return tied[is_first], (np.cumsum(is_first) - 1)[np.where(is_alike, twin, rows)]
 
 
 class RigidSubproblem:
-    """One move, as the loop's `Subproblem`. The times of its iterates are the trips' shifts.
+    """One move, as the loop's `Subproblem`. Its iterates have the variables' shifts as their
+    times, and choose a distinct link once for each day that uses it.
 
     `published` is the explorer's timetabler with the true prices, which must be at the move's
     start. A move that saves vehicles gets a timetabler of its own, with another anchor or none.
@@ -112,23 +153,24 @@ class RigidSubproblem:
         self._problem, self._matcher, self._incumbent = problem, matcher, incumbent
         self._cost_weight = float(move.kind is not MoveKind.FREE)
         self.penalties = Penalties(
-            noisy_penalties(move.unit, len(matcher.links), rng),
-            matcher.ends,
+            noisy_penalties(move.unit, len(matcher.distinct), rng),
+            (matcher.distinct.tail, matcher.distinct.head),
             move.unit,
             rng,
             inflation=TUNING.inflation if move.kind is MoveKind.PROXIMAL else 1,
             decay=TUNING.decay if move.kind is MoveKind.FREE else 1,
         )
         self._published = self._timetabler = published
+        self._rows = matcher.present
         if move.kind is MoveKind.POLISHING:
-            present = matcher.present
-            published.link(matcher.tails, matcher.links[present], self.penalties.values[present])
+            self._link(self.penalties.values)
         else:
             self._timetabler = TensionTimetabler(problem, move.start.shifts)
             self._timetabler.retimed(move.start.links)
-        self.start = self._latest = self._iterate(matcher.present)
+        self.start = self._latest = self._iterate()
         self._timetablers = {published, self._timetabler}
         self._work_before = sum(each.work for each in self._timetablers)
+        self._is_saving, self._start_cost = move.fewer > 0, problem.shift_cost(move.start.shifts)
         self._aim_at(move.start.vehicles - move.fewer)
 
     @property
@@ -136,40 +178,43 @@ class RigidSubproblem:
         return self._matcher.work + sum(each.work for each in self._timetablers) - self._work_before
 
     def schedule_step(self, iterate: Iterate, penalties: Floats) -> Ints:
-        costs = self._cost_weight * self._problem.link_costs(self._matcher.links, iterate.times)
-        chosen = self._matcher.match(penalised(costs, iterate.slack, penalties, self.move.unit))
-        self.steps += 1
-        self.is_futile = self._matcher.vehicles(chosen) >= self.move.start.vehicles > self._aim
-        return chosen
+        matcher, is_saving = self._matcher, self._is_saving
+        costs = self._cost_weight * self._problem.link_costs(matcher.distinct, iterate.times)
+        self._rows = matcher.match(penalised(costs, iterate.slack, penalties, self.move.unit))
+        self._vehicles, self.steps = matcher.vehicles(self._rows), self.steps + 1
+        has_fewer = self._vehicles < self.move.start.vehicles
+        self.is_futile = bool(is_saving.any() and not has_fewer[is_saving].any())
+        return matcher.distinct_row[self._rows]
 
     def timetable_step(self, chosen: Ints, penalties: Floats) -> Iterate:
-        self._timetabler.link(self._matcher.tails, self._matcher.links[chosen], penalties[chosen])
+        self._link(penalties)
         if self.move.kind is MoveKind.PROXIMAL:
             self._timetabler.anchor(self._latest.times)
-        self._latest = self._iterate(chosen)
+        self._latest = self._iterate()
         return self._latest
 
     def distance(self, iterate: Iterate) -> tuple[int, ...]:
-        """The vehicles that it would take to cut the violated links, and then the violation."""
-        return self._matcher.vehicles(iterate.chosen) + len(iterate.violated), iterate.violation
+        """The vehicles of all days together, if violated links are cut; then the violation."""
+        return len(self._problem) - len(iterate.chosen) + len(iterate.violated), iterate.violation
 
     def raise_aim(self, feasible: Iterate) -> bool:
-        vehicles = self._matcher.vehicles(feasible.chosen)
         is_descending = self.move.kind is MoveKind.FREE and self.steps < TUNING.descent_steps
-        if goes_on := is_descending and vehicles <= self._aim:
-            self._aim_at(vehicles - 1)
+        if goes_on := is_descending and bool((self._vehicles <= self._aim).all()):
+            self._aim_at(self._vehicles - self._is_saving)
         return goes_on
 
     def is_hopeless(self, iterate: Iterate) -> bool:
-        moved = np.abs(iterate.times).sum() - np.abs(self.move.start.shifts).sum()
-        is_too_dear = self._problem.shift_price * moved > self.move.budget
+        is_too_dear = self._problem.shift_cost(iterate.times) - self._start_cost > self.move.budget
         return bool(self.is_futile or is_too_dear or self._is_overtaken())
 
     def repair(self, nearest: Iterate) -> Generator[int, None, RigidSolution]:
         """Take schedule and timetable steps in turn, with the true costs and no violation."""
-        problem, shifts = self._problem, nearest.times
-        self._matcher.set_size(problem.free_vehicles, 1.0, problem.instance.fleet.vehicle_cost)
-        for share in TUNING.repair_shares[0 if self.move.fewer else -1 :]:
+        problem, shifts, start = self._problem, nearest.times, self.move.start
+        vehicle_costs = problem.vehicle_values(start.vehicles == start.fleet) / problem.shares
+        self._matcher.set_size(
+            np.full_like(start.vehicles, problem.free_vehicles), 1, vehicle_costs
+        )
+        for share in TUNING.repair_shares[0 if self._is_saving.any() else -1 :]:
             work_before = self.work
             solution = self._published.retimed(self._matcher.best_links(shifts, share))
             shifts = solution.shifts
@@ -182,14 +227,32 @@ class RigidSubproblem:
         if move.kind is MoveKind.POLISHING:
             return False
         if move.kind is MoveKind.FREE:
-            return min(best.vehicles - 1, self._aim) < max(fewest, self._problem.free_vehicles)
-        before, now = (move.is_open[each.schedule.last_trips].sum() for each in (move.start, best))
-        return best.vehicles <= fewest or before - now >= move.fewer
+            least = np.maximum(fewest, self._problem.free_vehicles)
+            is_done = np.minimum(best.vehicles - 1, self._aim) < least
+        else:
+            lasts = (each.schedule.last_trips for each in (move.start, best))
+            before, now = (self._problem.count_by_day(last[move.is_open[last]]) for last in lasts)
+            is_done = (best.vehicles <= fewest) | (before - now >= move.fewer)
+        return bool(is_done[self._is_saving].all())
 
-    def _aim_at(self, vehicles: int) -> None:
-        self._aim = vehicles
-        self._matcher.set_size(vehicles, self._cost_weight, 0)
+    def _aim_at(self, vehicles: Ints) -> None:
+        self._aim = self._vehicles = vehicles
+        self._matcher.set_size(vehicles, self._cost_weight, np.zeros(len(vehicles)))
 
-    def _iterate(self, chosen: Ints) -> Iterate:
-        shifts = self._timetabler.shifts()
-        return Iterate(shifts, chosen, slack(self._matcher.links, shifts))
+    def _link(self, penalties: Floats) -> None:
+        """Hand the chosen links to the timetabler.
+
+        A penalty is weighted like the lighter of its two variables, and divided among the days
+        that use the link. So it moves a trip as readily on a rare day as on a common one.
+        """
+        matcher, weight = self._matcher, self._problem.variables.weight
+        chosen = matcher.distinct_row[self._rows]
+        lighter = np.minimum(
+            weight[matcher.distinct.tail[chosen]], weight[matcher.distinct.head[chosen]]
+        )
+        prices = penalties[chosen] * lighter / np.bincount(chosen)[chosen]
+        self._timetabler.link(matcher.tails, matcher.links[self._rows], prices)
+
+    def _iterate(self) -> Iterate:
+        shifts, matcher = self._timetabler.shifts(), self._matcher
+        return Iterate(shifts, matcher.distinct_row[self._rows], slack(matcher.distinct, shifts))

@@ -11,28 +11,31 @@ from timvs.problem.constraints import Arcs
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints
 
-_SHIFT_FORCE = 2**8  # what the price of a shift is in the kernel's integers
+_SHIFT_FORCE = 2**12  # the price of a shift in the kernel's integers, which weights divide
 _FIRM = 2**44  # a force that nothing overcomes
 _STAGE = 4  # the factor from one stage of a rising price to the next
-_LINK, _EARLY, _LATE, _WAIT = range(4)
 
 
 class TensionTimetabler:
     """A minimum-cost tension problem on the shifts, which is mended where its soft arcs change.
 
-    Each trip has a place for the soft arc of the link that leaves it, two for being anchored at a
-    shift, and one for the waiting that follows it.
+    Each variable has two places for the soft arcs that anchor it at a shift. Each dated trip has
+    one for the link that leaves it, and one for the waiting that follows it.
     """
 
     def __init__(self, problem: ShiftProblem, start: Ints) -> None:
-        count = len(problem)
-        self._problem, self._trips, self._origin = problem, np.arange(count), np.full(count, count)
-        ends = np.append(self._origin, self._trips), np.append(self._trips, self._origin)
-        bounds = Arcs(*ends, np.append(problem.latest, -problem.earliest), ends[0])
-        places = count * (_WAIT + bool(problem.rule.waiting_cost))
-        self._tension = MinCostTension(Arcs.join(bounds, problem.arcs), start, places)
+        variables, count = problem.variables, len(problem)
+        self._problem, self._trips = problem, np.arange(count)
+        nodes, origin = np.arange(len(variables)), np.full(len(variables), len(variables))
+        self._ends = np.append(origin, nodes), np.append(nodes, origin)
+        bounds = Arcs(*self._ends, np.append(variables.latest, -variables.earliest), self._ends[0])
+        self._first_link, self._first_wait = len(bounds), len(bounds) + count
+        places = self._first_wait + count * bool(problem.rule.waiting_cost)
+        self._tension = MinCostTension(Arcs.join(bounds, variables.arcs), start, places)
         self._scale, self._shifts = _SHIFT_FORCE / problem.shift_price, start
         self._heads, self._prices = np.full(count, count), np.zeros(count, dtype=np.int64)
+        self._node = np.append(problem.variable, len(variables))
+        self._anchor_forces = np.tile(np.ceil(_SHIFT_FORCE * variables.weight).astype(np.int64), 2)
 
     @classmethod
     def as_published(cls, problem: ShiftProblem, start: Ints) -> Self:
@@ -47,10 +50,8 @@ class TensionTimetabler:
 
     def anchor(self, shifts: Ints) -> None:
         """From now on, each second by which a trip leaves its shift costs the price of moving."""
-        trips, origin, count = self._trips, self._origin, len(shifts)
-        prices = np.full(count, _SHIFT_FORCE)
-        self._tension.put(Arcs(trips, origin, -shifts, _EARLY * count + trips), prices)
-        self._tension.put(Arcs(origin, trips, shifts, _LATE * count + trips), prices)
+        arcs = Arcs(*self._ends, np.append(shifts, -shifts), np.arange(self._first_link))
+        self._tension.put(arcs, self._anchor_forces)
 
     def link(self, tails: Ints, links: Links, prices: Floats) -> None:
         """From now on, these links leave some tails. Each has a price for a violated second."""
@@ -62,10 +63,12 @@ class TensionTimetabler:
         tails = tails[is_new]
         heads, lower, forces = heads[tails], lower[tails], forces[tails]
         self._heads[tails], self._prices[tails] = heads, forces
-        self._tension.put(Arcs(heads, tails, -lower, _LINK * count + tails), forces)
+        ends = self._node[tails], self._node[heads]
+        self._tension.put(Arcs(ends[1], ends[0], -lower, self._first_link + tails), forces)
         if price := self._problem.rule.waiting_cost:
-            waits = Arcs(tails, heads, lower, _WAIT * count + tails)
-            self._tension.put(waits, (heads < count) * round(min(price * self._scale, _FIRM)))
+            shares = (heads < count) * self._problem.shares[self._problem.day[tails]]
+            forces = np.rint(np.minimum(shares * price * self._scale, _FIRM)).astype(np.int64)
+            self._tension.put(Arcs(*ends, lower, self._first_wait + tails), forces)
 
     def shifts(self) -> Ints:
         self._shifts = self._tension.minimise()
@@ -77,10 +80,10 @@ class TensionTimetabler:
         A violated link's price rises by stages. At once, it would drag much of the day along at
         one of its ends, before the other gives way.
         """
-        price = self._problem.shift_price
-        while price * self._scale < _FIRM and (is_violated := slack(links, self._shifts) < 0).any():
+        price, tied = self._problem.shift_price, self._problem.on_variables(links)
+        while price * self._scale < _FIRM and (is_violated := slack(tied, self._shifts) < 0).any():
             price *= _STAGE
             self.link(self._trips, links, np.where(is_violated, price, np.inf))
             self.shifts()
         self.link(self._trips, links, np.full(len(links), np.inf))
-        return RigidSolution(self.shifts(), links)
+        return self._problem.with_links(self.shifts(), links)

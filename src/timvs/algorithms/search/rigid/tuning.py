@@ -80,6 +80,21 @@ class RigidTuning:
     polishing_per_failure: tuple[float, float] = (1.5, 0.15)
     """The work for lower cost after a failure to save, where cost counts and where it does not."""
 
+    # Day types
+    similar_days: float = 0.6
+    """Days that have this share of their trips in common are asked to save together."""
+    company: float = 0.7
+    """The chance that other days are asked too, once saving on one has become hard."""
+    searched_trips: int = 45_000
+    """Each step takes longer with each dated trip, so beyond these only some day types count."""
+    searched_days: int = 4
+    """But there is room for so many of the largest day: a week seldom has more kinds of day."""
+    rounds_factor: int = 3
+    """The other day types get schedules after the first round, and each time that the rounds have
+    grown by this factor. So that takes a small share of the time, though it is slow."""
+    completion_margin: float = 4.0
+    """But not if less time is left than so many times what that takes."""
+
     # Work. Its unit is what a step takes for one candidate link.
     step_work: int = 3000
     """What each step takes, however small its neighbourhood."""
@@ -94,6 +109,8 @@ class RigidTuning:
     """It takes about as long as those seconds."""
     trips_per_round: int = 2000
     """A round grows by its length for each so many trips, since the crossover takes longer too."""
+    least_round_size: float = 0.03
+    """With fewer than the `least_trips`, a round shrinks with them, to no less than this share."""
     saving_rounds: tuple[int, int] = (15, 80)
     """Without a time limit: so many rounds that gain nothing notable, or so many in all."""
     polishing_rounds: tuple[int, int] = (3, 20)
