@@ -69,6 +69,14 @@ class DutyProblem:
         return tied_to
 
     @cached_property
+    def piece_of(self) -> Ints:
+        """For each leg, the last of those that no relief point parts from it."""
+        last = np.where(self.tied_to >= 0, self.tied_to, np.arange(len(self.legs)))
+        while (last[last] != last).any():
+            last = last[last]
+        return last
+
+    @cached_property
     def ride_seconds(self) -> NDArray[np.int32]:
         """The rides between the rows that `leg_table` names."""
         rows = positions(self.rides.stops, self._stops)

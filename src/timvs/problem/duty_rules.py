@@ -235,17 +235,33 @@ def most_unpaid(rules: DutyRules) -> int:
     return max(rules.unpaid_limit, rules.centre_limit)
 
 
-def most_time_off(rules: DutyRules, since: int, until: int, end: int) -> int:
-    """The most that a pause can take off the work of a duty that ends by `end`."""
+def most_time_off(rules: DutyRules, since: int, until: int, end: int) -> tuple[int, int]:
+    """The most that a pause takes off the work of a duty that ends by `end`: as unpaid rest, and
+    as a split.
+    """
     if until - since >= rules.split:
-        return until - since
+        return 0, until - since
     inner = min(until, end - rules.unpaid_margin) - since
-    return min(inner, most_unpaid(rules)) if inner >= rules.least_rest else 0
+    return min(inner, most_unpaid(rules)) if inner >= rules.least_rest else 0, 0
 
 
 def least_work(tally: Tally, rules: DutyRules, now: int) -> int:
     """The least work that the time until `now` can turn out to be."""
     return now - tally.start - tally.split_time - min(tally.inner_rest, most_unpaid(rules))
+
+
+def is_hopeless(tally: Tally, rules: DutyRules, now: int) -> bool:
+    """Whether a duty that has come so far by `now` breaks a rule however it goes on."""
+    worked = least_work(tally, rules, now)
+    if tally.driving > rules.max_driving or tally.longest_stint > rules.max_stint:
+        return True
+    if now - tally.start > rules.max_spread or worked > rules.max_work:
+        return True
+    if tally.rest_in_time < 0 or (tally.rest_in_time == 0 and worked > rules.first_rest):
+        for k in range(rules.rest_count):
+            if worked >= rules.rests[k][0] and rules.rests[k][1] > 0:
+                return True
+    return False
 
 
 def link_cost(rules: DutyRules, first: Leg, second: Leg, ride: int) -> float:

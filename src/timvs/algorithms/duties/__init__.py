@@ -1,0 +1,1 @@
+"""Run-cutting: the duties of least cost for given vehicle schedules. `main.py` is the method."""

@@ -1,0 +1,80 @@
+"""Simulated annealing, in which a duty may break its limits at a rising price."""
+
+import numpy as np
+
+from timvs.algorithms.duties.tuning import TUNING
+from timvs.algorithms.duties.workload import Workload, chained
+from timvs.kernels.duties.annealing import anneal
+from timvs.kernels.duties.records import Indices, new_tally
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+
+_BLOCK_ENTRIES = 2**20
+
+
+def annealed(
+    workload: Workload, start: Indices, moves: int, is_cold: bool, seed: int, clock: Clock
+) -> Indices:
+    """Legal duties, from some that need not be. A start that `is_cold` is worth nothing, and is
+    melted. Any other is only mended, at the last temperature. If the clock allows fewer moves, the
+    annealing cools faster.
+    """
+    after, successors = workload.cut(start, to_limits=False), likely_successors(workload)
+    second = workload.cost(workload.cut(start)) / max(workload.durations.sum(), 1)
+    rng, done = np.random.default_rng(seed), 0.0
+    batch = max(moves // TUNING.temperatures, len(workload))
+    while done < 1:
+        temperature = second * _between(TUNING.temperature_seconds, done if is_cold else 1)
+        penalty = second * _between(TUNING.penalties if is_cold else TUNING.mending_penalties, done)
+        arguments = after, successors, batch, temperature, penalty, int(rng.integers(2**31))
+        anneal(*workload.arrays, new_tally(), *arguments)
+        done += batch / max(moves, 1)
+        if clock.limit is not None:
+            done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
+    return workload.cut(after)
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] * (ends[1] / ends[0]) ** share
+
+
+def likely_successors(workload: Workload) -> Indices:
+    """For each leg some that its driver can take next, or -1: the vehicle's next, and the next few
+    that leave the same stop and the nearest others. The work is linear in the legs.
+    """
+    legs = workload.legs
+    base, start, end = (legs[name].astype(np.int64) for name in ("base", "start", "end"))
+    starts = np.flatnonzero(legs["may_start"])
+    stops, span = len(workload.rides), end.max() - start.min() + 1
+    queue_of = base * stops + legs["source"]
+    starts = starts[np.argsort(queue_of[starts], kind="stable")]
+    keys = (queue_of * span + start - start.min())[starts]
+    own = chained(legs["vehicle"])
+    columns = [np.where(workload.cut(own, to_limits=False) >= 0, own, -1)] * TUNING.own_successors
+    for rank, source in enumerate(_nearest_sources(workload).T):
+        ride = workload.rides[legs["target"], source].astype(np.int64)
+        ready = end + np.maximum(ride, workload.rules.change_time) - start.min()
+        queue = base * stops + source
+        place = np.searchsorted(keys, queue * span + np.minimum(ready, span))
+        for later in TUNING.departures_elsewhere if rank else TUNING.departures_nearest:
+            found = np.append(starts, -1)[np.minimum(place + later, len(starts))]
+            columns.append(np.where(queue_of[found] == queue, found, -1))
+    successors = np.column_stack(columns).astype(np.int32)
+    successors[successors <= np.arange(len(legs))[:, None]] = -1
+    return successors
+
+
+def _nearest_sources(workload: Workload) -> Ints:
+    """For each leg, the stops nearest to its end at which legs of its base start."""
+    legs = workload.legs
+    nearest = np.zeros((len(legs), TUNING.nearest_stops), dtype=np.int64)
+    for base in np.unique(legs["base"]):
+        own = np.flatnonzero(legs["base"] == base)
+        sources = np.unique(legs["source"][own[legs["may_start"][own] > 0]])
+        targets, row_of = np.unique(legs["target"][own], return_inverse=True)
+        ranks, found = np.arange(TUNING.nearest_stops) % len(sources), []
+        for part in np.array_split(targets, 1 + len(targets) * len(sources) // _BLOCK_ENTRIES):
+            rides = workload.rides[np.ix_(part, sources)]
+            found.append(sources[np.argsort(rides, axis=1, kind="stable")[:, ranks]])
+        nearest[own] = np.concatenate(found)[row_of]
+    return nearest
