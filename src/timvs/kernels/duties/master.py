@@ -34,7 +34,7 @@ def descend(
     passes: int,
     seed: int,
 ) -> None:
-    """Improve `shares` (x) and `multipliers` (π) in place, and give the `duals` (y) and the columns'
+    """Improve `shares` (x) and `multipliers` (π) in place. Give the `duals` (y) and the columns'
     `reduced` costs. Each column lists its rows and is filled up with -1; `step` is ρ.
 
     Only a round's first pass visits all columns. The others take those in use, in random order.
