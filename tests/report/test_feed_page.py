@@ -4,23 +4,20 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from gtfs.feeds import feed_of, imported, inputs_of, moved
+from gtfs.feeds import feed_of, inputs_of
+from gtfs.plans import dated_feed, planned
 from support.pages import comparison_of, page_text
 from support.running import succeed
 from timvs.algorithms import engine
 from timvs.algorithms.baseline import input_plan
-from timvs.algorithms.engine import Engine
-from timvs.algorithms.steps import Steps
 from timvs.commands import report
 from timvs.dataset import feed_findings
 from timvs.dataset.feed_findings import Findings
-from timvs.dataset.outputs import write_outcome
 from timvs.dataset.stored_plan import read_plan
 from timvs.problem.guards import Margins
 from timvs.problem.links import LinkRule
-from timvs.problem.outcome import Outcome, Step
-from timvs.problem.plan import Figures, Plan
-from timvs.report import canvas, gantt, listings, strips
+from timvs.problem.plan import Figures
+from timvs.report import canvas, dates, gantt, listings, strips
 from timvs.report.front import Moves, plot_front, savings
 from timvs.report.objectives import plot_objectives
 from timvs.report.page import render
@@ -34,15 +31,6 @@ TRIPS = (
     "far s three B@8:24 C@8:30",
     "late r spare D@12:00 C@12:10",
 )
-
-
-def planned(folder, feed, shifts, **settings):
-    inputs = imported(folder, feed, **settings)
-    times = moved(inputs, shifts)
-    plan = Plan(times, Steps(inputs.instance, Engine()).best_schedule(times))
-    figures = inputs.instance.figures(plan)
-    write_outcome(inputs, Outcome(plan, figures, None, None, False, (Step(figures, 0),), 0))
-    return folder / "plan"
 
 
 @pytest.fixture(scope="module")
@@ -215,3 +203,38 @@ def test_names_stay_text(plan, name, drawn):
     assert not any(part in page for part in ("<b>$", "\x07", "\u202e", "W" * 121))
     drawing = canvas.images(lambda: gantt.plot_days(comparison), ["svg"])["svg"]
     assert drawn in [text.text for text in ElementTree.fromstring(drawing).iterfind(".//{*}text")]
+
+
+def test_vehicle_hours_and_seated_changes_stand_beside_the_operators(plan):
+    """The operator's blocks last 6:10 + 0:20 + 0:20 + 0:06, of which the trips take 1:06."""
+    text = page_text(comparison_of(plan))
+    assert "Operator Published times Plan Vehicle hours 6.9 " in text
+    assert "on trips 1.1 1.1 1.1" in text
+    assert "the operator's: 6.9" in text
+    assert "within 10 minutes 0 of which the plan ends 0 New ones in the plan" in text
+
+
+def test_several_dates_open_with_their_day_types(tmp_path):
+    """Fridays need the most buses, and so are shown in detail. A Saturday trip moves."""
+    feed = dated_feed(
+        *("a r 1 A@8:00 B@10:00", "fri r 2 A@9:00 B@10:00"),
+        *("sat1 s 3 A@8:00 B@8:30", "sat2 s 4 B@8:33 A@9:00"),
+    )
+    comparison = comparison_of(planned(tmp_path, feed, {"sat2": 120}, tim_vs_gtfs_date="all"))
+    text = page_text(comparison)
+    for words in (
+        "12 dates from 2027-01-04 to 2027-01-16 · 4 trips on 2 routes",
+        "2 buses as for the published times, and 1 trip moves by 2 min",
+        "20270104 Mon-Thu until 2027-01-14 8 1 0 1 1 1 2 2 2",
+        "20270108 Fri until 2027-01-15 2 2 0 2 2 2 3 3 3",
+        "20270109 Sat until 2027-01-16 2 2 1 1 2 1 1 1 1",
+        "Mean of the dates 1.2 1.3 1.2",
+        "Sand sat2 Bridge, north Café Ås 8:33 8:35 +2 4 3",
+        "This is day type 20270108 (Fri), which needs the most buses.",
+    ):
+        assert words in text
+    assert text.index("Day type") < text.index("The operator's blocks")
+    parts, (before, after) = dates.cost_parts(comparison), comparison.figures
+    assert sum(part.before for part in parts) == pytest.approx(before.cost)
+    assert sum(part.after for part in parts) == pytest.approx(after.cost)
+    assert after.cost == pytest.approx(200_000 + (14 * 100_000 + 2 * 240) / 12)

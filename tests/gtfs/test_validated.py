@@ -1,0 +1,62 @@
+"""The results for the shared feeds and cases, as the validators and the checkers judge them."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from gtfs.feeds import inputs_of
+from gtfs.plans import store_plan
+from gtfs.validators import errors, faults_of_results, new_errors
+from support.running import succeed
+from support.shared import SHARED, needs_shared
+from timvs.dataset.feed_findings import Findings
+from timvs.dataset.feed_result import result_paths, write_results
+from timvs.dataset.stored_plan import read_plan
+
+pytestmark = needs_shared
+
+FEEDS = SHARED / "gtfs"
+CASES = sorted(path.name for path in FEEDS.glob("cases/*/") if path.name != "null-island")
+SMALL = ("amazon", "island", "redding")
+LARGE = ("atb-nord", "cdmx", "hart", "nyc-subway", "umich", "vilnius")
+
+
+def results(source, folder, dates):
+    """The best schedule after every trip has moved by a minute, which breaks no guard."""
+    succeed("tim-vs-from-gtfs", folder, tim_vs_gtfs_feed=source, tim_vs_gtfs_date=dates)
+    inputs = inputs_of(folder)
+    store_plan(inputs, dict.fromkeys(inputs.feed.trip_names, 60))
+    findings, paths = Findings(inputs, read_plan(inputs)), result_paths(inputs.dataset)
+    assert not findings.stored.evaluation.faults
+    write_results(inputs.feed, findings.operations, paths)
+    return paths
+
+
+@pytest.mark.parametrize("dates", ["", "all"], ids=["one day", "all"])
+@pytest.mark.parametrize("case", CASES)
+def test_a_case_stays_valid(case, dates, tmp_path):
+    source = FEEDS / "cases" / case
+    assert not faults_of_results(source, results(source, tmp_path, dates))
+
+
+@pytest.mark.parametrize("dates", ["", "all"], ids=["one day", "all"])
+@pytest.mark.parametrize(
+    "name", [*SMALL, *(pytest.param(name, marks=pytest.mark.large_feed) for name in LARGE)]
+)
+def test_a_real_feed_stays_valid(name, dates, tmp_path):
+    source = FEEDS / f"{name}.zip"
+    assert not new_errors(source, results(source, tmp_path, dates).planned)
+
+
+@pytest.mark.parametrize("dates", ["all", "20081020..20081102"])
+def test_the_checker_accepts_the_blocks_of_several_dates(dates, tmp_path):
+    """The operator's own blocks overlap, and those of the plan do not."""
+    paths = results(source := FEEDS / "island.zip", tmp_path, dates)
+    command = [sys.executable, SHARED / "check_dates.py", source, paths.planned.parent]
+    done = subprocess.run([*command, f"tim_vs_gtfs_date={dates}"], capture_output=True, check=False)
+    assert json.loads(done.stdout)["faults"] == []
+    assert errors(source)
+    assert not errors(paths.planned)
+    assert not faults_of_results(source, paths)
