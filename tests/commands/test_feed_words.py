@@ -2,8 +2,10 @@
 
 import pytest
 
-from gtfs.feeds import feed_of, inputs_of, table
-from gtfs.plans import dated_feed, planned
+from gtfs.feeds import feed_of, imported, inputs_of, table
+from gtfs.plans import dated_feed, planned, store_plan
+from support.pages import comparison_of, page_text
+from support.running import succeed
 from timvs.commands.feed_words import summary
 from timvs.dataset.feed_findings import Findings
 from timvs.dataset.feed_result import result_paths
@@ -15,9 +17,9 @@ def findings_of(folder, feed, shifts=None, **settings):
     return Findings(inputs, read_plan(inputs))
 
 
-def said(findings, **options):
+def said(findings):
     """With one space between words."""
-    text = summary(findings, result_paths(findings.inputs.dataset), **options)
+    text = summary(findings, result_paths(findings.inputs.dataset))
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
@@ -36,9 +38,14 @@ def test_the_answer(shifts, answer, tmp_path):
 
 
 def test_a_search_without_time_does_not_say_that_nothing_can_be_saved(tmp_path):
-    last = said(findings_of(tmp_path, feed_of("a r - A@8:00 B@8:30")), was_cut_short=True)[-1]
-    assert "The time limit left the search little or no time" in last
-    assert "no trip moves" not in last
+    root = imported(tmp_path, feed_of("a r - A@8:00 B@8:30", "b r - B@8:32 A@9:02")).dataset.root
+    succeed("tim-vs", root, tim_vs_time_limit=0, tim_vs_threads=1)
+    last = succeed("tim-vs-to-gtfs", root).out.splitlines()[-1]
+    for text in (last, page_text(comparison_of(root)).partition("The operator")[0]):
+        assert "The time limit left the search little or no time" in text
+        assert "no trip moves" not in text
+    store_plan(inputs_of(root))
+    assert "no trip moves" in succeed("tim-vs-to-gtfs", root).out
 
 
 def test_no_saving_is_claimed_over_an_operator_that_turns_sooner(tmp_path):

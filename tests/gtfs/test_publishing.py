@@ -2,11 +2,23 @@
 
 import pytest
 
-from gtfs.feeds import MONDAY, column, feed_of, imported, inputs_of, moved, tables_of, written
+import timvs
+from gtfs.feeds import (
+    MONDAY,
+    column,
+    feed_of,
+    files_of,
+    imported,
+    inputs_of,
+    moved,
+    tables_of,
+    write_zip,
+    written,
+)
 from gtfs.plans import cells, dated_feed, planned, routes_of, sheet
 from gtfs.validators import errors, faults_of_results
 from support.running import succeed
-from timvs.dataset.feed_result import result_paths
+from timvs.dataset.feed_result import ResultPaths, result_paths
 
 INFO = (
     "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version"
@@ -243,3 +255,43 @@ def test_each_day_type_has_its_own_runs_under_ids_that_the_feed_lacks(tmp_path):
     ]
     assert cells(tods["calendar_supplement"], "thursday", "friday") == ["1 0", "0 1"]
     assert sorted(cells(sheet(paths.schedule)[1:], "route_name", "fleet")) == ["Red 1", "Sand 7"]
+
+
+@pytest.mark.parametrize("dates", ["20270108", "all"])
+def test_duties_are_in_the_schedule_and_in_tods(dates, tmp_path):
+    """A bus's day is too long for one driver. The first leaves it at C, after the empty run."""
+    feed = dated_feed("a r - A@5:00 B@6:00", "b r - C@21:00 B@22:00", "fri r - B@22:30 A@23:00")
+    root = planned(tmp_path, feed, fleets="1; D; 5; 100000\n", tim_vs_gtfs_date=dates)
+    succeed("tim-vs-duties", root, tim_vs_threads=1)
+    assert "Each trip's vehicle and duty" in succeed("tim-vs-to-gtfs", root).out
+    paths = result_paths(inputs_of(root).dataset)
+    assert not faults_of_results(tmp_path / "feed.zip", paths)
+    rows = cells(sheet(paths.schedule), "date", "trip_id", "duty")
+    assert rows[-3:] == ["20270108 a 1", "20270108 b 2", "20270108 fri 2"]
+    events = [e for e in tables_of(paths.tods)["run_events"] if e["service_id"] == "timvs_20270108"]
+    assert cells(events[:5], "run_id", "event_type", "trip_id", "start_location", "start_time") == [
+        "1 sign-on  D 04:32:00",
+        "1 pull-out timvs_20270108_1 D 04:42:00",
+        "1 trip a A 05:00:00",
+        "1 deadhead timvs_20270108_2 B 06:00:00",
+        "1 sign-off  C 06:06:00",
+    ]
+    assert cells(events[-2:], "event_type", "trip_id") == ["pull-back timvs_20270108_3", "sign-off"]
+
+
+def test_the_api_plans_and_writes_all_dates(tmp_path):
+    feed = dated_feed("a r - A@8:00 B@8:20", "fri r - A@8:00 C@8:20")
+    path = write_zip(tmp_path / "feed.zip", files_of(feed))
+    problem = timvs.read_gtfs(path, tim_vs_gtfs_date="all")
+    result = timvs.solve(problem, tim_vs_algorithm="sequential", tim_vs_threads=1)
+    assert (result.vehicles, result.mean_vehicles, result.input_mean_vehicles) == (2, 1.2, 1.2)
+    assert result.day_types.to_numpy().tolist() == [
+        ["20270104", 8, 1, 1, 100_000, 1, 100_000],
+        ["20270108", 2, 2, 2, 200_000, 2, 200_000],
+    ]
+    paths = ResultPaths.inside(tmp_path / "out")
+    assert timvs.write_gtfs(result, tmp_path / "out") == [paths.planned, paths.changes]
+    names = ["date", "trip_id", "vehicle", "block_id"]
+    table = result.schedule[names].astype(str).to_dict("records")
+    assert cells(table, *names) == cells(sheet(paths.schedule), *names)
+    assert not faults_of_results(path, paths)

@@ -9,7 +9,6 @@ from gtfs.plans import dated_feed, planned
 from support.pages import comparison_of, page_text
 from support.running import succeed
 from timvs.algorithms import engine
-from timvs.algorithms.baseline import input_plan
 from timvs.commands import report
 from timvs.dataset import feed_findings
 from timvs.dataset.feed_findings import Findings
@@ -68,8 +67,8 @@ def test_a_large_feed_is_reported_without_a_look_at_all_pairs_of_trips(plan, mon
 
 def test_a_best_schedule_that_is_at_hand_is_not_solved_again(plan, monkeypatch):
     inputs = inputs_of(plan)
-    findings = Findings(inputs, read_plan(inputs), input_plan(inputs.instance))
-    assert findings.sufficient_layover == 240
+    findings = Findings(inputs, read_plan(inputs))
+    assert findings.published
     monkeypatch.setattr(feed_findings, "input_plan", lambda _: pytest.fail("solved again"))
     assert "2 buses instead of 3" in page_text(report.compare(inputs, findings=findings))
 

@@ -132,9 +132,19 @@ def on_the_operator(findings: Findings) -> str:
     return text
 
 
-def summary(
-    findings: Findings, paths: ResultPaths, page: Path | None = None, *, was_cut_short: bool = False
-) -> str:
+def on_the_time_limit(findings: Findings) -> str:
+    advice = "raise tim_vs_time_limit to see what can be saved"
+    return f"The time limit left the search little or no time: {advice}." * findings.was_cut_short
+
+
+def assumptions(findings: Findings) -> list[str]:
+    crews = "A feed shows no crews or breaks, so the plan knows none, unless tim_vs_duties=true."
+    if findings.duties is not None:
+        crews = "A feed shows no crews or breaks, so the duties follow the rules of the settings."
+    return [*findings.feed.assumptions, crews]
+
+
+def summary(findings: Findings, paths: ResultPaths, page: Path | None = None) -> str:
     """The three fleets, what they rest on, the files, and in the last line the answer."""
     feed = findings.feed
     notes = (
@@ -142,21 +152,17 @@ def summary(
         *notes_on_plan(findings),
         *notes_on_import(feed),
         " ".join(on_seated_passengers(findings)),
-        *feed.assumptions,
+        *assumptions(findings),
     )
     files = {
         "The feed with the blocks and new times": paths.planned,
-        "Each trip's vehicle": paths.schedule,
+        f"Each trip's vehicle{' and duty' * bool(findings.duties)}": paths.schedule,
         "The runs without passengers": paths.tods,
         "The trips that move": paths.changes,
         "The plan in pictures": page,
     }
-    last_line = (
-        f"{_answer(findings, was_cut_short)}; {_on_connections(feed)}.",
-        on_the_operator(findings),
-        "The time limit left the search little or no time: raise tim_vs_time_limit to see what can "
-        "be saved." * was_cut_short,
-    )
+    answer = f"{_answer(findings)}; {_on_connections(feed)}."
+    last_line = answer, on_the_operator(findings), on_the_time_limit(findings)
     paragraphs = (
         *_tables(findings),
         "\n".join(filter(None, notes)),
@@ -195,14 +201,14 @@ def _table(header: tuple[str, ...], rows: Mapping[str, tuple[int | None, ...]]) 
     return tabulated([header, *cells[:_MOST_ROWS]]) + rest * (len(cells) > _MOST_ROWS)
 
 
-def _answer(findings: Findings, was_cut_short: bool) -> str:
+def _answer(findings: Findings) -> str:
     feed, published, planned = findings.feed, findings.published_figures, findings.figures
     shifts, after = findings.operations.shifts, planned.vehicles
     moves, fleet = _moves(np.abs(shifts[shifts != 0])), _fleet(feed, after)
     if published is None or (published.vehicles != after and not moves):
         return f"{fleet} if {moves}" if moves else f"{fleet} at the published times"
     if not moves:
-        return f"{fleet} as published" + ("" if was_cut_short else ", and no trip moves")
+        return f"{fleet} as published" + ("" if findings.was_cut_short else ", and no trip moves")
     before, gain = published.vehicles, ""
     if before == after:
         gain = " too, at a lower cost," if planned.cost < published.cost else " too"

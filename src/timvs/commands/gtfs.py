@@ -29,7 +29,7 @@ def run(dataset: Dataset) -> None:
     check_writable(paths)
 
     outcome, _ = tim_vs.plan(inputs, clock)
-    findings = Findings(inputs, read_plan(inputs), outcome.input_plan)
+    findings = Findings(inputs, read_plan(inputs), outcome)
     write_results(feed, findings.operations, paths)
 
     from timvs.commands import report  # only now, so that the first plans come sooner

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from timvs.algorithms.baseline import input_plan, quick_schedule_at
+from timvs.dataset.duties import stored_duties
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_result import feed_of, operations_on
 from timvs.dataset.inputs import Inputs
@@ -16,13 +17,17 @@ from timvs.dataset.stored_plan import StoredPlan
 from timvs.gtfs.blocks import most_at_once
 from timvs.gtfs.operations import DaySchedule, Operations
 from timvs.gtfs.traffic import DAY
+from timvs.lintim.statistics import read_statistics
 from timvs.problem.guards import Guards
 from timvs.problem.instance import Instance
+from timvs.problem.outcome import Outcome
 from timvs.problem.plan import Figures, Plan, Schedule
+from timvs.problem.plan_duties import PlanDuties
 from timvs.problem.terminals import DistanceLinks
 from timvs.settings.basis import Basis
 from timvs.settings.problem import VehicleSettings
 from timvs.support.arrays import Ints, Mask
+from timvs.support.notation import format_value
 
 SEATED_SECONDS = 600
 """A change of route at one stop within this time is one that passengers may sit through."""
@@ -60,12 +65,12 @@ class SeatedChanges(NamedTuple):
 class Findings:
     """The figures of the summary and the report, each worked out when it is first asked for.
 
-    `known_best` is the input timetable with its best schedule, if the caller has it at hand.
+    The `outcome` of the run that has just stored the plan saves solving and reading again.
     """
 
     inputs: Inputs
     stored: StoredPlan
-    known_best: Plan | None = None
+    outcome: Outcome | None = None
 
     @property
     def feed(self) -> Feed:
@@ -76,9 +81,23 @@ class Findings:
         return self.stored.evaluation.figures
 
     @cached_property
+    def duties(self) -> PlanDuties | None:
+        return self.outcome.duties if self.outcome else stored_duties(self.inputs, self.stored)
+
+    @cached_property
+    def was_cut_short(self) -> bool:
+        """Whether the time limit left the search for this very plan little or no time."""
+        if self.outcome:
+            return self.outcome.was_cut_short and not self.outcome.was_interrupted
+        dataset = self.inputs.dataset
+        recorded = read_statistics(dataset.source(dataset.paths.default_statistic_file))
+        is_its_run = recorded.get("tim_vs_cost") == format_value(self.figures.cost)
+        return is_its_run and recorded.get("tim_vs_cut_short") == "true"
+
+    @cached_property
     def operations(self) -> Operations:
         days = [(day.routes, day.fleet_of) for day in self.stored.days]
-        return operations_on(self.inputs, self.stored.times, days)
+        return operations_on(self.inputs, self.stored.times, days, self.duties)
 
     @cached_property
     def instance(self) -> Instance:
@@ -92,8 +111,9 @@ class Findings:
     @cached_property
     def published(self) -> Plan | None:
         """The published times with their best schedule, unless they are infeasible."""
-        is_input = self.instance is self.inputs.instance
-        return self.known_best if self.known_best and is_input else input_plan(self.instance)
+        if self.outcome and self.instance is self.inputs.instance:
+            return self.outcome.input_plan
+        return input_plan(self.instance)
 
     @cached_property
     def published_figures(self) -> Figures | None:

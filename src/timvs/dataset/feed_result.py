@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -20,6 +21,7 @@ from timvs.gtfs.operations import (
     DaySchedule,
     Deadheads,
     Operations,
+    RunEvent,
 )
 from timvs.gtfs.planned import PlannedFeed
 from timvs.gtfs.sheets import render_changes, render_schedule
@@ -27,6 +29,8 @@ from timvs.gtfs.tods import OperationalData
 from timvs.lintim.schedule import numbered
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
+from timvs.problem.plan_duties import DayDuties, PlanDuties, Task
+from timvs.problem.trips import NONE
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, place
 from timvs.support.files import check_writable, write_files
@@ -94,19 +98,25 @@ def changes_of(inputs: Inputs, plan: Plan) -> bytes:
     return render_changes(operations_of(inputs, plan), with_dates=bool(inputs.day_types))
 
 
-def operations_of(inputs: Inputs, plan: Plan) -> Operations:
+def operations_of(inputs: Inputs, plan: Plan, duties: PlanDuties | None = None) -> Operations:
     schedules = [each.schedule for each in inputs.instance.day_plans(plan)]
-    return operations_on(inputs, plan.times, [(s.routes(), s.fleet_of) for s in schedules])
+    return operations_on(inputs, plan.times, [(s.routes(), s.fleet_of) for s in schedules], duties)
 
 
 def operations_on(
     inputs: Inputs,
     times: Ints,
     days: Sequence[tuple[Sequence[Ints], Ints | None]],
+    duties: PlanDuties | None = None,
 ) -> Operations:
     """From the routes of each day type, and the fleet of each of its trips if there are several."""
     feed = feed_of(inputs)
     schedules = [_day_schedule(inputs, index, times, *day) for index, day in enumerate(days)]
+    if duties is not None:
+        schedules = [
+            replace(schedule, duties=_run_events(day, its_duties))
+            for schedule, day, its_duties in zip(schedules, feed.days, duties.days, strict=True)
+        ]
     return Operations(feed.record, feed.shifts(times), schedules)
 
 
@@ -130,6 +140,18 @@ def _day_schedule(
         runs[np.argsort(runs.start, kind="stable")],
         inputs.roster.ids[fleets] if len(inputs.roster) > 1 else None,
     )
+
+
+def _run_events(day: Feed, duties: DayDuties) -> list[list[RunEvent]]:
+    rows = {stop: row for row, stop in enumerate(day.stop_numbers.tolist())}
+    positions = day.positions.tolist()
+
+    def event(task: Task) -> RunEvent:
+        kind = PULL_BACK if task.kind == "pull-in" else task.kind
+        trip = NONE if task.trip == NONE else positions[task.trip]
+        return RunEvent(kind, trip, rows[task.source], rows[task.target], task.start, task.end)
+
+    return [[*map(event, duties.tasks(duty))] for duty in duties.duties]
 
 
 def _empty_runs(day: Feed, instance: Instance, times: Ints, routes: Sequence[Ints]) -> Deadheads:
