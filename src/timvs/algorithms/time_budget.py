@@ -47,8 +47,29 @@ class TimeBudget:
     # The exact algorithm
     search_before_proof: float = 0.25
     """A good first plan shortens the proof, which needs most of the time."""
+    first_order_bound: float = 0.2
+    linear_program: float = 0.6
+    """The two time-indexed relaxations. They end sooner if they stall or are solved."""
+    integer_program: float = 0.93
+    """Solvers overrun, and their result must be out before the run is ended."""
 
     # Several depots
+    before_verdict: float = 0.97
+    """If no plan is found, the reason must be told before the run is ended."""
+    first_schedule: float = 0.1
+    """The best schedule for the input timetable is only the baseline."""
+    coarse_flow: float = 0.5
+    """A flow problem that has only some of each trip's times leaves half to the search."""
+    decomposition: float = 0.7
+    """Each search for one fleet and each schedule step, since the earlier ones gain most."""
+    pooled_if_loose: float = 0.35
+    pooled_if_large: float = 0.95
+    """The search on pooled fleets, if they promise too much, or if it needs long to save."""
+    local_search: float = 0.5
+    small_flow: float = 0.8
+    count_relaxation: float = 0.4
+    flow_proof: float = 0.3
+    """The parts of the schedule step that might not end, each leaving time for the dives."""
 
     # Periodic timetables
     periodic_input: float = 0.2
