@@ -22,6 +22,8 @@ class FrontTuning:
     """Each front is sent whole to the supervising process, so it is not sent after every gain."""
     inner_patience: float = 0.3
     """A point between the ends starts near its optimum, so it has this share of the rounds."""
+    day_types_patience: float = 0.05
+    """With day types it has this share, since their rounds are long and one vehicle is sought."""
     most_sizes: int = 40
     """No more sizes of fleet between the ends get a search of their own."""
     passes: tuple[int, int] = (1, 2)

@@ -31,6 +31,7 @@ from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
 from timvs.planning.dispatch import make_job
 from timvs.planning.duties import refuse_duties
+from timvs.planning.several_dates import check_several_dates
 from timvs.problem.front import Front
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -50,6 +51,7 @@ def run(dataset: Dataset) -> None:
     inputs, folder = Inputs(dataset), dataset.target(dataset.paths.tim_vs_pareto_dir)
     refuse_duties(inputs, "tim-vs-pareto")
     check_writable([folder / "front.csv"])
+    check_several_dates(inputs, is_front=True)
     job = make_job(inputs, dataset.clock(), follows_goal=True)
     with interruption() as interrupted:
         front = _front(job, dataset.settings(PlanningSettings), Observer(wants_to_stop=interrupted))
@@ -69,7 +71,7 @@ def run(dataset: Dataset) -> None:
 def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     is_exact = settings.tim_vs_algorithm == "exact"
     method = proven_front if is_exact else searched_front
-    if job.instance.fleets is not None:
+    if job.instance.fleets is not None and not job.instance.day_types:
         from timvs.algorithms.fleets import front as fleets
 
         method = fleets.proven_front if is_exact else fleets.searched_front

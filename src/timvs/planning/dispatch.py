@@ -111,7 +111,7 @@ def _algorithm(name: str, inputs: Inputs) -> Algorithm:
         from timvs.planning.through_files import generic_algorithm
 
         return generic_algorithm(inputs)
-    if inputs.instance.fleets is not None and name in _FOLLOW_THE_GOAL:
+    if inputs.instance.fleets is not None and not inputs.day_types and name in _FOLLOW_THE_GOAL:
         from timvs.algorithms.fleets import main as fleets
 
         return fleets.search if name == "search" else fleets.exact

@@ -16,8 +16,11 @@ from timvs.problem.instance import Instance
 
 def is_by_size(instance: Instance) -> bool:
     """Whether the front has the cheapest plan for each size of fleet. That is so where moving has
-    a price and no passenger is counted, since all plans then have the same travel time.
+    a price and no passenger is counted, since all plans then have the same travel time. Day types
+    have no other front.
     """
+    if instance.day_types:
+        return True
     return bool(instance.shift_cost) and not instance.network.activities.passengers.any()
 
 

@@ -19,6 +19,7 @@ from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
+from timvs.support.errors import InputError
 
 _RIGID_KERNELS = ("tension_paths", "transport", "nearest_links", "transitive_reduction")
 
@@ -34,7 +35,12 @@ class PartsChoice:
 
 def choose_parts(job: Job) -> PartsChoice:
     """Choose the parts for rigid trips wherever they can serve, since they are far quicker."""
-    if (reason := obstacle(job)) is not None:
+    if (reason := obstacle(job)) is not None and job.instance.day_types:
+        raise InputError(
+            f"the search cannot plan several dates if {reason}. Change that, or import one day "
+            "with tim_vs_gtfs_date=YYYYMMDD."
+        )
+    if reason is not None:
         return PartsChoice(False, f"the general search, since {reason}")
     reason = "the search for rigid trips, since each moves as a whole and nobody's time changes"
     return PartsChoice(True, reason, tuple(f"timvs.kernels.{name}" for name in _RIGID_KERNELS))
@@ -42,8 +48,14 @@ def choose_parts(job: Job) -> PartsChoice:
 
 def search(job: Job) -> Iterator[Plan | Bound]:
     """Yield a first plan, and then better plans and bounds as the search finds them."""
-    yield (start := start_plan(job))
-    if choose_parts(job).is_rigid:
+    start, choice = start_plan(job), choose_parts(job)
+    if job.instance.day_types:
+        from timvs.algorithms.search.rigid.day_types import DayTypeParts  # it loads Numba
+
+        yield from run_stages(job, DayTypeParts(job, start))
+        return
+    yield start
+    if choice.is_rigid:
         from timvs.algorithms.search.rigid.parts import RigidParts  # it loads Numba
 
         yield from run_stages(job, RigidParts(job, start))
