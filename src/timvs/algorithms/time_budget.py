@@ -80,6 +80,8 @@ class TimeBudget:
     """What a solver is told that it has, so that it can hand back what it has found."""
 
     # Duties
+    duty_annealing: float = 0.3
+    """The most for the annealing of duties. Column generation gains more from the rest."""
     vehicles_before_duties: float = 0.15
     """For the search that finds the fleet, which joint planning rarely makes smaller."""
     first_plan_before_duties: float = 0.6
