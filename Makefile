@@ -4,10 +4,14 @@ include config/tim-vs.mk
 
 PYTHON := python3 scripts/environment.py --dev
 
-.PHONY: test test-lowest lint benchmark
+.PHONY: test test-feeds test-lowest lint benchmark
 
 test:
 	$(PYTHON) -m pytest -q -n auto
+
+# A validator on the results for the large real feeds, if they are in ../shared.
+test-feeds:
+	$(PYTHON) -m pytest -q -n auto -m large_feed tests/gtfs/test_validated.py
 
 # The main steps, on the lowest versions that pyproject.toml allows. LOWEST_TESTS=tests runs all.
 LOWEST_TESTS := tests/test_promises.py tests/prepare/test_prepare.py tests/prepare/test_examples.py \

@@ -226,7 +226,7 @@ def write_gtfs(result: Result, /, target: str | os.PathLike[str] | None = None) 
     if result._problem._would_vanish(folder):
         folder = Path.cwd() / folder.relative_to(dataset.root)
     paths = [folder] if folder.suffix.lower() == ".zip" else [*ResultPaths.inside(folder)]
-    write_results(feed, operations_of(inputs, outcome.plan), paths)
+    write_results(feed, operations_of(inputs, outcome.plan, outcome.duties), paths)
     return paths[:2]
 
 

@@ -10,6 +10,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
 from timvs.dataset.outputs import (
+    CUT_SHORT_KEYS,
     INPUT_KEYS,
     JOURNEY_KEYS,
     MEAN_KEYS,
@@ -54,7 +55,8 @@ def _evaluate(dataset: Dataset) -> None:
     # Status, runtime and bound stay only if they were recorded for this very plan.
     is_same = all(recorded.get(key) == format_value(value) for key, value in values.items())
     values |= journey_statistics(figures, input_journey_time) | duty_statistics(duties)
-    stale = INPUT_KEYS + MEAN_KEYS + JOURNEY_KEYS + DUTY_KEYS + (() if is_same else RUN_KEYS)
+    of_the_run = () if is_same else RUN_KEYS + CUT_SHORT_KEYS
+    stale = INPUT_KEYS + MEAN_KEYS + JOURNEY_KEYS + DUTY_KEYS + of_the_run
     write_files({path: render_statistics(previous, values, stale)})
 
     file = stored.timetable_file

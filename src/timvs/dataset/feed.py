@@ -191,8 +191,8 @@ class Feed:
             f"The layover is {given.tim_vs_gtfs_layover / 60:g} min or "
             f"{given.tim_vs_gtfs_layover_percent:g} % of the trip, whichever is longer, unless the "
             "operator's own blocks give less.",
-            "A vehicle keeps to one agency and one mode. A feed shows no crews, breaks, vehicle "
-            "sizes or range, so the plan knows none.",
+            "A vehicle keeps to one agency and one mode. A feed shows no vehicle sizes or "
+            "range, so the plan knows none.",
             "Runs from and to a depot count only where you have named one.",
         ]
 

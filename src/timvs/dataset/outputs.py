@@ -28,6 +28,7 @@ from timvs.support.notation import format_value
 INPUT_KEYS = ("tim_vs_input_travel_time", "tim_vs_input_vehicles", "tim_vs_input_cost")
 MEAN_KEYS = ("tim_vs_mean_vehicles", "tim_vs_input_mean_vehicles")
 RUN_KEYS = ("tim_vs_status", "tim_vs_runtime", "tim_vs_bound")
+CUT_SHORT_KEYS = ("tim_vs_cut_short",)
 JOURNEY_KEYS = ("tim_vs_journey_time", "tim_vs_input_journey_time")
 
 
@@ -63,7 +64,7 @@ def outcome_files(
         circulations=circulations,
     )
     previous = dataset.source(dataset.paths.default_statistic_file)
-    stale = INPUT_KEYS + MEAN_KEYS + RUN_KEYS + JOURNEY_KEYS + DUTY_KEYS
+    stale = INPUT_KEYS + MEAN_KEYS + RUN_KEYS + CUT_SHORT_KEYS + JOURNEY_KEYS + DUTY_KEYS
     contents = (
         render_timetable(network.events, times),
         schedule,
@@ -127,6 +128,8 @@ def outcome_statistics(outcome: Outcome) -> dict[str, object]:
     values = plan_statistics(outcome.figures, outcome.input_figures, is_feasible=True)
     values |= journey_statistics(outcome.figures, outcome.input_journey_time)
     values |= duty_statistics(outcome.duties)
+    if outcome.was_cut_short and not outcome.was_interrupted:
+        values |= dict.fromkeys(CUT_SHORT_KEYS, True)
     run = outcome.status, round(outcome.runtime, 3), outcome.bound
     return values | {key: v for key, v in zip(RUN_KEYS, run, strict=True) if v is not None}
 
