@@ -17,23 +17,22 @@ import highspy
 import numpy as np
 from scipy.sparse import block_array, coo_array, eye_array
 
-from timvs.algorithms.fleets.copies import Choices, Copies
-from timvs.algorithms.fleets.days import days_of, program
-from timvs.algorithms.fleets.layers import Layers
-from timvs.algorithms.fleets.ways import ways
+from timvs.algorithms.blocking.multi_depot.flow import FleetFlow, plan_of
+from timvs.algorithms.blocking.multi_depot.network import build_network
 from timvs.algorithms.job import Job
-from timvs.kernels.program import Program
+from timvs.models.integer_program import IntegerProgram
 from timvs.problem.fleets import Fleets
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reach import Reach
 from timvs.problem.terminals import DistanceLinks, OwnLinks
+from timvs.problem.trip_copies import TimetableChoices, TripCopies
 from timvs.problem.trips import NONE, follow
 from timvs.support.arrays import Ints
 from timvs.support.errors import InputError, NoPlanError
 
-_MOST_MOVES = 20_000_000
+_MOST_ARCS = 20_000_000
 _LEAST_STEP = 30
 # With its presolve, HiGHS spends minutes on probing even for 100 trips.
 _OPTIONS = {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0, "mip_lp_solver": "ipm"}
@@ -41,32 +40,32 @@ _OPTIONS = {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0, "mip_lp
 
 def plain_indexed(job: Job) -> Iterator[Plan | Bound]:
     instance, rule = job.instance, job.instance.links
-    choices = Choices.free(instance)
-    if is_guarded := choices is None or not choices.is_whole:
+    choices = TimetableChoices.free(instance)
+    if is_guarded := choices is None or not choices.is_complete:
         choices = _every_shift(instance)
         # With links of the operator's, even none, no copy is dropped in favour of its neighbour.
         if isinstance(rule, DistanceLinks) and rule.own is None:
             none = np.zeros(0, dtype=np.int64)
             rule = replace(rule, own=OwnLinks(none, none, none, none.astype(bool)))
     assert choices is not None
-    if (network := ways(rule, choices.copies, _MOST_MOVES)) is None:
+    if (network := build_network(rule, choices.copies, _MOST_ARCS)) is None:
         raise NoPlanError("too large")
-    layers = Layers.of(replace(instance, fleets=_fleets(instance)), network)
-    model = program(layers.counting() if instance.counts_vehicles else layers)
+    flow = FleetFlow.of(replace(instance, fleets=_fleets(instance)), network)
+    model = (flow.weighted(0, 1) if instance.counts_vehicles else flow).program()
     start = None
     if is_guarded:
-        model = _guarded(model, layers, instance, choices)
-        for finding in _findings(_unmoved(model, layers, instance)):
+        model = _guarded(model, flow, instance, choices)
+        for finding in _findings(_unmoved(model, flow, instance)):
             if not isinstance(finding, Bound):
-                yield _plan(instance, choices, layers, start := finding)
+                yield _plan(instance, choices, flow, start := finding)
     for finding in _findings(model, start):
         if not isinstance(finding, Bound):
-            yield _plan(instance, choices, layers, finding)
-        elif network.is_whole:
+            yield _plan(instance, choices, flow, finding)
+        elif network.is_complete:
             yield finding
 
 
-def _every_shift(instance: Instance) -> Choices:
+def _every_shift(instance: Instance) -> TimetableChoices:
     """Unlike those of timvs, these choices may break the guards between trips."""
     times, trips, step = instance.input_times, instance.trips, instance.guards.shift_step
     is_rigid = (instance.legs.lower == instance.legs.upper).all()
@@ -79,7 +78,9 @@ def _every_shift(instance: Instance) -> Choices:
     earlier, later = (room[trips.first_event, None] for room in (reach.earlier, reach.later))
     shifts = np.arange(-int(earlier.max()), int(later.max()) + 1, step)
     moved, column = np.nonzero((-earlier <= shifts) & (shifts <= later))
-    return Choices(times, Copies.of(instance, times, moved, shifts[column]), owner, is_whole=True)
+    return TimetableChoices(
+        times, TripCopies.of(instance, times, moved, shifts[column]), owner, is_complete=True
+    )
 
 
 def _fleets(instance: Instance) -> Fleets:
@@ -90,24 +91,26 @@ def _fleets(instance: Instance) -> Fleets:
     return Fleets(*(np.array([cell]) for cell in row))
 
 
-def _guarded(model: Program, layers: Layers, instance: Instance, choices: Choices) -> Program:
+def _guarded(
+    model: IntegerProgram, flow: FleetFlow, instance: Instance, choices: TimetableChoices
+) -> IntegerProgram:
     """A variable `late` for each copy is 1 if its trip runs then or later. A guard makes one of
     them imply another, which is far tighter than a row on the trips' times.
     """
     copies, step = choices.copies, instance.guards.shift_step
     count, first = len(copies), np.searchsorted(copies.trip, np.arange(len(instance.trips)))
-    heads = layers.nodes[layers.arcs.head]
+    heads = flow.nodes[flow.arcs.head]
     serving = np.flatnonzero(heads.trip != NONE)
     earliest = first[heads.trip[serving]]
     served = earliest + (heads.departure[serving] - copies.departure[earliest]) // step
-    flows = _ones(served, serving, (count, len(layers.arcs)))
+    flows = _ones(served, serving, (count, len(flow.arcs)))
     inner = np.flatnonzero(np.diff(copies.trip) == 0)
     falls = eye_array(count) - _ones(inner, inner + 1, (count, count))
 
     premises, conclusions = _implications(instance, choices, first)
     rows, shape = np.arange(len(premises)), (len(premises), count)
     implied = _ones(rows, premises, shape) - _ones(rows, conclusions, shape)
-    return Program(
+    return IntegerProgram(
         np.append(model.costs, np.zeros(count)),
         np.append(model.most, np.ones(count)),
         block_array([[model.matrix, None], [-flows, falls], [None, implied]]),
@@ -116,7 +119,7 @@ def _guarded(model: Program, layers: Layers, instance: Instance, choices: Choice
     )
 
 
-def _implications(instance: Instance, choices: Choices, first: Ints) -> Ints:
+def _implications(instance: Instance, choices: TimetableChoices, first: Ints) -> Ints:
     """Pairs of copies. Where an arc's head is late by more than its room, so must its tail be."""
     copies, step, times = choices.copies, instance.guards.shift_step, choices.times
     arcs, owner = instance.constraints.arcs(), np.append(choices.owner, NONE)
@@ -131,8 +134,8 @@ def _implications(instance: Instance, choices: Choices, first: Ints) -> Ints:
     return np.unique([first[heads[arc]] + nth, first[tails[arc]] + of_tail[arc, nth]], axis=1)
 
 
-def _unmoved(model: Program, layers: Layers, instance: Instance) -> Program:
-    heads, most = layers.nodes[layers.arcs.head], model.most.copy()
+def _unmoved(model: IntegerProgram, flow: FleetFlow, instance: Instance) -> IntegerProgram:
+    heads, most = flow.nodes[flow.arcs.head], model.most.copy()
     published = instance.input_times[instance.trips.first_event[heads.trip]]
     most[np.flatnonzero((heads.trip != NONE) & (heads.departure != published))] = 0
     return replace(model, most=most)
@@ -142,7 +145,7 @@ def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Any:
     return coo_array((np.ones(len(rows)), (rows, columns)), shape)
 
 
-def _findings(model: Program, start: Ints | None = None) -> Iterator[Ints | Bound]:
+def _findings(model: IntegerProgram, start: Ints | None = None) -> Iterator[Ints | Bound]:
     """Solutions and bounds as HiGHS finds them, so that it can use the time to the last."""
     highs, news, bound = highspy.Highs(), queue.SimpleQueue[Any](), -math.inf
     for name, value in _OPTIONS.items():
@@ -173,11 +176,6 @@ def _findings(model: Program, start: Ints | None = None) -> Iterator[Ints | Boun
             yield Bound(bound := item)
 
 
-def _plan(instance: Instance, choices: Choices, layers: Layers, values: Ints) -> Plan:
-    days, count = days_of(layers, values[: len(layers.arcs)]), len(instance.trips)
-    departures, fleet_of = np.zeros((2, count), dtype=np.int64)
-    for day in days:
-        departures[day.trips], fleet_of[day.trips] = day.departures, day.fleet
-    successor = Schedule.of_routes(count, (day.trips for day in days)).successor
-    schedule = Schedule(successor, None if instance.fleets is None else fleet_of)
-    return Plan(choices.timetable(instance, departures), schedule)
+def _plan(instance: Instance, choices: TimetableChoices, flow: FleetFlow, values: Ints) -> Plan:
+    plan = plan_of(instance, choices, flow.paths(values[: len(flow.arcs)]))
+    return plan if instance.fleets else Plan(plan.times, Schedule(plan.schedule.successor))

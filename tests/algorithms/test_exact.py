@@ -12,7 +12,7 @@ from support.solving import best_and_bound
 from support.tiny import Tiny, tiny
 from timvs import NoPlanError
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.main import check_size, exact, prover
+from timvs.algorithms.exact import Prover, check_size, exact
 from timvs.algorithms.search.archive import Archive
 from timvs.problem.outcome import Proof
 from timvs.support import limits
@@ -25,7 +25,7 @@ def test_the_models_alone_equal_brute_force(seed):
     for goal in case.goals():
         job, expected = case.job(**goal), case.optimum(**goal)
         bounds = Bounds(job.steps, job.instance.input_times)
-        findings = list(prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
+        findings = list(Prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
         assert best_and_bound(findings, job)[0] == expected
         assert findings[-1] == Proof(pytest.approx(expected[0]) if expected else math.inf, True)
 
@@ -36,7 +36,7 @@ def test_so_they_do_with_prices_and_an_operators_rules(seed):
     for goal in case.goals():
         job, expected = case.job(**goal), case.optimum(**goal)
         bounds = Bounds(job.steps, job.instance.input_times)
-        findings = list(prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
+        findings = list(Prover(bounds, Archive(job.instance)).prove(job.goal, job.clock))
         assert best_and_bound(findings, job)[0] == expected
         assert findings[-1] == Proof(pytest.approx(expected[0]), True)
 

@@ -9,7 +9,7 @@ from support.shuttle import FILES, TIMETABLE
 from support.solving import best_and_bound
 from support.tiny import tiny
 from timvs import NoPlanError
-from timvs.algorithms.exact.main import exact
+from timvs.algorithms.exact import exact
 
 STEP = 50  # no divisor of the shuttle's times or bounds
 GUARDS = {"tim_vs_shift_step": STEP, "tim_vs_fixed_lines": 2, "tim_vs_threads": 1}

@@ -4,21 +4,50 @@ import numpy as np
 import pyomo.environ as pyo
 
 from timvs.models.fleets import add_fleets, assign_fleets, fleet_of
-from timvs.models.integrated import add_timetable
+from timvs.models.integrated import add_timetable, set_goal
 from timvs.models.linear import assign
 from timvs.models.prices import add_prices, assign_prices
 from timvs.models.schedule import add_routes, cost, vehicles
-from timvs.models.solver import Model, rounded
+from timvs.models.solver import Answer, Model, Solver, rounded
+from timvs.models.timetable import times_of
+from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.reduction import Reduction
+
+
+class BigMProgram:
+    """The model of one instance, which is solved for one goal after another."""
+
+    def __init__(self, instance: Instance, reduction: Reduction) -> None:
+        self._instance, self._reduction = instance, reduction
+        self._model = big_m_model(instance, reduction)
+
+    def solve(
+        self, solver: Solver, goal: Goal, first: float | None, vehicles: int, start: Plan | None
+    ) -> Answer:
+        """Minimise the goal's first objective or, if the `first` is given, its second.
+
+        No plan has fewer `vehicles`.
+        """
+        self._model.fleet.bounds = vehicles, self._instance.fleet.limit
+        set_goal(self._model, goal, first)
+        if start:
+            start_from(self._model, self._instance, self._reduction, start)
+        # With HiGHS's own tolerance, a big M lets links pass that do not fit.
+        return solver.solve(self._model, warm_start=bool(start), mip_feasibility_tolerance=1e-7)
+
+    def solution(self) -> Plan:
+        """The solver's values, rounded. They may miss a constraint by its tolerance."""
+        model, reduction = self._model, self._reduction
+        return Plan(reduction.times + times_of(model), schedule_of(model, reduction))
 
 
 def big_m_model(instance: Instance, reduction: Reduction) -> Model:
     """It has no objective until `set_goal` gives it one."""
     model, links = pyo.ConcreteModel(), reduction.links
     add_timetable(model, instance, reduction.constraints, reduction.times)
-    add_routes(model, instance.fleet, links.tail, links.head, reduction.in_ring, integral=True)
+    add_routes(model, instance.fleet, links.tail, links.head, reduction.in_subtour, integral=True)
     model.fleet = pyo.Var(within=pyo.NonNegativeIntegers)
     model.fleet_size = pyo.Constraint(expr=vehicles(model) == model.fleet)
     model.cost = pyo.Expression(expr=cost(model, links.cost, instance.fleet))
@@ -26,7 +55,7 @@ def big_m_model(instance: Instance, reduction: Reduction) -> Model:
         add_fleets(model, instance.fleet, instance.fleets, links)
     add_prices(model, instance, reduction)
     _add_coupling(model, instance, reduction)
-    _add_grain(model, reduction)
+    _add_time_step(model, reduction)
     return model
 
 
@@ -36,7 +65,7 @@ def start_from(model: Model, instance: Instance, reduction: Reduction, plan: Pla
     trips, shifts = np.arange(len(schedule.successor)), plan.times - reduction.times
     model.fleet.value = schedule.vehicles
     assign(model.time, np.append(shifts, 0))
-    assign(model.grains, shifts // reduction.grain if reduction.grain else [])
+    assign(model.steps, shifts // reduction.time_step if reduction.time_step else [])
     assign(model.link, schedule.successor[links.tail] == links.head)
     assign(model.pull_out, np.isin(trips, schedule.first_trips))
     assign(model.pull_in, np.isin(trips, schedule.last_trips))
@@ -51,7 +80,9 @@ def start_from(model: Model, instance: Instance, reduction: Reduction, plan: Pla
 def schedule_of(model: Model, reduction: Reduction) -> Schedule:
     chosen = reduction.links[rounded(model.link) == 1]
     schedule = Schedule.of_links(len(model.pull_in), chosen.tail, chosen.head)
-    return Schedule(schedule.successor, fleet_of(model)) if hasattr(model, "layer") else schedule
+    return (
+        Schedule(schedule.successor, fleet_of(model)) if hasattr(model, "commodity") else schedule
+    )
 
 
 def _add_coupling(model: Model, instance: Instance, reduction: Reduction) -> None:
@@ -70,10 +101,10 @@ def _add_coupling(model: Model, instance: Instance, reduction: Reduction) -> Non
             model.coupling.add(excess <= int(big_m[link]) * (1 - model.link[link]))
 
 
-def _add_grain(model: Model, reduction: Reduction) -> None:
-    """Shifts in whole grains let the solver round its bounds and branch on times."""
-    events = range(len(reduction.times) if reduction.grain else 0)
-    model.grains = pyo.Var(events, within=pyo.Integers)
-    model.in_grains = pyo.Constraint(
-        events, rule=lambda _, event: model.time[event] == reduction.grain * model.grains[event]
+def _add_time_step(model: Model, reduction: Reduction) -> None:
+    """Shifts in whole steps let the solver round its bounds and branch on times."""
+    events = range(len(reduction.times) if reduction.time_step else 0)
+    model.steps = pyo.Var(events, within=pyo.Integers)
+    model.in_steps = pyo.Constraint(
+        events, rule=lambda _, event: model.time[event] == reduction.time_step * model.steps[event]
     )

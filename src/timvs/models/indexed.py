@@ -47,10 +47,10 @@ def _add_passengers(model: Model, instance: Instance, slots: Slots, reference: I
     marks = groups(slots.marks[0], len(slots.events))
     for event, offset, own in zip(slots.events.tolist(), offsets, marks, strict=True):
         within = model.time[event] - dot(slots.length, model.late, own)
-        model.in_slot.add((offset, within, offset + slots.length - slots.grain))
+        model.in_slot.add((offset, within, offset + slots.length - slots.time_step))
 
 
-class _Grid:
+class _StopSlotGrid:
     """A node for each stop and slot."""
 
     def __init__(self, slots: Slots) -> None:
@@ -70,7 +70,7 @@ class _Grid:
 
 
 def _add_flow(model: Model, instance: Instance, slots: Slots) -> None:
-    grid = _Grid(slots)
+    grid = _StopSlotGrid(slots)
     tails, heads, costs = _moves(instance, slots, grid)
     model.move = pyo.Var(range(len(tails)), within=pyo.NonNegativeReals)
     supplies, changes = _trip_ends(instance, slots, grid)
@@ -89,7 +89,7 @@ def _add_flow(model: Model, instance: Instance, slots: Slots) -> None:
     model.cost = pyo.Expression(expr=vehicles + dot(costs, model.move))
 
 
-def _moves(instance: Instance, slots: Slots, grid: _Grid) -> tuple[Ints, Ints, Floats]:
+def _moves(instance: Instance, slots: Slots, grid: _StopSlotGrid) -> tuple[Ints, Ints, Floats]:
     """The tails, heads and costs of waiting a slot, running empty, and pulling out and in."""
     distances, trips, fleet = slots.links.distances, instance.trips, instance.fleet
     stays = np.eye(grid.stop_count, dtype=bool)
@@ -124,7 +124,7 @@ def _least_by_stop(stops: Ints, costs: Floats) -> tuple[Ints, Floats]:
     return distinct, costs[order[first]]
 
 
-def _trip_ends(instance: Instance, slots: Slots, grid: _Grid) -> tuple[Floats, Any]:
+def _trip_ends(instance: Instance, slots: Slots, grid: _StopSlotGrid) -> tuple[Floats, Any]:
     """The vehicles that trips bring to each node if all are as early as can be, and a matrix
     of how each variable `late` moves one of them to the next slot.
     """

@@ -14,14 +14,14 @@ from timvs.problem.reach import Reach
 from timvs.problem.schedule_step import may_close_cycle
 from timvs.support.arrays import Floats, Ints, Mask
 
-_MOST_GRAINS = 40
+_MOST_STEPS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
     """`constraints` bound every time, and `times` meets them.
 
-    Each schedule has a best timetable whose shifts from `times` are multiples of `grain`. It is
+    Each schedule has a best timetable whose shifts from `times` are multiples of `time_step`. It is
     None where an event can take so many of them that this is of no use. Where times trade cost
     against travel time, no vertex need be whole, and it is the step of the shifts.
     """
@@ -31,8 +31,8 @@ class Reduction:
     links: Links
     shortest: Floats
     longest: Floats
-    in_ring: Mask
-    grain: int | None
+    in_subtour: Mask
+    time_step: int | None
 
     @classmethod
     def of(cls, instance: Instance, reach: Reach, growth: Floats) -> Self:
@@ -66,13 +66,19 @@ class Reduction:
             (gaps - links.upper)[longest > links.upper],
             instance.shifts(times) * bool(instance.shift_cost),
         ]
-        grain = int(np.gcd.reduce(np.concatenate(rooms)))
-        is_coarse = 0 < (reach.earlier + reach.later).max() <= _MOST_GRAINS * grain
+        time_step = int(np.gcd.reduce(np.concatenate(rooms)))
+        is_coarse = 0 < (reach.earlier + reach.later).max() <= _MOST_STEPS * time_step
         if instance.trades_times:
-            grain, is_coarse = instance.guards.shift_step, True
-        in_ring = may_close_cycle(links, instance.least_durations)
+            time_step, is_coarse = instance.guards.shift_step, True
+        in_subtour = may_close_cycle(links, instance.least_durations)
         return cls(
-            constraints, times, links, shortest, longest, in_ring, grain if is_coarse else None
+            constraints,
+            times,
+            links,
+            shortest,
+            longest,
+            in_subtour,
+            time_step if is_coarse else None,
         )
 
 

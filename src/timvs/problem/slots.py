@@ -24,13 +24,13 @@ class Slots:
     """Slot k is the `length` seconds from k × length on.
 
     Each of the `events` falls into a slot from its `first` to its `last`. `arcs` join these
-    events by position, and count in slots. All data are multiples of `grain` seconds, and
+    events by position, and count in slots. All data are multiples of `time_step` seconds, and
     so is some best timetable. If that is the length too, the slots lose nothing.
     """
 
     links: DistanceLinks
     length: int
-    grain: int
+    time_step: int
     events: Ints
     first: Ints
     last: Ints
@@ -55,12 +55,12 @@ class Slots:
         rides = instance.rides_between(events)
         arcs = reach.binding(Constraints.join(instance.constraints, rides).arcs())
         drives = links.distances.seconds[np.isfinite(links.distances.seconds)].astype(np.int64)
-        grain = int(np.gcd.reduce([*arcs.length, *drives, *np.unique(links.layovers)])) or 1
+        time_step = int(np.gcd.reduce([*arcs.length, *drives, *np.unique(links.layovers)])) or 1
         lengths = [n for n in _COARSE_LENGTHS if width <= n * _MOST_COARSE_SLOTS]
-        if width <= grain * _MOST_EXACT_SLOTS:
-            length = grain
+        if width <= time_step * _MOST_EXACT_SLOTS:
+            length = time_step
         elif lengths:
-            length = grain * -(-lengths[0] // grain)
+            length = time_step * -(-lengths[0] // time_step)
         else:
             return None
 
@@ -69,7 +69,9 @@ class Slots:
         last = (times + reach.later[events].astype(np.int64)) // length
         tails, heads = positions(events, arcs.tail), positions(events, arcs.head)
         between = Arcs(tails, heads, -(-arcs.length // length), arcs.row)
-        return cls(links, length, grain, events, first, last, between[(tails >= 0) & (heads >= 0)])
+        return cls(
+            links, length, time_step, events, first, last, between[(tails >= 0) & (heads >= 0)]
+        )
 
     @cached_property
     def marks(self) -> tuple[Ints, Ints]:

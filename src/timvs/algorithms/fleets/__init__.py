@@ -1,1 +1,1 @@
-"""Several fleets: the schedule step, the search, the proof and the front."""
+"""Former names, until their users have moved."""
