@@ -8,6 +8,7 @@ from timvs.algorithms.steps import Steps
 from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
+from timvs.problem.shortage import shortfall
 from timvs.support.errors import NoPlanError
 
 
@@ -71,8 +72,6 @@ def within_fleet(instance: Instance, plan: Plan) -> Plan:
 
 def _check_fleet(instance: Instance, plan: Plan) -> None:
     if instance.fleets is not None and not keeps_to_fleets(instance, plan.schedule):
-        from timvs.algorithms.fleets.shortage import shortfall
-
         raise NoPlanError(
             f"no schedule within the fleets was found for the first timetable: "
             f"{shortfall(instance, plan.schedule)}. Add vehicles, or let tim_vs_algorithm=search "

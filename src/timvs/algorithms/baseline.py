@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from timvs.algorithms.blocking.blocker import choose_blocker
 from timvs.algorithms.dated_schedules import schedule_each_day
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
@@ -24,12 +25,7 @@ def quick_schedule_at(instance: Instance, times: Ints) -> Schedule:
     """The best schedule for a timetable or, with several fleets, one that is found quickly."""
     if instance.day_types:
         return schedule_each_day(instance, times, lambda day: quick_schedule_at(day, times))
-    steps = Steps(instance, Engine())
-    if instance.fleets is None:
-        return steps.best_schedule(times)
-    from timvs.algorithms.fleets.step import quick_schedule
-
-    return quick_schedule(steps, times)
+    return choose_blocker(instance, Engine()).quick_schedule(times)
 
 
 def check_input(instance: Instance, engine: Engine, source: str, *, has_slack: bool) -> None:

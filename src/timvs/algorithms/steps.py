@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from timvs.algorithms.blocking.blocker import choose_blocker
+from timvs.algorithms.blocking.single_depot import SingleDepotSolver
 from timvs.algorithms.dated_schedules import schedule_each_day
 from timvs.algorithms.engine import Engine
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
-from timvs.problem.fleets import Fleet
 from timvs.problem.goal import significant
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Plan, Schedule
+from timvs.problem.plan import Schedule
 from timvs.problem.prices import time_prices
-from timvs.problem.schedule_step import may_close_cycle
 from timvs.problem.timetable_step import Terms, TimetableProblem
-from timvs.support import limits
 from timvs.support.arrays import Floats, Ints
 from timvs.support.errors import NoPlanError
 
@@ -92,55 +91,6 @@ class Steps:
             return schedule_each_day(
                 self.instance, times, lambda day: Steps(day, self.engine).best_schedule(times)
             )
-        if self.instance.fleets is not None:
-            from timvs.algorithms.fleets.step import best_schedule
-
-            return best_schedule(self, times)
-        if costs is None and (schedule := self._by_terminals(times)):
-            return schedule
-        costs = self.instance.links.costs_at(times) if costs is None else costs
-        schedule = self._match(costs, times)
-        return self._without_rings(schedule, times, costs) if schedule.has_cycle else schedule
-
-    def _by_terminals(self, times: Ints) -> Schedule | None:
-        """None where all pairs must be looked at: if an upper bound binds, or rings form."""
-        rule, trips = self.instance.links, self.instance.trips
-        if not self.engine.by_terminals(rule):
-            return None
-        from timvs.kernels import timespace  # only on demand: it loads Numba
-
-        arrivals, departures = times[trips.last_event], times[trips.first_event]
-        schedule = timespace.best_schedule(rule, arrivals, departures, self._fleet)
-        if schedule.has_cycle and len(trips) > limits.TRIPS_IN_PAIRS:
-            later = np.maximum(arrivals, departures - rule.layovers + 1)  # each takes some time
-            schedule = timespace.best_schedule(rule, later, departures, self._fleet)
-        fits = self.instance.links_of(schedule).fit(trips, times).all()
-        return schedule if fits and not schedule.has_cycle else None
-
-    @property
-    def _fleet(self) -> Fleet:
-        fleet = self.instance.fleet
-        return fleet.of_at_most(0) if self.instance.counts_vehicles else fleet
-
-    def _match(self, costs: Floats, times: Ints) -> Schedule:
-        return self.engine.match(costs, times[self.instance.trips.first_event], self._fleet)
-
-    def _without_rings(self, relaxed: Schedule, times: Ints, costs: Floats) -> Schedule:
-        """Trips of no duration make the step NP-hard, though their order of ids often serves."""
-        instance, trips = self.instance, self.instance.trips
-        links = instance.links.fitting(times)
-        in_ring = may_close_cycle(links, times[trips.last_event] - times[trips.first_event])
-        backward = links[in_ring & (links.head < links.tail)]
-        costs[backward.tail, backward.head] = np.inf
-        ordered = self._match(costs, times)
-
-        def value(schedule: Schedule) -> tuple[int, float]:
-            return max(schedule.vehicles, self._fleet.limit), significant(
-                instance.cost_of(Plan(times, schedule))
-            )
-
-        if value(ordered) == value(relaxed):
-            return ordered
-        matcher = self.engine.matcher(len(trips), links.tail, links.head, in_ring)
-        chosen = links[matcher.solve(instance.links.costs(links, times), self._fleet)]
-        return Schedule.of_links(len(trips), chosen.tail, chosen.head)
+        if costs is not None:
+            return SingleDepotSolver(self.instance, self.engine).best_schedule(times, costs)
+        return choose_blocker(self.instance, self.engine).best_schedule(times)

@@ -71,10 +71,6 @@ def run(dataset: Dataset) -> None:
 def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
     is_exact = settings.tim_vs_algorithm == "exact"
     method = proven_front if is_exact else searched_front
-    if job.instance.fleets is not None and not job.instance.day_types:
-        from timvs.algorithms.fleets import front as fleets
-
-        method = fleets.proven_front if is_exact else fleets.searched_front
     say(f"The front of {len(job.instance.trips):,} trips: {'exact' if is_exact else 'search'}")
     front, shown = Front(_fallback(job), []), ""
     algorithm = partial(method, most_points=settings.tim_vs_pareto_points)

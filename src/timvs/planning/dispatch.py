@@ -7,9 +7,10 @@ from functools import cache
 from timvs.algorithms.alternate import alternate, sequential
 from timvs.algorithms.baseline import check_input, input_plan
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.exact.main import exact
+from timvs.algorithms.exact import exact
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.journey_meter import JourneyMeter, routing_seconds
+from timvs.algorithms.multi_depot import search_several_fleets
 from timvs.algorithms.search.main import search
 from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.inputs import Inputs
@@ -111,10 +112,8 @@ def _algorithm(name: str, inputs: Inputs) -> Algorithm:
         from timvs.planning.through_files import generic_algorithm
 
         return generic_algorithm(inputs)
-    if inputs.instance.fleets is not None and not inputs.day_types and name in _FOLLOW_THE_GOAL:
-        from timvs.algorithms.fleets import main as fleets
-
-        return fleets.search if name == "search" else fleets.exact
+    if inputs.instance.fleets is not None and not inputs.day_types and name == "search":
+        return search_several_fleets
     return {"search": search, "exact": exact, "alternate": alternate, "sequential": sequential}[
         name
     ]

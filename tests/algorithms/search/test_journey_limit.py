@@ -10,7 +10,7 @@ from support.running import NO_GUARDS, statistics, succeed
 from support.shared import CHECKOUT, LINTIM, SHARED, check_plan, needs_shared
 from support.solving import best_and_bound
 from timvs import NoPlanError
-from timvs.algorithms.exact.main import exact
+from timvs.algorithms.exact import exact
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.search.archive import Archive
 from timvs.algorithms.search.finish import finish

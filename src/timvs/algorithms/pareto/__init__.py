@@ -1,12 +1,14 @@
 """The fronts of tim-vs-pareto: the sweeps that `algorithms.front` drives, and their choice."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.main import check_size
+from timvs.algorithms.exact import check_size
 from timvs.algorithms.front import prove_points, search_points
 from timvs.algorithms.job import Job
 from timvs.algorithms.pareto.fleet_sizes import FleetSizeSweep
+from timvs.algorithms.pareto.multi_depot import MultiDepotSweep
 from timvs.algorithms.pareto.travel_time import TravelTimeSweep
 from timvs.algorithms.search.main import start_plan
 from timvs.algorithms.time_budget import TIME_BUDGET
@@ -39,5 +41,8 @@ def proven_front(job: Job, most_points: int) -> Iterator[Front]:
     yield from prove_points(sweep, job.clock.share(sweep.share))
 
 
-def _sweep(job: Job, most_points: int) -> FleetSizeSweep | TravelTimeSweep:
+def _sweep(job: Job, most_points: int) -> FleetSizeSweep | TravelTimeSweep | MultiDepotSweep:
+    if job.instance.fleets is not None and not job.instance.day_types:
+        one_fleet = partial(searched_front, most_points=most_points)
+        return MultiDepotSweep(job, most_points, one_fleet, by_size=is_by_size(job.instance))
     return FleetSizeSweep(job) if is_by_size(job.instance) else TravelTimeSweep(job, most_points)

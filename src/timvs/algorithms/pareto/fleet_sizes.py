@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.main import prover
+from timvs.algorithms.exact import Prover
 from timvs.algorithms.front import TUNING
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.archive import Archive
@@ -170,7 +170,7 @@ class FleetSizeSweep:
         archive = Archive(job.instance)
         if point in self._known.plans:
             archive.add(self._known.plans[point])
-        *_, proof = prover(bounds, archive).prove(job.goal, clock)
+        *_, proof = Prover(bounds, archive).prove(job.goal, clock)
         assert isinstance(proof, Proof)
         for found in archive.all():
             self._known.add(found.plan)

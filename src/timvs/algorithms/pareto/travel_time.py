@@ -8,12 +8,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from timvs.algorithms.bounds import Bounds
-from timvs.algorithms.exact.main import prover
+from timvs.algorithms.exact import Prover
 from timvs.algorithms.front import TUNING
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.archive import Archive
@@ -80,8 +80,8 @@ class BudgetFront:
         return proof.is_whole
 
     @cached_property
-    def _prover(self) -> Any:
-        return prover(self.bounds, self.archive)
+    def _prover(self) -> Prover:
+        return Prover(self.bounds, self.archive)
 
 
 class TravelTimeSweep(BudgetFront):

@@ -13,7 +13,6 @@ import numpy as np
 
 from timvs.algorithms.baseline import quick_schedule_at
 from timvs.algorithms.dated_bounds import DatedBounds
-from timvs.algorithms.fleets.views import pooled
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.parts import Seed
 from timvs.algorithms.search.rigid.parts import BestSolution, RigidOperators, rigid_pace
@@ -23,6 +22,7 @@ from timvs.algorithms.search.rigid.subproblem import Incumbent
 from timvs.algorithms.search.rigid.tuning import TUNING
 from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.goal import Goal
+from timvs.problem.multi_depot import pooled
 from timvs.problem.plan import Found, Plan
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
