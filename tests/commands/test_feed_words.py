@@ -83,12 +83,21 @@ def test_a_kind_that_needs_more_than_the_operators_draws_a_warning(tmp_path):
     lines = said(findings_of(tmp_path / "rails", feed))
     assert {"tram 2 1 2 2", "bus 3 2 1 1"} <= set(lines)
     assert (
-        "The operator has 3 vehicles. Warning: the plan needs more (tram: 2 against 1)."
-        in lines[-1]
+        "The operator has 3 vehicles. Warning: the plan needs more than "
+        "the operator (tram: 2 against 1)." in lines[-1]
     )
     assert "tim_vs_gtfs_rail_gap" in lines[-1]
     last = said(findings_of(tmp_path / "depot", feed, tim_vs_gtfs_rail_gap=3600))[-1]
     assert last.endswith("The operator has 3 vehicles.")
+
+
+def test_a_day_type_that_needs_more_than_the_operators_draws_a_warning(tmp_path):
+    feed = dated_feed(
+        *("a r 1 A@8:00 B@8:30", "b r 2 A@8:00 C@8:30"),
+        *("sat1 r 3 A@8:00 B@8:30", "sat2 r 4 B@8:31 A@9:00"),
+    )
+    last = said(findings_of(tmp_path, feed, tim_vs_gtfs_date="all"))[-1]
+    assert last.endswith("more than the operator (on 20270109: 2 against 1).")
 
 
 def test_the_operator_is_counted_though_a_trip_lacks_a_block(tmp_path):

@@ -200,6 +200,14 @@ def test_a_range_runs_on_its_dates_only(tmp_path):
     assert cells(result["calendar_dates"], "service_id", "date") == ["w 20270105"]
 
 
+def test_a_range_of_a_feed_that_lists_each_date(tmp_path):
+    dates = "service_id,date,exception_type | w,20270104,1 | w,20270105,1 | w,20270109,1"
+    feed = feed_of("a r - A@8:00 B@8:10", calendar_dates=dates)
+    del feed["calendar"]
+    result, _ = publish(tmp_path, feed, "a", tim_vs_gtfs_date="20270105..20270108")
+    assert (result["calendar_dates"], "calendar" in result) == (feed["calendar_dates"][1:2], False)
+
+
 def test_a_days_schedule_has_the_blocks_and_the_ids_of_the_feed(tmp_path):
     feed = feed_of("=1 r - A@8:00 B@8:10", "2 r - A@8:05 B@8:15")
     feed["stops"][0]["stop_name"] = "=A1"

@@ -15,7 +15,7 @@ from timvs.support.arrays import Ints
 from timvs.support.errors import place
 
 _MOST_ROWS = 12
-_MOST_KINDS_IN_A_SENTENCE = 3
+_MOST_IN_A_SENTENCE = 3
 
 
 def describe_import(feed: Feed) -> str:
@@ -111,25 +111,38 @@ def on_seated_passengers(findings: Findings) -> Iterator[str]:
 
 def on_the_operator(findings: Findings) -> str:
     """The operator's count, with a warning where the plan needs more. Empty if it is unknown."""
-    feed, kinds, own = findings.feed, findings.kinds, findings.operator
-    known = [kind for kind in kinds if kind.operator is not None]
-    if not known:
-        return ""
-    text = f"The operator has {_fleet(feed, own or 0)}."
-    if own is None:
-        text = f"The operator has {_listed([f'{k.operator:,} ({tidy(k.name)})' for k in known])}."
-    larger = [kind for kind in known if kind.planned > (kind.operator or 0)]
-    fleet, before = findings.figures.vehicles, findings.published_figures
-    if larger or (own is not None and fleet > own):
-        parts = [f"{tidy(k.name)}: {k.planned:,} against {k.operator:,}" for k in larger]
-        text += " Warning: the plan needs more"
-        text += f" ({_listed(parts)})." if parts and len(kinds) > 1 else "."
-        if feed.settings.tim_vs_gtfs_rail_gap is None and not all(k.runs_empty for k in larger):
-            text += " Only road vehicles run empty, unless you set tim_vs_gtfs_rail_gap."
-    elif fleet == own and before and before.vehicles > fleet:
+    feed, own, fleet = findings.feed, findings.operator, findings.figures.vehicles
+    known = [kind for kind in findings.kinds if kind.operator is not None]
+    sentences = []
+    if own is not None:
+        sentences.append(f"The operator has {_fleet(feed, own)}.")
+    elif known:
+        counts = _listed([f"{kind.operator:,} ({tidy(kind.name)})" for kind in known])
+        sentences.append(f"The operator has {counts}.")
+
+    before = findings.published_figures
+    if fleet == own and before and before.vehicles > fleet:
         is_layover = findings.sufficient_layover is not None
-        text += f" So the plan saves none{': the layover makes the difference' * is_layover}."
-    return text
+        sentences.append(
+            f"So the plan saves none{': the layover makes the difference' * is_layover}."
+        )
+    if excesses := _excesses(findings):
+        sentences.append(f"Warning: the plan needs more than the operator ({_listed(excesses)}).")
+    is_on_rails = any(not k.runs_empty and k.planned > (k.operator or 0) for k in known)
+    if is_on_rails and feed.settings.tim_vs_gtfs_rail_gap is None:
+        sentences.append("Only road vehicles run empty, unless you set tim_vs_gtfs_rail_gap.")
+    return " ".join(sentences)
+
+
+def _excesses(findings: Findings) -> list[str]:
+    """The kinds for which the plan needs more than the operator, or else the day types."""
+    days = zip(findings.operations.days, findings.operator_by_day, strict=True)
+    by_kind = [(tidy(kind.name), kind.planned, kind.operator) for kind in findings.kinds]
+    by_day = [(f"on {day.name}", len(day.routes), own) for day, own in days]
+    for counts in (by_kind, by_day):
+        if larger := [(what, n, own) for what, n, own in counts if own is not None and n > own]:
+            return [f"{what}: {n:,} against {own:,}" for what, n, own in larger]
+    return []
 
 
 def on_the_time_limit(findings: Findings) -> str:
@@ -253,8 +266,8 @@ def _moves(seconds: Ints) -> str:
 
 
 def _listed(parts: list[str]) -> str:
-    more = len(parts) - _MOST_KINDS_IN_A_SENTENCE
-    return ", ".join(parts[:_MOST_KINDS_IN_A_SENTENCE]) + f" and {more:,} more" * (more > 0)
+    more = len(parts) - _MOST_IN_A_SENTENCE
+    return ", ".join(parts[:_MOST_IN_A_SENTENCE]) + f" and {more:,} more" * (more > 0)
 
 
 def _fleet(feed: Feed, count: int) -> str:
