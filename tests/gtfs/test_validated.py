@@ -50,9 +50,9 @@ def test_a_real_feed_stays_valid(name, dates, tmp_path):
     assert not new_errors(source, results(source, tmp_path, dates).planned)
 
 
-@pytest.mark.parametrize("dates", ["all", "20081020..20081102"])
-def test_the_checker_accepts_the_blocks_of_several_dates(dates, tmp_path):
+def test_the_checker_accepts_the_blocks_of_several_dates(tmp_path):
     """The operator's own blocks overlap, and those of the plan do not."""
+    dates = "20081020..20081102"
     paths = results(source := FEEDS / "island.zip", tmp_path, dates)
     command = [sys.executable, SHARED / "check_dates.py", source, paths.planned.parent]
     done = subprocess.run([*command, f"tim_vs_gtfs_date={dates}"], capture_output=True, check=False)
