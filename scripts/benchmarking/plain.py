@@ -10,7 +10,6 @@ import psutil
 from benchmarking.big_m import plain_big_m
 from benchmarking.runs import family_bytes
 from timvs.algorithms.job import Algorithm, Job
-from timvs.algorithms.supervision import Observer, supervise
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.feed_result import operations_of, result_paths, write_results
 from timvs.dataset.folder import Dataset
@@ -18,6 +17,7 @@ from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_files
 from timvs.lintim.statistics import render_statistics
 from timvs.planning.dispatch import make_job
+from timvs.planning.supervision import Observer, supervise
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Step
 from timvs.support.errors import TimvsError

@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from timvs.algorithms.supervision import Observer
 from timvs.dataset.duties import duty_frame
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.feed_result import (
@@ -30,6 +29,7 @@ from timvs.dataset.periodic_runs import refuse_periodic
 from timvs.lintim.circulations import circulation_columns
 from timvs.planning import dispatch
 from timvs.planning.periodic import solve_periodic_plan
+from timvs.planning.supervision import Observer
 from timvs.problem.outcome import Outcome
 from timvs.problem.periodic.plan import PeriodicOutcome
 from timvs.settings.run import RunSettings

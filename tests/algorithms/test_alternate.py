@@ -9,7 +9,7 @@ from support.running import rows, statistics, succeed, timvs
 from support.shared import check_plan, copy_shared, needs_shared
 from support.tiny import tiny
 from timvs.algorithms.alternate import alternate, sequential
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 
 STARTS = ["INPUT", "IS1", "IS2", "IS3"]
 

@@ -14,7 +14,7 @@ from timvs.algorithms.multi_depot import MultiDepotSearch, search_several_fleets
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.search.main import choose_parts, search
 from timvs.algorithms.search.rigid.tuning import TUNING as RIGID_TUNING
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 from timvs.problem.guards import Guards
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock

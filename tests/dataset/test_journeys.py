@@ -7,11 +7,11 @@ import pytest
 from support.running import NO_GUARDS
 from support.shared import CHECKOUT
 from support.shuttle import FILES, change_cell
-from timvs.algorithms.supervision import Observer
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
 from timvs.planning.dispatch import make_job, solve
+from timvs.planning.supervision import Observer
 from timvs.support.clock import Clock
 from timvs.support.errors import InputError
 

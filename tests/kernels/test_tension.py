@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
-from timvs.kernels.potentials import minimise
-from timvs.kernels.tension import MinCostTension
-from timvs.kernels.transitive_reduction import needed
+from timvs.kernels.timetabling.potentials import minimise
+from timvs.kernels.timetabling.tension import MinCostTension
+from timvs.kernels.timetabling.transitive_reduction import needed
 from timvs.problem.constraints import Arcs
 
 

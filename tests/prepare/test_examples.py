@@ -8,11 +8,11 @@ import pytest
 from prepare.networks import STOPS, TRIPS, write_fork
 from support.running import rows, snapshot, statistics, succeed
 from support.shared import CHECKOUT
-from timvs.algorithms.supervision import Observer
 from timvs.commands.railway import make_railway
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.planning import dispatch
+from timvs.planning.supervision import Observer
 from timvs.support.clock import Clock
 from timvs.support.errors import InputError
 

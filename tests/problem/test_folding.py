@@ -13,8 +13,8 @@ from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.search.main import repeating_plans
 from timvs.algorithms.steps import Steps
-from timvs.algorithms.supervision import checked
 from timvs.planning.dispatch import make_job
+from timvs.planning.supervision import checked
 from timvs.problem.folding import Folding
 from timvs.problem.reach import Reach
 from timvs.problem.timetable_step import Terms

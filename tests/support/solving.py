@@ -1,6 +1,6 @@
 """Running an algorithm in this process."""
 
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 

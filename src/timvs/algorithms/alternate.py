@@ -1,14 +1,17 @@
 """The thesis's heuristic (Algorithms 2 to 4), and the sequential plan that it improves on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from timvs.algorithms.job import Job
-from timvs.algorithms.start import start_timetable
 from timvs.algorithms.steps import Steps
 from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan, Schedule
 from timvs.problem.shortage import shortfall
+from timvs.support.arrays import Ints
 from timvs.support.errors import NoPlanError
 
 
@@ -40,6 +43,22 @@ def alternate(job: Job) -> Iterator[Plan]:
         yield (plan := better_schedule(job.steps, plan))
         if plan.key in seen:
             return
+
+
+def start_timetable(job: Job) -> Ints:
+    """Return the timetable that tim_vs_start names (§3.4.3), or the best for a given schedule."""
+    steps = job.steps
+    if job.start == "INPUT" and job.instance.input_is_feasible:
+        return job.instance.input_times
+    if job.start in ("IS1", "IS2"):
+        # Random weights around 0 shorten some activities and stretch others. IS1 tends to
+        # shorten the busy ones, IS2 to stretch them.
+        problem = steps.problem(None)
+        passengers = problem.terms.weight
+        weights = passengers * np.random.default_rng(job.seed).random(len(passengers))
+        weights = (weights - passengers.mean() / 2) * (1 if job.start == "IS1" else -1)
+        return steps.solve(replace(problem, terms=replace(problem.terms, weight=weights)))
+    return steps.best_timetable(job.start_schedule)
 
 
 def better_timetable(steps: Steps, plan: Plan) -> Plan:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, TypeGuard
 import numpy as np
 
 from timvs.kernels import flow
-from timvs.kernels.columns import best_links
-from timvs.kernels.schedule import FlowMatcher
-from timvs.kernels.timetable import FlowTimetabler
+from timvs.kernels.blocking.all_pairs import best_links
+from timvs.kernels.blocking.flow_matcher import FlowMatcher
+from timvs.kernels.timetabling.flow_timetabler import FlowTimetabler
 from timvs.problem.constraints import Constraints
 from timvs.problem.cycles import timetable_or_cycle
 from timvs.problem.fleets import Fleet
@@ -26,13 +26,12 @@ from timvs.support.clock import Clock
 if TYPE_CHECKING:
     from timvs.models.solver import Solver
 
-
-_MOST_TRIPS_IN_PAIRS = 1000
+_MOST_TRIPS_IN_PAIRS = 1000  # up to here, a matrix of all pairs is solved before Numba has loaded
 
 
 @dataclass(frozen=True)
 class Engine:
-    """`name` is the value of tim_vs_solver."""
+    """It hands out the solvers of the two steps. `name` is the value of tim_vs_solver."""
 
     name: str = "auto"
     seed: int = 0

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from timvs.algorithms.supervision import Observer
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_files, output_paths, saved_settings
@@ -24,6 +23,7 @@ from timvs.dataset.periodic_runs import (
 from timvs.dataset.sources import input_files
 from timvs.planning import dispatch
 from timvs.planning.periodic import solve_periodic_plan
+from timvs.planning.supervision import Observer
 from timvs.settings.catalogue import SAVED_SECTIONS
 from timvs.settings.section import Section
 from timvs.support.files import write_files

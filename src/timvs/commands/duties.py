@@ -3,7 +3,6 @@
 import logging
 
 from timvs.algorithms.joint.jobs import CuttingJob
-from timvs.algorithms.supervision import Observer
 from timvs.commands.console import Progress, say, say_written
 from timvs.commands.duty_summary import say_duties
 from timvs.commands.interruption import interruption
@@ -14,6 +13,7 @@ from timvs.dataset.inputs import Inputs
 from timvs.dataset.stored_plan import read_plan
 from timvs.lintim.statistics import render_statistics
 from timvs.planning.duties import cut
+from timvs.planning.supervision import Observer
 from timvs.problem.plan_duties import date_counts
 from timvs.settings.run import RunSettings
 from timvs.support.files import check_writable, write_files

@@ -1,12 +1,12 @@
 """tim-vs-generic: Algorithm 5 or 6 on any (IP1)."""
 
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.supervision import Observer, findings
 from timvs.commands.console import Progress, say, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import readable
 from timvs.dataset.folder import Dataset
 from timvs.generic.heuristic import alternate
+from timvs.planning.supervision import Observer, findings
 from timvs.planning.through_files import read_run, recorded, result_paths
 from timvs.settings.run import RunSettings
 from timvs.support.errors import NoPlanError

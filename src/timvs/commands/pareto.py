@@ -1,6 +1,6 @@
 """tim-vs-pareto: the trade-off between travel time and vehicles or cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timvs.algorithms.job import Job
-from timvs.algorithms.pareto import is_by_size, proven_front, searched_front
-from timvs.algorithms.supervision import Observer, checked, findings, no_plan
+from timvs.algorithms.pareto import is_by_size
 from timvs.commands import periodic_front
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
@@ -29,9 +28,10 @@ from timvs.dataset.periodic_runs import wants_periodic
 from timvs.dataset.sources import input_files
 from timvs.lintim import layouts
 from timvs.lintim.writer import render_table
-from timvs.planning.dispatch import make_job
+from timvs.planning.dispatch import prepare
 from timvs.planning.duties import refuse_duties
 from timvs.planning.several_dates import check_several_dates
+from timvs.planning.supervision import Observer, checked, findings, no_plan
 from timvs.problem.front import Front
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -52,9 +52,13 @@ def run(dataset: Dataset) -> None:
     refuse_duties(inputs, "tim-vs-pareto")
     check_writable([folder / "front.csv"])
     check_several_dates(inputs, is_front=True)
-    job = make_job(inputs, dataset.clock(), follows_goal=True)
+    settings = dataset.settings(PlanningSettings)
+    name = "exact" if settings.tim_vs_algorithm == "exact" else "search"
+    job, method = prepare(inputs, dataset.clock(), name)
     with interruption() as interrupted:
-        front = _front(job, dataset.settings(PlanningSettings), Observer(wants_to_stop=interrupted))
+        say(f"The front of {len(job.instance.trips):,} trips: {name}")
+        algorithm = partial(method.front, most_points=settings.tim_vs_pareto_points)
+        front = _front(algorithm, job, Observer(wants_to_stop=interrupted))
         outcomes = [_outcome(job, front, found) for found in front.points]
         files = _files(inputs, job.goal, outcomes, folder)
         write_files(files)
@@ -68,12 +72,8 @@ def run(dataset: Dataset) -> None:
     say(f"Wrote each point's plan into {place(_point_folder(folder, 1))} and so on")
 
 
-def _front(job: Job, settings: PlanningSettings, observer: Observer) -> Front:
-    is_exact = settings.tim_vs_algorithm == "exact"
-    method = proven_front if is_exact else searched_front
-    say(f"The front of {len(job.instance.trips):,} trips: {'exact' if is_exact else 'search'}")
+def _front(algorithm: Callable[[Job], Iterator[Front]], job: Job, observer: Observer) -> Front:
     front, shown = Front(_fallback(job), []), ""
-    algorithm = partial(method, most_points=settings.tim_vs_pareto_points)
     with Progress() as progress:
         for finding in findings(algorithm, replace(job, meter=None), observer, job.meter):
             if not (front := finding or front).points:

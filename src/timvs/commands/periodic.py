@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
@@ -16,6 +15,7 @@ from timvs.dataset.periodic_plan import (
     write_periodic_outcome,
 )
 from timvs.planning.periodic import solve_periodic_plan
+from timvs.planning.supervision import Observer
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Step
 from timvs.problem.periodic.plan import PeriodicOutcome

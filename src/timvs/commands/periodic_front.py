@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from timvs.algorithms.supervision import Observer
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
 from timvs.commands.summary import readable
@@ -13,6 +12,7 @@ from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_front import front_folder, write_periodic_front
 from timvs.dataset.periodic_instance import read_periodic_instance
 from timvs.planning.periodic_front import periodic_front
+from timvs.planning.supervision import Observer
 from timvs.problem.outcome import Step
 from timvs.problem.periodic.plan import PeriodicOutcome
 from timvs.problem.plan import Figures

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from timvs.algorithms.supervision import Observer
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_written
 from timvs.commands.duty_summary import say_duties
@@ -13,6 +12,7 @@ from timvs.dataset.inputs import Inputs
 from timvs.dataset.outputs import outcome_statistics, output_paths, write_outcome
 from timvs.dataset.periodic_runs import refuse_periodic
 from timvs.planning import dispatch
+from timvs.planning.supervision import Observer
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Outcome
 from timvs.settings.goal import PlanningSettings

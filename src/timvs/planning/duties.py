@@ -8,11 +8,11 @@ import numpy as np
 
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.joint.jobs import CuttingJob, JointJob, StaffedPlan
-from timvs.algorithms.supervision import Observer, checked, findings, supervise
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.dataset.duty_inputs import DutyInputs
 from timvs.dataset.inputs import Inputs
 from timvs.kernels.precompile import precompile
+from timvs.planning.supervision import Observer, checked, findings, supervise
 from timvs.problem.duties import DutySolution
 from timvs.problem.duty_instance import DayWork
 from timvs.problem.outcome import Outcome, Step

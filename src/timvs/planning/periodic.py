@@ -15,11 +15,11 @@ from timvs.algorithms.periodic.vehicles import (
     prove_plans,
     search_plans,
 )
-from timvs.algorithms.supervision import Observer, no_plan
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
 from timvs.planning.periodic_timetable import periodic_options, solve_timetable
+from timvs.planning.supervision import Observer, no_plan
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound, Step
 from timvs.problem.periodic.fixed_times import with_anchor, without_anchor

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from timvs.algorithms.supervision import Observer
 from timvs.dataset.folder import Dataset
 from timvs.planning.periodic import checked_plan, periodic_goal, solve_periodic_plan
+from timvs.planning.supervision import Observer
 from timvs.problem.front import non_dominated, thinned
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.plan import PeriodicOutcome

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.algorithms.alternate import within_fleet
+from timvs.algorithms.alternate import start_timetable, within_fleet
 from timvs.algorithms.job import Algorithm, Job
-from timvs.algorithms.start import start_timetable
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.generic.encoding import Encoding, check_size

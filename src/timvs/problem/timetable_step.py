@@ -1,7 +1,7 @@
 """The timetable step: (TT1), with room for constraints that may be broken at a price."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -43,14 +43,6 @@ class TimetableProblem:
     terms: Terms
     start: Ints
     legs: Legs
-
-
-class Guide(NamedTuple):
-    """Terms that stand in for the travel time, and soft arcs with their prices."""
-
-    terms: Terms
-    arcs: Arcs
-    prices: Floats
 
 
 class Timetabler(Protocol):

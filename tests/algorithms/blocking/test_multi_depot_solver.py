@@ -11,7 +11,7 @@ from timvs.algorithms.blocking.blocker import choose_blocker
 from timvs.algorithms.blocking.multi_depot import lagrangian, solver
 from timvs.algorithms.blocking.multi_depot.tuning import TUNING, Effort
 from timvs.algorithms.engine import Engine
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 from timvs.problem.evaluation import keeps_to_fleets
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock

@@ -10,7 +10,7 @@ from support.solving import tune
 from timvs.algorithms.front import TUNING
 from timvs.algorithms.pareto import proven_front, searched_front
 from timvs.algorithms.search.rigid.tuning import TUNING as RIGID
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 
 pytestmark = pytest.mark.usefixtures("brief_search")
 

@@ -6,7 +6,7 @@ from support.running import rows, statistics, succeed, timvs
 from support.shared import LINTIM, check_plan, needs_shared
 from support.tiny import tiny
 from timvs.algorithms.pareto import proven_front, searched_front
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 
 TRADE_OFFS = list(islice((seed for seed in count() if len(tiny(seed).front()) > 1), 20))
 

@@ -15,8 +15,8 @@ from support.tiny_dates import SETTINGS, TinyFeed, tiny_feed
 from timvs.algorithms.search.main import search
 from timvs.algorithms.search.rigid.representatives import Representatives
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.algorithms.supervision import checked
 from timvs.planning.dispatch import make_job
+from timvs.planning.supervision import checked
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock

@@ -18,10 +18,10 @@ from timvs.algorithms.search.general.parts import GeneralParts
 from timvs.algorithms.search.general.selection import SizeSelection
 from timvs.algorithms.search.loop import Search
 from timvs.algorithms.search.main import search
-from timvs.algorithms.supervision import Observer, checked, supervise
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.planning.dispatch import make_job
+from timvs.planning.supervision import Observer, checked, supervise
 from timvs.problem.plan import Found, Plan
 from timvs.support.stopping import StopRule
 
@@ -124,7 +124,7 @@ def test_a_long_way_down_starts_with_a_long_stride_until_that_fails():
     assert near.next_size() == size - 1
     tried = far.next_size()
     assert tried < size - 1
-    far.update(tried, None, 50, is_kept=False)
+    far.update(tried, job.instance.figures(job.input_plan), 50, is_kept=False)
     assert far.next_size() == size - 1
 
 

@@ -14,7 +14,7 @@ from timvs.algorithms.search.rigid.crossover import best_mixture
 from timvs.algorithms.search.rigid.problem import ShiftProblem, ShiftVariables, slack
 from timvs.algorithms.search.rigid.timetabler import TensionTimetabler
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 from timvs.problem.plan import Plan
 from timvs.problem.reach import Reach
 from timvs.support.clock import Clock

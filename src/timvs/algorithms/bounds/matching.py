@@ -175,7 +175,7 @@ class Bounds:
 
     def _stretched(self, rule: DistanceLinks, fleet: Fleet) -> Schedule:
         """The best schedule if each trip arrives as early as it can, and leaves as late."""
-        from timvs.kernels import timespace  # only on demand: it loads Numba
+        from timvs.kernels.blocking import by_terminals  # only on demand: it loads Numba
 
         trips = rule.trips
         earlier, later = (
@@ -183,7 +183,7 @@ class Bounds:
             for seconds in (self.reach.earlier, self.reach.later)
         )
         arrivals, departures = self.times - earlier, self.times + later
-        return timespace.best_schedule(
+        return by_terminals.best_schedule(
             rule, arrivals[trips.last_event], departures[trips.first_event], fleet
         )
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from timvs.kernels import flow
-from timvs.kernels.potentials import add_forces, minimise
+from timvs.kernels.timetabling.potentials import add_forces, minimise
 from timvs.problem.constraints import Arcs
 from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Ints

@@ -1,6 +1,4 @@
-"""The plans worth keeping: those that no other beats in travel time, vehicles, cost and, where
-it is measured, journey time.
-"""
+"""A Pareto archive of plans."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,13 +10,17 @@ from timvs.problem.plan import Figures, Found
 
 @dataclass
 class Archive:
-    """Each size of fleet has its own plans, since the search works on one size at a time."""
+    """The plans that no other of their size beats in travel time, cost and journey time.
+
+    Each size of fleet has its own plans, since the search works on one size at a time. Plans beyond
+    a goal's limits are kept too, as starts.
+    """
 
     instance: Instance
     by_vehicles: dict[int, list[Found]] = field(default_factory=dict)
 
     def add(self, found: Found) -> bool:
-        """Whether the plan is kept."""
+        """Keep a plan unless another is as good, and return whether it is kept."""
         peers = self.by_vehicles.setdefault(found.figures.vehicles, [])
         if any(self._is_as_good(peer.figures, found.figures) for peer in peers):
             return False
@@ -36,16 +38,18 @@ class Archive:
         return min(valid, key=lambda found: goal.rank(found.figures), default=None)
 
     def of_size(self, vehicles: int | None) -> Iterable[Found]:
-        """Those of the nearest size that is not smaller or, for None, of any."""
+        """Return those of the nearest size that is not smaller or, for None, of any."""
         if vehicles is None:
             return self.all()
         sizes = self.by_vehicles
         return sizes[min((n for n in sizes if n >= vehicles), default=max(sizes))]
 
-    def best_of_size(self, vehicles: int | None, worth: float) -> Found:
-        """The least travel time + worth × cost."""
+    def best_of_size(self, vehicles: int | None, cost_weight: float) -> Found:
+        """Return the one of those with the least travel time + `cost_weight` × cost."""
         peers = self.of_size(vehicles)
-        return min(peers, key=lambda found: found.figures.travel_time + worth * found.figures.cost)
+        return min(
+            peers, key=lambda found: found.figures.travel_time + cost_weight * found.figures.cost
+        )
 
     def _is_as_good(self, first: Figures, second: Figures) -> bool:
         if (first.journey_time or 0) > (second.journey_time or 0):

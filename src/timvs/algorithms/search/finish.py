@@ -95,6 +95,3 @@ def _deviation_arcs(instance: Instance) -> Arcs:
     tight = legs[given[legs.head] - given[legs.tail] == legs.lower]
     inner = np.intersect1d(tight.tail, tight.head)
     return Arcs.holding(np.setdiff1d(np.arange(len(given)), inner), given)
-
-
-calmest = least_deviation

@@ -6,22 +6,17 @@ from dataclasses import dataclass, replace
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.archive import Archive
-from timvs.algorithms.search.finish import finish
 from timvs.algorithms.search.general.parts import GeneralParts
 from timvs.algorithms.search.general.tuning import TUNING
 from timvs.algorithms.search.loop import Search, run_stages
 from timvs.algorithms.search.rigid.eligibility import obstacle
-from timvs.algorithms.search.stopping import Stopping
-from timvs.algorithms.search.team import Team
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.folding import Folding
-from timvs.problem.goal import Goal, proves
+from timvs.problem.goal import Goal
 from timvs.problem.outcome import Bound
 from timvs.problem.plan import Plan
 from timvs.support.clock import Clock
 from timvs.support.errors import InputError
-
-_RIGID_KERNELS = ("tension_paths", "transport", "nearest_links", "transitive_reduction")
 
 
 @dataclass(frozen=True)
@@ -42,8 +37,8 @@ def choose_parts(job: Job) -> PartsChoice:
         )
     if reason is not None:
         return PartsChoice(False, f"the general search, since {reason}")
-    reason = "the search for rigid trips, since each moves as a whole and nobody's time changes"
-    return PartsChoice(True, reason, tuple(f"timvs.kernels.{name}" for name in _RIGID_KERNELS))
+    reason = "the search for rigid trips, since each moves as a whole and only cost counts"
+    return PartsChoice(True, reason, ("timvs.kernels.blocking", "timvs.kernels.timetabling"))
 
 
 def search(job: Job) -> Iterator[Plan | Bound]:
@@ -110,29 +105,3 @@ def repeating_plans(job: Job, bounds: Bounds) -> Iterator[Plan]:
         yield (plan := Plan(times, job.steps.best_schedule(times)))
         if goal.admits(day.figures(plan)):
             return
-
-
-def pursue(goal: Goal, bounds: Bounds, team: Team, stopping: Stopping) -> Iterator[Plan]:
-    """Yield each new best plan, until the bounds prove both objectives or it is time to stop."""
-    if not goal.vehicles_first:
-        team.add(bounds.quickest_plan)
-    shown, best = None, team.archive.best(goal)
-    while True:
-        if best is not None and best is not shown:
-            yield (shown := best).plan
-            first, second = goal.objectives(best.figures)
-            if proves(bounds.first(goal), first) and proves(bounds.second(goal), second):
-                return
-        if stopping.is_due:
-            return
-        stopping.begin_round()
-        team.explore(goal)
-        best = team.archive.best(goal)
-        stopping.end_round(goal.objectives(best.figures)[0] if best else None)
-
-
-def polish(goal: Goal, bounds: Bounds, team: Team) -> Iterator[Plan]:
-    if best := team.archive.best(goal):
-        for plan in finish(bounds.steps, best.plan, goal.journey_limit):
-            team.add(plan)
-            yield plan

@@ -76,7 +76,6 @@ class GeneralOperators:
         self._steps, self._rng = steps, np.random.default_rng(seed)
         self._archive = Archive(steps.instance)
         self._new: list[Found] = []
-        self._steps_since_exact_solve = 0
 
     def receive(self, briefing: GeneralBriefing) -> bool:
         instance, (news, goal, fewest, candidates) = self._steps.instance, briefing
@@ -119,28 +118,20 @@ class GeneralOperators:
             if blend and rng.random() < TUNING.retiming_share:
                 penalties[:] = TUNING.outside_factor * unit
 
-        ceiling = np.inf
-        if not is_new_size and weight == 0 and not blend:
-            overshoot = TUNING.overshoot * _MINUTE * scale.penalty * len(self._steps.instance.trips)
-            ceiling = start.figures.travel_time + overshoot
         patience = int(log_uniform(rng, *TUNING.surrogate_patience if blend else TUNING.patience))
-        return GeneralMove(start.plan, vehicles, weight, penalties, unit, patience, ceiling, blend)
+        return GeneralMove(start.plan, vehicles, weight, penalties, unit, patience, blend)
 
     def open(self, move: GeneralMove) -> GeneralSubproblem:
         return GeneralSubproblem(self._candidate_steps, move, self._rng)
 
-    def accept(self, subproblem: GeneralSubproblem, solution: Plan | None) -> None:
-        size, found = subproblem.move.vehicles, self._judged(solution) if solution else None
-        is_kept = found is not None and self._keep(found)
-        self._steps_since_exact_solve += subproblem.work
-        is_due = self._steps_since_exact_solve >= TUNING.steps_per_exact_solve
-        if found and is_kept and is_due and not subproblem.move.blend:
-            self._steps_since_exact_solve = 0
-            self._keep(self._judged(subproblem.retimed_exactly(found.plan)))
-        figures = found.figures if found else None
-        if self._multiplier and figures and (size is None or figures.vehicles <= size):
-            self._multiplier.update(size, figures, seeks_fewer=self._selection.seeks_fewer(size))
-        self._selection.update(size, figures, subproblem.work, is_kept=is_kept)
+    def accept(self, subproblem: GeneralSubproblem, solution: Plan) -> None:
+        size, found = subproblem.move.vehicles, self._judged(solution)
+        if is_kept := self._archive.add(found):
+            self._new.append(found)
+        if self._multiplier and (size is None or found.figures.vehicles <= size):
+            seeks_fewer = self._selection.seeks_fewer(size)
+            self._multiplier.update(size, found.figures, seeks_fewer=seeks_fewer)
+        self._selection.update(size, found.figures, subproblem.work, is_kept=is_kept)
 
     def report(self) -> list[Found]:
         new, self._new = self._new, []
@@ -171,8 +162,3 @@ class GeneralOperators:
         if plan.schedule.has_cycle or not fits:
             plan = Plan(plan.times, self._steps.best_schedule(plan.times))
         return Found(plan, instance.figures(plan))
-
-    def _keep(self, found: Found) -> bool:
-        if is_kept := self._archive.add(found):
-            self._new.append(found)
-        return is_kept

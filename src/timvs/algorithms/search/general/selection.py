@@ -63,18 +63,16 @@ class SizeSelection:
             return self.usual_weight / TUNING.weight_cut_for_fewer
         return self.usual_weight * self._factor
 
-    def update(
-        self, vehicles: int | None, figures: Figures | None, steps: int, *, is_kept: bool
-    ) -> None:
+    def update(self, vehicles: int | None, figures: Figures, steps: int, *, is_kept: bool) -> None:
         """Take note of a move's result, which the archive has seen."""
-        reached = figures is not None and (vehicles is None or figures.vehicles <= vehicles)
+        reached = vehicles is None or figures.vehicles <= vehicles
         if vehicles is not None and self.seeks_fewer(vehicles):
             best = self.archive.best(self.goal)
             went_down = reached and (best is None or best.figures.vehicles <= vehicles)
             cut = TUNING.surrogate_stride_cut if self._limits_journeys else 2
             longer, shorter = TUNING.stride_growth * self._stride, max(self._stride // cut, 1)
             self._stride = longer if went_down else shorter
-        elif figures is not None and reached:
+        elif reached:
             self._adjust_weight(figures)
         self._spent[vehicles] += steps // TUNING.reward if is_kept and reached else steps
 

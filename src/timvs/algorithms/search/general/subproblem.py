@@ -27,8 +27,7 @@ class GeneralMove:
     with any number. A `blend` takes the place of travel time where journey time is limited.
 
     `penalties` has one for each candidate link, in passenger-seconds a second. They are low in
-    the move's neighbourhood and high elsewhere, and `unit` is a typical low one. The move is given
-    up when its travel time passes the `ceiling`.
+    the move's neighbourhood and high elsewhere, and `unit` is a typical low one.
     """
 
     start: Plan
@@ -37,7 +36,6 @@ class GeneralMove:
     penalties: Floats
     unit: float
     patience: int
-    ceiling: float = np.inf
     blend: Blend | None = None
 
 
@@ -81,14 +79,9 @@ class CandidateSteps:
         return self._matcher.solve(costs, weights.fleet)
 
     def timetable(
-        self,
-        weights: ObjectiveWeights,
-        chosen: Ints,
-        penalties: Floats | None = None,
-        *,
-        exactly: bool = False,
+        self, weights: ObjectiveWeights, chosen: Ints, penalties: Floats | None = None
     ) -> Iterate:
-        """Return a best timetable. Without penalties, no link stays violated that need not."""
+        """Return a nearly best timetable. Without penalties, it violates no link if it can."""
         instance, candidates, surrogate = self.instance, self.candidates, weights.surrogate
         terms = self._travel_terms if surrogate is None else surrogate.terms
         if terms is not self._terms:
@@ -107,7 +100,7 @@ class CandidateSteps:
         else:
             soft.append((links, penalties[links.row]))
         arcs, prices = zip(*soft, strict=True)
-        times = self._timetabler.solve(Arcs.join(*arcs), np.concatenate(prices), exactly=exactly)
+        times = self._timetabler.solve(Arcs.join(*arcs), np.concatenate(prices), exactly=False)
         times = candidates.snapped(times)
         return Iterate(times, chosen, candidates.slack(times))
 
@@ -129,7 +122,7 @@ class GeneralSubproblem:
 
     def __init__(self, steps: CandidateSteps, move: GeneralMove, rng: np.random.Generator) -> None:
         self.move, self.patience, self.work = move, move.patience, 0
-        self._steps, self._has_passed_ceiling = steps, False
+        self._steps = steps
         weight = move.blend.value(move.cost_weight, 0) if move.blend else move.cost_weight
         fleet = steps.instance.fleet.valued(weight, move.vehicles)
         self._weights = ObjectiveWeights(weight, fleet, move.unit)
@@ -154,23 +147,15 @@ class GeneralSubproblem:
         return False
 
     def is_hopeless(self, iterate: Iterate) -> bool:
-        self._has_passed_ceiling = self._steps.travel_time(iterate.times) > self.move.ceiling
-        return self._has_passed_ceiling
+        return False
 
-    def repair(self, nearest: Iterate) -> Generator[int, None, Plan | None]:
-        """Alternate without penalties while that gains. A move past its ceiling has no plan."""
-        if self._has_passed_ceiling:
-            return None
+    def repair(self, nearest: Iterate) -> Generator[int, None, Plan]:
+        """Alternate without penalties while that gains."""
         blend = self.move.blend
         times, chosen = yield from (
             self._alternate(nearest) if blend is None else self._descend(nearest, blend)
         )
         return Plan(times, self._steps.candidates.schedule(chosen))
-
-    def retimed_exactly(self, plan: Plan) -> Plan:
-        """Return the plan with the very best timetable for its schedule."""
-        rows = self._steps.candidates.rows_of(plan.schedule)
-        return Plan(self._steps.timetable(self._weights, rows, exactly=True).times, plan.schedule)
 
     def _alternate(self, iterate: Iterate) -> Generator[int, None, tuple[Ints, Ints]]:
         """The thesis's alternation, within the candidate links."""

@@ -47,10 +47,6 @@ class GeneralTuning:
     """So many moves have all trips as their neighbourhood, since some changes need all to move."""
     patience: tuple[int, int] = (15, 80)
     """The steps that a move may take without lowering the violation."""
-    overshoot: float = 0.1
-    """A move ends once it has lost this share of a minute for each passenger who changes."""
-    steps_per_exact_solve: float = 150
-    """An exact timetable step takes as long as many others, so few plans get one."""
 
     # The size of fleet to try. Each gets steps in proportion to its priority.
     stride_growth: int = 2

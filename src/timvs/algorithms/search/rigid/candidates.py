@@ -4,7 +4,7 @@ import numpy as np
 
 from timvs.algorithms.search.rigid.problem import ShiftProblem
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.kernels.nearest_links import MOMENT, TERMINAL, rank_starts
+from timvs.kernels.blocking.nearest_links import MOMENT, TERMINAL, rank_starts
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints
 

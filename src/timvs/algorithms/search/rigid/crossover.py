@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem
 from timvs.algorithms.search.rigid.timetabler import TensionTimetabler
-from timvs.kernels.potentials import minimise
+from timvs.kernels.timetabling.potentials import minimise
 from timvs.problem.constraints import Arcs
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints, Mask

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import connected_components
 
 from timvs.algorithms.search.rigid.eligibility import trip_of_events, widest_shift
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.kernels.segments import tightest
-from timvs.kernels.transitive_reduction import needed
+from timvs.kernels.timetabling.segments import tightest
+from timvs.kernels.timetabling.transitive_reduction import needed
 from timvs.problem.constraints import Arcs, Reason
 from timvs.problem.day_types import DayTypes
 from timvs.problem.fleets import Fleet

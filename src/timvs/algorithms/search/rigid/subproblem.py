@@ -13,7 +13,7 @@ from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem, s
 from timvs.algorithms.search.rigid.selection import MoveKind, RigidMove
 from timvs.algorithms.search.rigid.timetabler import TensionTimetabler
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.kernels.rematching import Rematcher
+from timvs.kernels.blocking.rematcher import Rematcher
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints
 

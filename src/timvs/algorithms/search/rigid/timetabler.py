@@ -6,7 +6,7 @@ import numpy as np
 
 from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem, slack
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.kernels.tension import MinCostTension
+from timvs.kernels.timetabling.tension import MinCostTension
 from timvs.problem.constraints import Arcs
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints

@@ -41,7 +41,7 @@ class FlowMatcher:
         self._flow.solve()
         return np.flatnonzero(self._flow.flows()[: self._link_count])
 
-    def worth(self) -> tuple[Floats, Floats]:
+    def duals(self) -> tuple[Floats, Floats]:
         """The last solve's duals: a further link helps if it costs less than tail's + head's."""
         potentials = self._flow.potentials()[: 2 * self._count] / self._scale
         return -potentials[: self._count], potentials[self._count :] - self._offset

@@ -10,8 +10,8 @@ from timvs.algorithms import engine
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
-from timvs.algorithms.supervision import checked
-from timvs.kernels import timespace
+from timvs.kernels.blocking import by_terminals
+from timvs.planning.supervision import checked
 from timvs.problem.goal import Goal
 from timvs.problem.plan import Plan
 
@@ -35,7 +35,7 @@ def test_it_is_as_good_as_a_matching_over_all_pairs(monkeypatch, seed):
     in_pairs = value(instance, times, steps.best_schedule(times))
     if case.most_wait > 100:
         fleet = instance.fleet.of_at_most(0) if case.counts_vehicles else instance.fleet
-        flow = timespace.best_schedule(instance.links, times[1::2], times[::2], fleet)
+        flow = by_terminals.best_schedule(instance.links, times[1::2], times[::2], fleet)
         assert value(instance, times, flow) == in_pairs
     monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", 0)
     assert value(instance, times, steps.best_schedule(times)) == in_pairs

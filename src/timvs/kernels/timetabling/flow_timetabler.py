@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from timvs.kernels.potentials import add_forces, minimise
-from timvs.kernels.segments import Segments, without_implied
+from timvs.kernels.timetabling.potentials import add_forces, minimise
+from timvs.kernels.timetabling.segments import Segments, without_implied
 from timvs.problem.constraints import Arcs
 from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints

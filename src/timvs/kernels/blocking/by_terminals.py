@@ -7,8 +7,8 @@ Where a change of line has a price, a second layer has queues for each line, and
 
 import numpy as np
 
-from timvs.kernels.queues import Layer
-from timvs.kernels.rematching import Rematcher, finest_step
+from timvs.kernels.blocking.rematcher import Rematcher, finest_step
+from timvs.kernels.blocking.terminal_queues import TerminalQueues
 from timvs.problem.fleets import Fleet
 from timvs.problem.plan import Schedule
 from timvs.problem.terminals import DistanceLinks
@@ -19,14 +19,14 @@ _ROUNDING_STEPS = 4
 
 
 def best_schedule(rule: DistanceLinks, arrivals: Ints, departures: Ints, fleet: Fleet) -> Schedule:
-    """What a `Matcher` would choose if no link had an upper bound, and no ring were barred."""
+    """What a `Matcher` would choose if no link had an upper bound, and no subtour were barred."""
     count, span = len(arrivals), float(np.ptp(np.append(arrivals, departures)))
     dearest = _dearest(rule, fleet) + rule.waiting_cost * span
     matcher = Rematcher(arrivals, count, step := finest_step(count, dearest))
     pull_out, least_links = fleet.pull_out + fleet.vehicle_cost, max(count - fleet.limit, 0)
     matcher.set_depot(fleet.pull_in, pull_out, least_links)
     layers = [
-        Layer.of(rule, arrivals, departures, by_line=by_line)
+        TerminalQueues.of(rule, arrivals, departures, by_line=by_line)
         for by_line in (False, True)[: 1 + bool(rule.line_change_cost)]
     ]
     keys = [layer.helpful(*np.full((2, count), dearest + 1)) for layer in layers]
@@ -41,7 +41,7 @@ def best_schedule(rule: DistanceLinks, arrivals: Ints, departures: Ints, fleet: 
         if len(new) == len(known) or len(new) > _RESTART_SHARE * count:
             matcher.restart()
         chosen = known[matcher.solve(costs)]
-        ends, starts = matcher.worth()
+        ends, starts = matcher.duals()
         keys = [layer.helpful(ends - _ROUNDING_STEPS * step, starts) for layer in layers]
         if not len(new := _new(np.concatenate(keys), known)):
             return Schedule.of_links(count, *np.divmod(chosen, count))

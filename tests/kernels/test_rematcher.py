@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from timvs.kernels.rematching import Rematcher
+from timvs.kernels.blocking.rematcher import Rematcher
 
 BEYOND_THE_LIMIT = 10**6
 

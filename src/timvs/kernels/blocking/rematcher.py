@@ -6,7 +6,7 @@ the vehicles within the limit, and the second all others, at a prohibitive cost.
 
 import numpy as np
 
-from timvs.kernels.transport import transport
+from timvs.kernels.blocking.transport import transport
 from timvs.support.arrays import Floats, Ints
 
 _PROHIBITIVE = 2**52
@@ -61,13 +61,13 @@ class Rematcher:
         self._supplies[-2:] = len(pull_out) - least_links, least_links
         self._demands[-2:] = len(pull_in) - least_links, least_links
 
-    def restart(self, worth: float = 0.0) -> None:
+    def restart(self, value: float = 0.0) -> None:
         """Forget the last solution. At first, each start is worth its run from the depot and so
         much more. After a large change, that is quicker than to mend what was.
         """
         is_beyond = not self._supplies[-2]
         runs = np.split(self._costs[self._runs], 2)[is_beyond][len(self._supplies) - 2 : -1]
-        self._prices[:-2] = runs + round(worth / self._step)
+        self._prices[:-2] = runs + round(value / self._step)
         self._prices[-2:], self._flows[:] = (-is_beyond * _PROHIBITIVE, 0), 0
 
     def solve(self, costs: Floats) -> Ints:
@@ -87,7 +87,7 @@ class Rematcher:
         )
         return np.flatnonzero(self._flows[self._links])
 
-    def worth(self) -> tuple[Floats, Floats]:
+    def duals(self) -> tuple[Floats, Floats]:
         """The last solve's duals: a further link helps if it costs less than tail's + head's."""
         least = np.minimum.reduceat(self._costs - self._prices[self._columns], self._starts[:-1])
         return self._step * least[:-2].astype(float), self._step * self._prices[:-2].astype(float)

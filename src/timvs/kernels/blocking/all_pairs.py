@@ -6,7 +6,7 @@ some for each trip until its duals show that no other would help.
 
 import numpy as np
 
-from timvs.kernels.schedule import FlowMatcher
+from timvs.kernels.blocking.flow_matcher import FlowMatcher
 from timvs.problem.fleets import Fleet
 from timvs.support.arrays import Floats, Ints
 
@@ -38,10 +38,10 @@ def best_links(costs: Floats, order: Ints, fleet: Fleet) -> tuple[Ints, Ints]:
 def _helpful(costs: Floats, matcher: FlowMatcher, delay: Floats) -> Ints:
     """For each tail, some links of negative reduced cost, as positions in the flat matrix."""
     count, found = len(costs), []
-    tail_worth, head_worth = matcher.worth()
+    tail_duals, head_duals = matcher.duals()
     take = min(_NEW_PER_TRIP, count)
     for rows in np.array_split(np.arange(count), 1 + count**2 // _BLOCK_ENTRIES):
-        reduced = costs[rows] - head_worth - tail_worth[rows, None]
+        reduced = costs[rows] - head_duals - tail_duals[rows, None]
         best = reduced.min(axis=1, keepdims=True)
         useful = best[:, 0] < -matcher.resolution
         rows, reduced, best = rows[useful], reduced[useful], best[useful]

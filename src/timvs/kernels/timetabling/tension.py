@@ -7,8 +7,8 @@ change, not with the network.
 
 import numpy as np
 
-from timvs.kernels.potentials import add_forces
-from timvs.kernels.tension_paths import augment, list_ends
+from timvs.kernels.timetabling.potentials import add_forces
+from timvs.kernels.timetabling.tension_paths import augment, list_ends
 from timvs.problem.constraints import Arcs
 from timvs.support.arrays import Ints
 

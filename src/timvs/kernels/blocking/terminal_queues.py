@@ -4,14 +4,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from timvs.kernels.offers import find_offers
+from timvs.kernels.blocking.pricing import price_links
 from timvs.problem.terminals import DistanceLinks
 from timvs.support.arrays import Floats, Ints, ranges
 
-_OFFERS = 3
+_LINKS_PER_TRIP = 3  # that one round of pricing takes in
 
 
-class _Queues(NamedTuple):
+class _TripQueues(NamedTuple):
     """Trips by queue and time. Each queue has a `name`, and its places from `first` on."""
 
     trips: Ints
@@ -26,39 +26,43 @@ class _Queues(NamedTuple):
         return cls(trips, times[trips], name, np.append(first, len(trips)))
 
 
-class _View(NamedTuple):
+class _Direction(NamedTuple):
     """From the ends to the starts or, with time reversed, from the starts to the ends."""
 
-    own: _Queues
-    other: _Queues
-    ways: tuple[Ints, Ints, Ints, Floats]
+    own: _TripQueues
+    other: _TripQueues
+    runs: tuple[Ints, Ints, Ints, Floats]
 
     @classmethod
-    def of(cls, own: _Queues, other: _Queues, seconds: Floats, values: Floats, width: int) -> Self:
-        """Each queue has ways to those of its line."""
+    def of(
+        cls, own: _TripQueues, other: _TripQueues, seconds: Floats, values: Floats, width: int
+    ) -> Self:
+        """Each queue has runs to those of its line."""
         lows, highs = np.searchsorted(
             other.name // width, [own.name // width, own.name // width + 1]
         )
         source, target = np.repeat(np.arange(len(lows)), highs - lows), ranges(lows, highs)
-        way = own.name[source] % width, other.name[target] % width
-        kept = np.flatnonzero(np.isfinite(seconds[way]))
-        kept = kept[np.lexsort((seconds[way][kept], values[way][kept], source[kept]))]
+        run = own.name[source] % width, other.name[target] % width
+        kept = np.flatnonzero(np.isfinite(seconds[run]))
+        kept = kept[np.lexsort((seconds[run][kept], values[run][kept], source[kept]))]
         first = np.searchsorted(source[kept], np.arange(len(lows) + 1))
         return cls(
             own,
             other,
-            (first, target[kept], seconds[way][kept].astype(np.int64), values[way][kept]),
+            (first, target[kept], seconds[run][kept].astype(np.int64), values[run][kept]),
         )
 
-    def offers(self, own_values: Floats, other_values: Floats) -> tuple[Ints, Ints]:
-        """Pairs of trips. Many want the same one, so two from behind it in its queue come along."""
+    def priced_pairs(self, own_values: Floats, other_values: Floats) -> tuple[Ints, Ints]:
+        """Return tails and heads of negative reduced cost. Many trips want the same head, so two
+        from behind it in its queue come along.
+        """
         own, other = self.own, self.other
         values, order = other_values[other.trips], np.argsort(other.times, kind="stable")
         floors = np.minimum.accumulate(np.append(values[order], np.inf)[::-1])[::-1]
         floors = floors[np.searchsorted(other.times[order], own.times)]
-        found = np.full((len(own.trips), _OFFERS), -1)
+        found = np.full((len(own.trips), _LINKS_PER_TRIP), -1)
         sides = (own.first, own.times, own_values[own.trips]), (other.first, other.times, values)
-        find_offers(*sides, self.ways, floors, found)
+        price_links(*sides, self.runs, floors, found)
         rows, places = np.nonzero(found >= 0)[0], found[found >= 0]
         stops = other.first[np.searchsorted(other.first, places, "right")]
         behind = np.array([0 * places, 0 * places + 1, 2 + _rivals(places)]) % (stops - places)
@@ -72,11 +76,15 @@ def _rivals(places: Ints) -> Ints:
     return before
 
 
-class Layer(NamedTuple):
-    """A link costs what its way does, plus its end's and its start's part."""
+class TerminalQueues(NamedTuple):
+    """The queues of all terminals, or of each line at each terminal, seen in both directions.
 
-    forward: _View
-    backward: _View
+    A link costs what its empty run does, plus a part for its end and one for its start. That is
+    why the best links can be found queue by queue.
+    """
+
+    forward: _Direction
+    backward: _Direction
     of_end: Floats
     of_start: Floats
 
@@ -89,21 +97,23 @@ class Layer(NamedTuple):
         ends = tails, line + source, arrivals + rule.layovers
         starts = np.flatnonzero(rule.may_start), line + target, departures
         values = cost - price * np.nan_to_num(seconds, posinf=0)
-        forward = _View.of(_Queues.of(*ends), _Queues.of(*starts), seconds, values, width)
-        back = _Queues.of(*starts[:2], -starts[2]), _Queues.of(*ends[:2], -ends[2])
+        forward = _Direction.of(
+            _TripQueues.of(*ends), _TripQueues.of(*starts), seconds, values, width
+        )
+        back = _TripQueues.of(*starts[:2], -starts[2]), _TripQueues.of(*ends[:2], -ends[2])
         surcharge = 0.0 if by_line else float(rule.line_change_cost)
         return cls(
             forward,
-            _View.of(*back, seconds.T, values.T, width),
+            _Direction.of(*back, seconds.T, values.T, width),
             surcharge - price * arrivals,
             price * departures.astype(float),
         )
 
     def helpful(self, ends: Floats, starts: Floats) -> Ints:
-        """Some links that cost less than their end and start are worth, as tail × trips + head."""
+        """Return links that cost less than their end's and start's duals, as tail × trips + head."""
         ends, starts = self.of_end - ends, self.of_start - starts
         (tails, heads), (more_heads, more_tails) = (
-            self.forward.offers(ends, starts),
-            self.backward.offers(starts, ends),
+            self.forward.priced_pairs(ends, starts),
+            self.backward.priced_pairs(starts, ends),
         )
         return np.append(tails, more_tails) * len(ends) + np.append(heads, more_heads)

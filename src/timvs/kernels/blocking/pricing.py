@@ -1,4 +1,4 @@
-"""For the end of each trip, the starts that are worth most to it, without looking at all pairs.
+"""Pricing for column generation: each end's links of least reduced cost, without all pairs.
 
 Starts stand in queues by time, one for each terminal. An end catches all of a queue from some
 place on, so only the best of each tail of a queue matters. With time reversed, the same finds
@@ -16,43 +16,43 @@ _WAYS = f"Tuple(({_INTS}, {_INTS}, {_INTS}, {_FLOATS}))"
 
 
 @compiled(f"void({_SIDE}, {_SIDE}, {_WAYS}, {_FLOATS}, int64[:, ::1])")
-def find_offers(
+def price_links(
     ends: tuple[Ints, Ints, Floats],
     starts: tuple[Ints, Ints, Floats],
-    ways: tuple[Ints, Ints, Ints, Floats],
+    runs: tuple[Ints, Ints, Ints, Floats],
     floors: Floats,
-    offers: Ints,
+    best_starts: Ints,
 ) -> None:
-    """Fill in each end's row of `offers`: starts of different queues for which the values of end,
-    way and start have the least sum, if that is negative. Ties go to the earliest.
+    """Fill in each end's row of `best_starts`: those of different queues for which the values of
+    end, run and start have the least sum, if that is negative. Ties go to the earliest.
 
-    Each side has the first place of each queue, and each place's time and value. The ways have
+    Each side has the first place of each queue, and each place's time and value. The runs have
     the first of each queue of ends, and each one's queue of starts, seconds and value, by value.
     No start that an end can catch has a value below that end's floor.
     """
     (end_queues, ready, end_values), (queues, leaves, values) = ends, starts
-    first_ways, targets, seconds, way_values = ways
+    first_runs, targets, seconds, run_values = runs
     best = np.arange(len(values))
     for queue in range(len(queues) - 1):
         for place in range(queues[queue + 1] - 2, queues[queue] - 1, -1):
             if values[best[place + 1]] < values[place]:
                 best[place] = best[place + 1]
-    sums = np.empty(offers.shape[1])
+    sums = np.empty(best_starts.shape[1])
     for source in range(len(end_queues) - 1):
         for end in range(end_queues[source], end_queues[source + 1]):
             sums[:] = 0
-            for way in range(first_ways[source], first_ways[source + 1]):
-                so_far = end_values[end] + way_values[way]
+            for run in range(first_runs[source], first_runs[source + 1]):
+                so_far = end_values[end] + run_values[run]
                 if so_far + floors[end] >= sums[-1]:
                     break
-                place, stop = queues[targets[way]], queues[targets[way] + 1]
+                place, stop = queues[targets[run]], queues[targets[run] + 1]
                 if so_far + values[best[place]] >= sums[-1]:
                     continue
-                place += np.searchsorted(leaves[place:stop], ready[end] + seconds[way])
+                place += np.searchsorted(leaves[place:stop], ready[end] + seconds[run])
                 if place == stop or so_far + values[best[place]] >= sums[-1]:
                     continue
                 total, rank = so_far + values[best[place]], len(sums) - 1
                 while rank and total < sums[rank - 1]:
-                    sums[rank], offers[end, rank] = sums[rank - 1], offers[end, rank - 1]
+                    sums[rank], best_starts[end, rank] = sums[rank - 1], best_starts[end, rank - 1]
                     rank -= 1
-                sums[rank], offers[end, rank] = total, best[place]
+                sums[rank], best_starts[end, rank] = total, best[place]
