@@ -21,7 +21,7 @@ def plain_big_m(job: Job) -> Iterator[Plan | Bound]:
     from timvs.models.integrated import set_goal
 
     bounds = Bounds(job.steps, job.instance.input_times)
-    reduction = replace(Reduction.of(job.instance, bounds.reach, bounds.growth), grain=None)
+    reduction = replace(Reduction.of(job.instance, bounds.reach, bounds.growth), time_step=None)
     model = big_m_model(job.instance, reduction)
     model.fleet.setub(job.instance.fleet.limit)
     set_goal(model, job.goal)

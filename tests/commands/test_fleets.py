@@ -32,7 +32,7 @@ def test_the_api_gives_each_trips_fleet(depots):
     assert result.schedule.groupby("fleet").from_stop.first().to_dict() == {4: 1, 6: 3}
 
 
-def test_a_small_run_loads_no_slow_library_for_its_yardstick(depots):
+def test_a_small_run_loads_no_slow_library_for_its_baseline(depots):
     program = (
         "import sys, timvs; from timvs.algorithms.baseline import input_plan;"
         "input_plan(timvs.read_dataset(sys.argv[1])._instance);"

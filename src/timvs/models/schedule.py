@@ -1,6 +1,6 @@
 """(VS1) and (VS2) of §2.6.
 
-Both are flow problems, whose linear programs have whole vertices, unless rings of trips that
+Both are flow problems, whose linear programs have whole vertices, unless subtours of trips that
 take no time must be barred.
 """
 

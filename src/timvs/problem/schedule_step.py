@@ -20,7 +20,7 @@ class Matcher(Protocol):
 
 
 def may_close_cycle(links: Links, least_durations: Ints) -> Mask:
-    """Mark the links that could be part of a ring of trips in which no time passes."""
+    """Mark the links that could be part of a subtour: a cycle in which no time passes."""
     if (links.lower < 0).any() or (least_durations < 0).any():
         return np.ones(len(links), dtype=bool)
     takes_no_time = least_durations == 0

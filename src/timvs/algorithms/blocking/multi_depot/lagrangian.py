@@ -43,6 +43,7 @@ class LagrangianSolver:
         surcharge = math.ceil(TUNING.vehicle_surcharge * cost / plan.schedule.vehicles)
         self._surcharge = surcharge if self._instance.counts_vehicles else 0
         self._trip_cost = cost / flow.trip_count
+        self._core: FleetFlow | None = None  # the arcs that a better plan can use
         self._hold(plan)
 
     def solve(self, effort: Effort, clock: Clock) -> Iterator[Plan | Bound]:
@@ -107,7 +108,7 @@ class LagrangianSolver:
 
     def _member(self, rng: np.random.Generator) -> Callable[..., list[VehiclePath] | None]:
         """A member of the pool. In another process, it works on its own copy of the solver."""
-        return lambda task: self._replan(*task, rng)
+        return lambda task: self._replan(task[0], task[1], rng)
 
     def _replan(
         self, plan: Plan, clock: Clock, rng: np.random.Generator
@@ -186,7 +187,7 @@ class LagrangianSolver:
         assert fleet_of is not None
         self._plan, self._rank = plan, self._assignment.rank(plan)
         self._paths = [VehiclePath(fleet_of[b[0]], b, times[b]) for b in plan.schedule.routes()]
-        self._core: FleetFlow | None = None
+        self._core = None
         self._vehicles = self._value = math.inf
         if self._assignment.is_valid(plan.schedule):
             self._vehicles, self._value = len(self._paths), self._value_of(self._paths)

@@ -84,11 +84,14 @@ class LagrangianRelaxation:
         # Weights are relative to the shortest paths, so none overflows.
         detours = distances[arcs.tail] + self._lengths[near] - distances[arcs.head]
         dual = SmoothedDual(
-            *(arcs.tail.astype(np.uint32), arcs.head.astype(np.uint32)),
+            arcs.tail.astype(np.uint32),  # Numba indexes faster with unsigned numbers
+            arcs.head.astype(np.uint32),
             np.exp(-detours / temperature),
             np.where(flow.nodes.trip == NONE, trips, flow.nodes.trip).astype(np.uint32),
             -self._to_sink[: flow.fleet_count] / temperature,
-            *(flow.limits, flow.least, flow.most),
+            flow.limits,
+            flow.least,
+            flow.most,
         )
         moves, vehicles[nodes], served = maximise(
             dual, trips, TUNING.trust_region, steps, tolerance
