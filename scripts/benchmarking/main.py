@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarking import cases, plain
+from benchmarking.dates import compare_on_all_dates, grow_day_types
 from benchmarking.depots import compare_on_depots
 from benchmarking.feeds import compare_on_feeds
 from benchmarking.growth import grow_cities, run_stage
@@ -47,7 +48,8 @@ METHODS = {
     "exact": Method("tim_vs_algorithm=exact"),
 }
 USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
-PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", "feeds", "cities", "depots")
+FEED_PARTS = ("feeds", "cities", "dates", "day-types")
+PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, "depots")
 
 
 def main() -> int:
@@ -68,8 +70,8 @@ def _run(options: argparse.Namespace) -> None:
     if "journey-speed" in parts and not options.journey_checker:
         raise InputError("the part journey-speed needs --journey-checker.")
     settings = [f"tim_vs_time_limit={options.time_limit}", *options.settings]
-    datasets = cases.datasets(folder, only) if parts - {"railway", "feeds", "cities"} else {}
-    feeds = cases.feeds(folder, only) if "feeds" in parts else {}
+    datasets = cases.datasets(folder, only) if parts - {"railway", *FEED_PARTS} else {}
+    feeds = cases.feeds(folder, only) if parts & {"feeds", "dates"} else {}
     if methods := {name: method for name, method in METHODS.items() if name in parts}:
         if options.against:
             earlier = [str(options.against)]
@@ -94,6 +96,10 @@ def _run(options: argparse.Namespace) -> None:
         compare_on_feeds(feeds, rivals, settings, records, options.feed_checker)
     if "cities" in parts:
         grow_cities(options.cities, options.settings)
+    if "dates" in parts:
+        compare_on_all_dates(feeds, settings, options.dates_checker)
+    if "day-types" in parts:
+        grow_day_types(options.day_types, settings, options.dates_checker)
     if "depots" in parts:
         records = cases.records(folder, overrides(settings))
         compare_on_depots(datasets, _beside_highs(TIM_VS, options), settings, records)
@@ -113,12 +119,14 @@ def _parser() -> argparse.ArgumentParser:
         ("--cities", "the cities'", [1000, 10_000, 100_000]),
     ):
         add(option, nargs="+", type=int, default=sizes, help=f"{of_what} trips; default: {sizes}")
+    add("--day-types", nargs="+", type=int, default=[58], help="the school year's; default: 58")
     add("--alone", action="store_true", help="feeds and depots without the model in HiGHS")
     add("--gib", type=float, default=4, help="the memory that this model may take; default: 4")
     for option, text in (
         ("--against", "scripts/tim_vs.py of another version, to run the methods too"),
         ("--journey-checker", "takes DATASET key=value ..., and prints the journey times as JSON"),
         ("--feed-checker", "takes FEED PLANNED key=value ..., and prints its verdict as JSON"),
+        ("--dates-checker", "the same for all dates, with the result's folder in place of PLANNED"),
     ):
         add(option, type=_script, metavar="SCRIPT", help=text)
     return parser
