@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from timvs.algorithms.duties.main import cut_duties
 from timvs.algorithms.joint.jobs import CuttingJob
 from timvs.problem.duties import DutySolution
-from timvs.support.clock import Clock
 
 
 def cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:
@@ -34,6 +33,6 @@ def first_duties(job: CuttingJob) -> list[DutySolution]:
     """Legal duties without a search: the starts, mended where they need it."""
     starts = job.starts or [None] * len(job.problems)
     return [
-        next(cut_duties(problem, Clock(), start=start, effort=0, wants_bound=False))
+        [*cut_duties(problem, job.clock, start=start, effort=0, wants_bound=False)][-1]
         for problem, start in zip(job.problems, starts, strict=True)
     ]

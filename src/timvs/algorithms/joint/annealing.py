@@ -1,0 +1,173 @@
+"""Simulated annealing on shifts, blocks and duties together.
+
+Timetable and blocks stay feasible throughout. A duty may break its limits, at a penalty that is
+steered so that ever fewer do.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from timvs.algorithms.job import Job
+from timvs.algorithms.joint.encoding import Encoding
+from timvs.algorithms.joint.jobs import JointJob, StaffedPlan
+from timvs.algorithms.joint.tuning import TUNING
+from timvs.kernels.duties.records import Indices
+from timvs.kernels.joint import moves
+from timvs.kernels.joint.state import JointState
+from timvs.problem.plan import Plan
+from timvs.support.arrays import Ints
+from timvs.support.clock import Clock
+
+_BLOCK_LEGS = 128
+
+
+class AnnealingTotals(NamedTuple):
+    cost: float
+    duties: float
+    illegal: float
+    breaches: float
+
+
+class JointAnnealing:
+    """The search from one plan and its duties. The penalty and the temperatures are in units of
+    `second`, which is what a second of a duty costs.
+    """
+
+    def __init__(self, joint: JointJob, start: StaffedPlan, seed: Sequence[int]) -> None:
+        job, days, plan = joint.job, joint.days, start.plan
+        self._encoding, self._rng = Encoding(job.instance, days, plan), np.random.default_rng(seed)
+        self._state = state = self._encoding.state(start.duty_of, TUNING.most_moved)
+        state.random[0] = self._rng.integers(1, 2**63)
+        self._start = self.totals()
+        self._second = _cost_of_a_second(state)
+        self._steer(job, plan)
+        self._kinds = _kinds_of_move(job, state)
+        self._candidates = _candidates(state, self._rng)
+        # A day type gets moves by the root of its share, which is where they gain the most in all.
+        self._attention = np.sqrt(state.trips["share"] / state.trips["share"].max())
+        self._legs_of_a_day = max(len(day.instance.trips) for day in days)
+
+    @property
+    def freedom(self) -> float:
+        """The share of the legs in which more than the duty can change."""
+        return 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
+
+    def run(self, clock: Clock) -> tuple[Plan, list[Ints]]:
+        """Cool down once, faster if the clock requires it. A few duties may end up illegal."""
+        least, most = TUNING.moves_per_leg
+        per_leg = max(TUNING.moves_per_pair * self._legs_of_a_day, least)
+        per_leg = min(per_leg, most) if clock.limit is None else per_leg
+        repeats, done, tried = least // TUNING.stages, 0.0, 0
+        while done < 1:
+            began = clock.elapsed
+            cap = _between(TUNING.fixed_caps, min(done / TUNING.capped_share, 1))
+            self._state.scalars["fixed_cap"] = (
+                cap * self._second if done < TUNING.capped_share else 1e30
+            )
+            self.totals()
+            totals = self._stage(repeats, _between(TUNING.temperatures, done))
+            is_lax = self._unwanted(totals) > totals.duties * _between(TUNING.illegal_shares, done)
+            self._scale_penalty(TUNING.penalty_step if is_lax else 1 / TUNING.penalty_step)
+            tried += repeats
+            done, wanted = tried / per_leg, per_leg / TUNING.stages
+            if clock.limit is not None:
+                done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
+                seconds = max(clock.elapsed - began, 1e-6) / repeats
+                wanted = min(wanted, clock.limit / TUNING.stages / seconds)
+            repeats = max(int(wanted), 1)
+        for _ in range(TUNING.mending_stages):
+            self._scale_penalty(2)
+            if not self._unwanted(self._stage(repeats, 0.0)):
+                break
+        return self._encoding.plan(self._state), self._encoding.duty_of(self._state)
+
+    def _stage(self, repeats: int, temperature: float) -> AnnealingTotals:
+        visits = np.flatnonzero(self._rng.random(len(self._attention)) < self._attention)
+        visits = self._rng.permutation(visits).astype(np.int32)
+        moves.anneal(
+            self._state, visits, self._candidates, self._kinds, repeats, temperature * self._second
+        )
+        return self.totals()
+
+    def totals(self) -> AnnealingTotals:
+        moves.rate_all(self._state, totals := np.zeros(len(AnnealingTotals._fields)))
+        return AnnealingTotals(*totals.tolist())
+
+    def _unwanted(self, totals: AnnealingTotals) -> float:
+        """A breach is legal, but the search must not save by making one."""
+        return totals.illegal + max(totals.breaches - self._start.breaches, 0)
+
+    def _scale_penalty(self, factor: float) -> None:
+        scalars, bounds = self._state.scalars, self._second * np.array(TUNING.penalties)
+        scalars["penalty"] = np.clip(scalars["penalty"] * factor, *bounds)
+        self.totals()
+
+    def _steer(self, job: Job, plan: Plan) -> None:
+        scalars, shifts, second = self._state.scalars, self._state.shifts, self._second
+        grid, travel_time = job.instance.guards.shift_step, job.instance.network.travel_time
+        scalars["step"] = -(-TUNING.least_step // grid) * grid
+        scalars["penalty"], scalars["illegal_seconds"] = (
+            TUNING.first_penalty * second,
+            TUNING.illegal_seconds,
+        )
+        scalars["most_detour"] = TUNING.most_detour
+        scalars["vehicle_change"] = TUNING.vehicle_change * second
+        scalars["travel_room"] = max(job.goal.travel_limit - travel_time(plan.times), 0)
+        scalars["travel_price"] = TUNING.tie_break * second / max(abs(shifts["travel"]).mean(), 1)
+        shifts["price"] = np.where(shifts["price"], shifts["price"], TUNING.tie_break * second)
+        self.totals()
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] * (ends[1] / ends[0]) ** share
+
+
+def _cost_of_a_second(state: JointState) -> float:
+    """Of a duty that is as long as the rules allow, and has one change of vehicle."""
+    rules = state.rules
+    longest = min(rules["max_work"], rules["max_spread"], 86_400)
+    fixed = (rules["cost"] + rules["change_cost"]) / longest
+    return float(rules["paid_cost"] + rules["spread_cost"] + fixed) or 1.0
+
+
+def _kinds_of_move(job: Job, state: JointState) -> Indices:
+    """Under a limit on journey time no trip moves, since only routing could tell its effect."""
+    can_shift = (state.shifts["latest"] - state.shifts["earliest"] >= state.scalars["step"]).any()
+    counts = {
+        moves.CUT: TUNING.cuts,
+        moves.TAILS: TUNING.tails,
+        moves.MIDDLES: TUNING.middles,
+        moves.BLOCKS: TUNING.blocks,
+        moves.FOLLOW: TUNING.follows,
+        moves.SHIFT: TUNING.shifts if can_shift and job.instance.journeys is None else 0,
+    }
+    return np.repeat([*counts], [*counts.values()]).astype(np.int32)
+
+
+def _candidates(state: JointState, rng: np.random.Generator) -> Indices:
+    """For each leg some of the same base and day type that could come next, or -1."""
+    legs, trips, nearest = state.legs, state.trips, TUNING.nearest_candidates
+    candidates = np.full((len(legs), TUNING.candidates), -1, dtype=np.int32)
+    slack = 2 * state.scalars["step"]
+    order = np.lexsort((legs["departure"], legs["base"], trips["day"]))
+    is_new = np.diff(legs["base"][order]) | np.diff(trips["day"][order])
+    for heads in np.split(order, np.flatnonzero(is_new) + 1):
+        departures, by_arrival = legs["departure"][heads], np.argsort(legs["arrival"][heads])
+        for tails in np.array_split(heads[by_arrival], 1 + len(heads) // _BLOCK_LEGS):
+            first = np.searchsorted(departures, legs["arrival"][tails[0]] - slack)
+            later = heads[first : first + TUNING.later_trips]
+            rides = state.rides[trips["last_stop"][tails, None], trips["first_stop"][later]]
+            runs = state.ways["run"][trips["source"][tails, None], trips["target"][later]]
+            way = np.minimum(rides, runs)
+            gaps = legs["departure"][later] - legs["arrival"][tails, None]
+            scores = np.where(gaps + slack >= way, gaps + TUNING.ride_weight * way, np.inf)
+            count = np.isfinite(scores).sum(axis=1, keepdims=True)
+            far = (count / nearest) ** rng.random((len(tails), TUNING.candidates - nearest)) ** 2
+            ranks = np.hstack([np.tile(np.arange(nearest), (len(tails), 1)), nearest * far])
+            if len(later):
+                ranks = ranks.astype(np.int64) % np.maximum(count, 1)
+                chosen = later[np.take_along_axis(scores.argsort(kind="stable"), ranks, axis=1)]
+                candidates[tails] = np.where(count > 0, chosen, -1)
+    return candidates

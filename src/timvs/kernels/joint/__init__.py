@@ -1,0 +1,1 @@
+"""The compiled annealing of shifts, blocks and duties together."""
