@@ -9,8 +9,10 @@ import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.commands.console import say, say_written
+from timvs.commands.duty_report import section_on_duties
 from timvs.commands.feed_report import compare_feed
 from timvs.commands.periodic_review import review
+from timvs.dataset.duties import stored_duties
 from timvs.dataset.feed_findings import Findings
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
@@ -100,14 +102,21 @@ def compare(
             Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries
         ],
         passengers=_passengers(inputs, stored.times),
-        sections=[*plans.sections, *filter(None, _sections(inputs, stored))],
+        sections=[*plans.sections, *filter(None, _sections(inputs, stored, findings))],
     )
 
 
-def _sections(inputs: Inputs, stored: StoredPlan) -> list[Section | None]:
+def _sections(
+    inputs: Inputs, stored: StoredPlan, findings: Findings | None
+) -> list[Section | None]:
     """The further sections in the order of the page; None where a plan has nothing for one."""
     dataset = inputs.dataset
-    return [_periodic(dataset) if plans_at_hand(dataset).periodic else None]
+    duties = findings.duties if findings else stored_duties(inputs, stored)
+    return [
+        # With findings at hand, the page is the last step of a run whose time is up.
+        section_on_duties(inputs, duties, may_cut=findings is None) if duties else None,
+        _periodic(dataset) if plans_at_hand(dataset).periodic else None,
+    ]
 
 
 def _periodic(dataset: Dataset) -> Section:
