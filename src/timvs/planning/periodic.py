@@ -50,7 +50,7 @@ def solve_periodic_plan(
     """
     settings, options = _planning_settings(dataset), periodic_options(dataset)
     if instance.input_times is None:
-        share = clock.share(TIME_BUDGET.search_before_proof)
+        share = clock.share(TIME_BUDGET.periodic_input)
         found = solve_timetable(PeriodicInputs(dataset), share, observer.wants_to_stop)
         instance = replace(instance, input_times=found.times)
     given = input_plan(instance)

@@ -152,11 +152,13 @@ _NO_TURNS = Assignment(np.empty(0, TRIP), np.empty((0, 0), np.int32), np.empty((
 
 def _with_concavity(graph: Graph, assignment: Assignment, concavity: float) -> Assignment:
     """Change the price of the turns' slack, which leaves all of them to be assigned anew."""
+    weight = (1 - concavity) * assignment.weight
     curvature = concavity * assignment.weight / graph.period
-    graph.arcs["curvature"][graph.first_turn :] = curvature
+    turns = graph.arcs[graph.first_turn :]
+    turns["weight"], turns["curvature"] = weight, curvature
     for name in ("departure", "arrival", "successor", "predecessor"):
         assignment.trips[name] = FREE
-    return assignment._replace(curvature=curvature)
+    return assignment._replace(weight=weight, curvature=curvature)
 
 
 def _tightened(graph: Graph, times: Ints) -> Ints:

@@ -28,7 +28,7 @@ def solver_findings(
     """What `method(*problem, solver)` yields until it ends or the time is up, and None a few times
     a second while it has nothing new.
     """
-    solvers_clock = clock.share(1 - TIME_BUDGET.search_before_proof)
+    solvers_clock = clock.share(TIME_BUDGET.periodic_solver)
     with Worker(_with_solver, method, options, solvers_clock, problem) as worker:
         while not clock.expired:
             if (news := worker.receive(_POLL_SECONDS)) is Signal.FINISHED:

@@ -59,7 +59,7 @@ def find_timetable(
     archive.add(space.candidate(_construction(space)))
     if start is not None:
         archive.add(space.candidate(tighten(pesp, start)))
-    solvers_turn = clock.share(2 * TIME_BUDGET.search_before_proof)
+    solvers_turn = clock.share(TIME_BUDGET.periodic_search_before_solver)
     stop = StopRule(clock, PERIODIC_TUNING.patience, PERIODIC_TUNING.most_rounds)
     if clock.limit is not None and not wants_proof:
         stop = StopRule(clock, math.inf)

@@ -24,9 +24,9 @@ class PeriodicTuning:
     """The part of the work that follows below `cold`, and with the true price of turns."""
     penalty: Range = (0.03, 100.0)
     """Not drawn, but the limits for a broken activity. A low one lets trains change their order."""
-    concavity: Range = (0.2, 1.0)
-    """A turn's slack s costs s + concavity × s × (1 − s / T). So slack gathers in few turns, until
-    a whole period drops out. Above 1 the price would fall as the slack grows."""
+    concavity: Range = (0.15, 0.8)
+    """A turn's slack s is priced like s − concavity × s² / T of running time. So slack gathers in
+    few turns, until a whole period drops out."""
     sweeps: Range = (100, 50_000)
     """The length of a run without vehicles. Longer ones find better arrangements of the lines."""
     sweeps_with_vehicles: Range = (100, 2000)
@@ -48,11 +48,11 @@ class PeriodicTuning:
     """The most vehicles that new turns are expected to save in one move."""
 
     # The weights of a run, against travel time
-    vehicle_weight: Range = (0.05, 20.0)
+    vehicle_weight: Range = (0.005, 20.0)
     """From where vehicles hardly matter to where nothing else does."""
     cost_weight: Range = (0.001, 3.0)
     """The same, for the further costs of a typical turn."""
-    journey_weight: Range = (0.01, 10.0)
+    journey_weight: Range = (0.003, 10.0)
     """Of a per cent of journey time, against one of travel time."""
     mutation: float = 0.5
     """A run takes its start's weights, times a log-normal factor of this deviation. So the weights
