@@ -14,17 +14,17 @@ Range = tuple[float, float]
 @dataclass(frozen=True)
 class PeriodicTuning:
     # One run of annealing
-    heat: Range = (0.02, 0.4)
+    heat: Range = (0.01, 0.3)
     """The first temperature. At the lower end a run polishes its start, at the upper forgets it."""
-    forgetting_heat: float = 0.15
+    forgetting_heat: float = 0.08
     """From here on, the result counts as unrelated to its start."""
-    cold: float = 0.01
+    cold: float = 0.003
     """Below this, hardly a line moves to another place in the period."""
     quench_share: float = 0.1
     """The part of the work that follows below `cold`, and with the true price of turns."""
     penalty: Range = (0.03, 100.0)
     """Not drawn, but the limits for a broken activity. A low one lets trains change their order."""
-    concavity: Range = (0.15, 0.8)
+    concavity: Range = (0.05, 0.9)
     """A turn's slack s is priced like s − concavity × s² / T of running time. So slack gathers in
     few turns, until a whole period drops out."""
     sweeps: Range = (100, 50_000)
@@ -35,16 +35,16 @@ class PeriodicTuning:
     """Of the work so far. Runs grow with the search, so it can be stopped at any time."""
 
     # The moves
-    retiming_share: float = 0.7
+    retiming_share: float = 0.4
     """Of the work on moves that keep the turns. The rest shifts clusters."""
-    turn_share: float = 1.0
+    turn_share: float = 1.5
     """The work on moves that change turns, as a multiple of that on the others."""
     tabulated_period: int = 120
     """Re-timing takes time in proportion to the period. Beyond this one, it holds a growing part
     of the branches that have no slack."""
     cluster_growth: float = 0.5
     """The chance of one more block, in a cluster that shifts while turns change."""
-    hope: float = 1.0
+    hope: float = 0.5
     """The most vehicles that new turns are expected to save in one move."""
 
     # The weights of a run, against travel time
