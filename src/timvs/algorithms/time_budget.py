@@ -74,6 +74,8 @@ class TimeBudget:
     # Periodic timetables
     periodic_input: float = 0.2
     """For the timetable that slacks are measured from, where the dataset has none."""
+    periodic_sequential: float = 0.04
+    """For the search without vehicles, whose result is only a comparison and a start."""
     periodic_search_before_solver: float = 0.5
     """The most for the search, where a solver is to prove or to decide feasibility after it."""
     periodic_solver: float = 0.9

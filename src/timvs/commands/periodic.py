@@ -5,7 +5,14 @@ import numpy as np
 from timvs.batch.results_file import recording
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
-from timvs.commands.summary import KEEP_JOURNEYS, has_risen, readable
+from timvs.commands.summary import (
+    CUT_SHORT,
+    KEEP_JOURNEYS,
+    Row,
+    comparison_row,
+    has_risen,
+    readable,
+)
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_instance import read_periodic_instance
 from timvs.dataset.periodic_plan import (
@@ -19,11 +26,12 @@ from timvs.planning.supervision import Observer
 from timvs.problem.goal import Goal
 from timvs.problem.outcome import Step
 from timvs.problem.periodic.plan import PeriodicOutcome
+from timvs.problem.plan import Figures
 from timvs.settings.goal import PlanningSettings
 from timvs.support.errors import place
 from timvs.support.files import check_writable
 
-_FIGURES = {
+_LABELS = {
     "vehicles": "vehicles",
     "cost": "cost of a period",
     "travel_time": "travel time (time units)",
@@ -55,7 +63,18 @@ def _plan(dataset: Dataset) -> PeriodicOutcome:
     say(_verdict(outcome, settings))
     say_written(written)
     say("Roll it out with tim-vs-rollout. tim-vs-restore brings the input timetable back.")
+    if outcome.was_cut_short:
+        say(CUT_SHORT)
     return outcome
+
+
+def comparison(title: str, before: Figures | None, after: Figures) -> list[Row]:
+    """The rows of a table of a periodic plan's figures, beside the input's."""
+    return [(title, "input", "result", "change")] + [
+        comparison_row(label, getattr(before, name, None), getattr(after, name))
+        for name, label in _LABELS.items()
+        if getattr(after, name) is not None
+    ]
 
 
 def _show(
@@ -74,18 +93,18 @@ def _show(
 
 def _say_figures(outcome: PeriodicOutcome) -> None:
     before, after, instance = outcome.input_figures, outcome.figures, outcome.instance
-    rows = [("", "input", "result", "change")]
-    for name, label in _FIGURES.items():
-        if (new := getattr(after, name)) is not None:
-            old = getattr(before, name)
-            change = f"{100 * (new - old) / abs(old):+.2f} %" if old else "-"
-            rows.append((label, readable(old), readable(new), change))
+    rows = comparison("", before, after)
     shift = np.abs(instance.shifts(outcome.plan.times)).max() * instance.seconds_per_unit
     rows.append(("circulations", "", readable(len(outcome.plan.circulations())), ""))
     rows.append(("largest shift (s)", "", readable(shift), ""))
     say()
     say_table(rows)
     say()
+    if (alone := outcome.sequential) and before.travel_time:
+        say(
+            f"A quicker timetable alone, with a travel time of {readable(alone.travel_time)}, "
+            f"needs {alone.vehicles} vehicles."
+        )
     if has_risen(before.journey_time, after.journey_time):
         say(f"Journey time has risen. {KEEP_JOURNEYS}")
 

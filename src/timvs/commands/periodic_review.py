@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from timvs.algorithms.periodic.vehicles import evaluate_periodic
 from timvs.commands.console import say, say_table, say_written
-from timvs.commands.summary import comparison_row, infeasible
+from timvs.commands.periodic import comparison
+from timvs.commands.summary import infeasible
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_instance import read_periodic_instance
 from timvs.dataset.periodic_plan import (
@@ -18,13 +19,6 @@ from timvs.planning.periodic import input_plan
 from timvs.problem.periodic.plan import PeriodicReview, RatedPlan
 from timvs.support.files import write_files
 from timvs.support.notation import format_value
-
-_LABELS = {
-    "vehicles": "vehicles",
-    "cost": "cost of a period",
-    "travel_time": "travel time (time units)",
-    "journey_time": "journey time (s)",
-}
 
 
 def review(dataset: Dataset) -> PeriodicReview:
@@ -46,13 +40,9 @@ def evaluate(dataset: Dataset) -> None:
     stale = () if found.recorded else PERIODIC_KEYS
     path = dataset.target(name)
     write_files({path: render_statistics(dataset.source(name), _values(found), stale)})
-    before, after = found.input and found.input.figures, found.result.figures
-    rows = [
-        comparison_row(label, getattr(before, name, None), getattr(after, name))
-        for name, label in _LABELS.items()
-        if getattr(after, name) is not None
-    ]
-    say_table([("periodic plan", "input", "result", "change"), *rows])
+    say_table(
+        comparison("periodic plan", found.input and found.input.figures, found.result.figures)
+    )
     say()
     say_written([path])
     if found.faults:

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 from timvs.algorithms.journey_meter import JourneyMeter, routing_seconds
+from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.kernels.journeys.router import LEAST_ROUTINGS
 from timvs.lintim.lines import read_demand
@@ -32,9 +33,8 @@ def read_journeys(inputs: Inputs) -> Journeys | None:
     """None where there is no figure to state. If the user could expect one, a warning says why."""
     if not _od_file(inputs).exists() or not _has_stops(inputs):
         return None
-    limit = inputs.dataset.settings(RunSettings).tim_vs_time_limit or 0
     try:
-        return _journeys(inputs, max(_ALLOWED_SECONDS, _ALLOWED_SHARE * limit))
+        return _journeys(inputs, allowed_routing_seconds(inputs.dataset))
     except InputError as error:
         log.warning("Journey time is not stated. %s", error)
         return None
@@ -60,16 +60,22 @@ def _journeys(inputs: Inputs, allowed_seconds: float) -> Journeys:
     path = _od_file(inputs)
     with reading(path):
         seconds = _SECONDS_PER_BYTE * path.stat().st_size
-    _check_time(path, seconds, allowed_seconds)
+    check_routing_time(path, seconds, allowed_seconds)
     has_stops_file = inputs.dataset.source(inputs.dataset.paths.default_stops_file).exists()
     demand = read_demand(path, inputs.stops if has_stops_file else None)
     pairs = Pairs(demand.origin, demand.destination, demand.passengers)
     journeys = Journeys.of(inputs.network, inputs.trips, pairs, _habits(inputs))
-    _check_time(path, seconds + LEAST_ROUTINGS * routing_seconds(journeys), allowed_seconds)
+    check_routing_time(path, seconds + LEAST_ROUTINGS * routing_seconds(journeys), allowed_seconds)
     return journeys
 
 
-def _check_time(path: Path, seconds: float, allowed: float) -> None:
+def allowed_routing_seconds(dataset: Dataset) -> float:
+    """For a journey time that is only stated, and limits nothing."""
+    limit = dataset.settings(RunSettings).tim_vs_time_limit or 0
+    return max(_ALLOWED_SECONDS, _ALLOWED_SHARE * limit)
+
+
+def check_routing_time(path: Path, seconds: float, allowed: float) -> None:
     if seconds > allowed:
         raise InputError(
             f"{place(path)}: routing its passengers would take {seconds:.0f} s or more. Give a "

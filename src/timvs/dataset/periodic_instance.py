@@ -7,6 +7,7 @@ import logging
 import math
 import os
 from fractions import Fraction
+from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from timvs.dataset.folder import Dataset
 from timvs.dataset.guards import fixed_lines
+from timvs.dataset.journeys import allowed_routing_seconds, check_routing_time
 from timvs.dataset.periodic_inputs import PeriodicInputs
 from timvs.dataset.periodic_plan import input_timetable_file
 from timvs.dataset.roster import fleet_files
@@ -44,6 +46,8 @@ log = logging.getLogger(__name__)
 
 _MOST_TRIPS = 5000
 """The turns are tables with an entry for each pair of trips."""
+_ROUTING_SECONDS = 4e-8
+"""To route the input and the result, for each destination and each event or activity."""
 _GUARDS_OF_TIM_VS = ("tim_vs_max_shift", "tim_vs_spacing_tolerance")
 
 
@@ -145,12 +149,21 @@ def _demand(inputs: PeriodicInputs) -> Demand | None:
         return None
     try:
         has_stops = dataset.source(dataset.paths.default_stops_file).exists()
-        return read_demand(path, inputs.stops if has_stops else None)
+        demand = read_demand(path, inputs.stops if has_stops else None)
+        if not is_needed:
+            _check_routing_time(inputs, demand, path)
+        return demand
     except InputError as error:
         if is_needed:
             raise
         log.warning("Journey time is not stated. %s", error)
         return None
+
+
+def _check_routing_time(inputs: PeriodicInputs, demand: Demand, path: Path) -> None:
+    size = len(inputs.network.activities) + len(inputs.network.events)
+    seconds = _ROUTING_SECONDS * size * len(np.unique(demand.destination))
+    check_routing_time(path, seconds, allowed_routing_seconds(inputs.dataset))
 
 
 def _check_frequencies(inputs: PeriodicInputs) -> None:

@@ -22,8 +22,9 @@ log = logging.getLogger(__name__)
 
 PREFIX = "tim_vs_periodic_"
 _FIGURES = ("vehicles", "cost", "travel_time", "journey_time")
+_OF_RUN = ("sequential_vehicles", "sequential_travel_time", "bound", "status")
 PERIODIC_KEYS = tuple(
-    PREFIX + name for name in (*_FIGURES, *(f"input_{n}" for n in _FIGURES), "bound", "status")
+    PREFIX + name for name in (*_FIGURES, *(f"input_{name}" for name in _FIGURES), *_OF_RUN)
 )
 
 
@@ -76,7 +77,9 @@ def periodic_statistics(figures: Figures, of_input: Figures | None) -> dict[str,
 
 def periodic_outcome_statistics(outcome: PeriodicOutcome) -> dict[str, object]:
     values = periodic_statistics(outcome.figures, outcome.input_figures)
-    return values | {f"{PREFIX}bound": outcome.bound, f"{PREFIX}status": outcome.status}
+    sequential = (getattr(outcome.sequential, name, None) for name in ("vehicles", "travel_time"))
+    of_run = zip(_OF_RUN, (*sequential, outcome.bound, outcome.status), strict=True)
+    return values | {PREFIX + name: value for name, value in of_run if value is not None}
 
 
 def write_periodic_outcome(dataset: Dataset, outcome: PeriodicOutcome) -> list[Path]:

@@ -6,25 +6,24 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 from timvs.algorithms.periodic.circulations import with_best_circulations
-from timvs.algorithms.periodic.solver_process import PeriodicOptions
-from timvs.algorithms.periodic.timetable import find_timetable
 from timvs.algorithms.periodic.vehicles import (
     Findings,
     PeriodicJob,
     evaluate_periodic,
     prove_plans,
     search_plans,
+    sequential_plan,
 )
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
 from timvs.planning.periodic_timetable import periodic_options, solve_timetable
 from timvs.planning.supervision import Observer, no_plan
+from timvs.problem.evaluation import Evaluation
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound, Step
-from timvs.problem.periodic.fixed_times import with_anchor, without_anchor
 from timvs.problem.periodic.instance import PeriodicInstance
-from timvs.problem.periodic.plan import PeriodicOutcome, PeriodicPlan, RatedPlan, check
+from timvs.problem.periodic.plan import PeriodicOutcome, PeriodicPlan, RatedPlan, figures_of
 from timvs.problem.plan import Figures
 from timvs.settings.goal import PlanningSettings
 from timvs.support.clock import Clock
@@ -35,6 +34,8 @@ from timvs.support.worker import WorkerLostError
 log = logging.getLogger(__name__)
 
 _ALGORITHMS = ("search", "exact", "sequential")
+_LEAST_ROUNDS = 3
+"""Most savings are found in so many rounds. A run with time for fewer says so."""
 
 
 def solve_periodic_plan(
@@ -59,13 +60,13 @@ def solve_periodic_plan(
         instance, goal.within(math.inf) if wants_front else goal, given, options, clock, wants_front
     )
     record = _PeriodicRecord(job, job.goal.objectives(job.least)[0])
-    if settings.tim_vs_algorithm == "sequential":
-        record.keep(timetable_first(instance, options, clock, observer))
+    if not (is_search := settings.tim_vs_algorithm != "sequential"):
+        record.keep(checked_plan(instance, sequential_plan(job, observer.wants_to_stop)))
     else:
         record.take(given.plan)
         is_exact = settings.tim_vs_algorithm == "exact" and not wants_front
         _follow(prove_plans(job) if is_exact else search_plans(job), record, observer)
-    return record.outcome(was_interrupted=observer.wants_to_stop())
+    return record.outcome(was_interrupted=observer.wants_to_stop(), has_searched=is_search)
 
 
 def input_plan(instance: PeriodicInstance) -> RatedPlan:
@@ -73,19 +74,6 @@ def input_plan(instance: PeriodicInstance) -> RatedPlan:
     assert instance.input_times is not None
     plan = with_best_circulations(instance, instance.input_times)
     return RatedPlan(plan, evaluate_periodic(instance, plan).figures)
-
-
-def timetable_first(
-    instance: PeriodicInstance, options: PeriodicOptions, clock: Clock, observer: Observer
-) -> RatedPlan:
-    """The quickest timetable that the search finds from the input's without a thought of vehicles,
-    and then its best circulations. It keeps the guards, but no limit on journey time or vehicles.
-    """
-    assert instance.input_times is not None
-    start = with_anchor(instance.input_times, instance.pesp.event_count)
-    found = find_timetable(instance.pesp, options, clock, start, interrupted=observer.wants_to_stop)
-    plan = with_best_circulations(instance, without_anchor(found.times, instance.network))
-    return checked_plan(replace(instance, vehicle_limit=None), plan)
 
 
 def periodic_goal(settings: PlanningSettings, instance: PeriodicInstance, given: Figures) -> Goal:
@@ -110,13 +98,22 @@ def _planning_settings(dataset: Dataset) -> PlanningSettings:
             f"{dataset.config['tim_vs_algorithm'].origin}: tim_vs_algorithm = "
             f"{settings.tim_vs_algorithm} is not for periodic plans. Use {', '.join(_ALGORITHMS)}."
         )
+    if settings.tim_vs_duties:
+        raise InputError(
+            f"{dataset.config['tim_vs_duties'].origin}: a periodic plan has no day to cut duties "
+            "from. Set tim_vs_duties=false, and plan the duties with tim-vs after the rollout."
+        )
     if settings.tim_vs_algorithm == "sequential" and settings.tim_vs_journey_slack is not None:
         log.warning("sequential ignores tim_vs_journey_slack; search and exact keep it.")
     return settings
 
 
 def checked_plan(instance: PeriodicInstance, plan: PeriodicPlan) -> RatedPlan:
-    evaluation = evaluate_periodic(instance, plan)
+    """The plan with its figures, if it passes the check in integers. Its fleet may be too large."""
+    return _passed(plan, evaluate_periodic(replace(instance, vehicle_limit=None), plan))
+
+
+def _passed(plan: PeriodicPlan, evaluation: Evaluation) -> RatedPlan:
     if evaluation.faults:
         raise NoPlanError(
             f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "
@@ -142,14 +139,12 @@ class _PeriodicRecord:
         if finding is None:
             return False
         instance, goal = self.job.instance, self.job.goal
-        figures = check(instance, finding).figures
+        figures = figures_of(instance, finding)
         if self.job.archive.excess(figures):
             return False
         if self.best and goal.rank(figures) >= goal.rank(self.best.figures):
             return False
-        # Routing takes long, so a journey time that limits nothing is measured only at the end.
-        is_limited = goal.journey_limit < math.inf
-        rated = checked_plan(instance if is_limited else replace(instance, demand=None), finding)
+        rated = _passed(finding, self.job.evaluate(finding))
         return goal.admits_journeys(rated.figures) and self.keep(rated)
 
     def keep(self, rated: RatedPlan) -> bool:
@@ -162,7 +157,7 @@ class _PeriodicRecord:
         """Whether the bounds prove that the goal admits no plan."""
         return self.bound == math.inf or self.job.archive.excess(self.job.least) > 0
 
-    def outcome(self, *, was_interrupted: bool) -> PeriodicOutcome:
+    def outcome(self, *, was_interrupted: bool, has_searched: bool) -> PeriodicOutcome:
         job, instance = self.job, self.job.instance
         limit = math.inf if instance.vehicle_limit is None else instance.vehicle_limit
         if self.best is None or self.best.figures.vehicles > limit:
@@ -171,7 +166,7 @@ class _PeriodicRecord:
         first = job.goal.objectives(best.figures)[0]
         is_optimal = proves(self.bound, first) and job.goal.admits(best.figures)
         by_size = {size: rivals[0] for size, rivals in job.archive.by_size.items()}
-        plans = {size: RatedPlan(job.plan_of(c), c.figures) for size, c in by_size.items()}
+        plans = {size: RatedPlan(job.plan_of(c.times), c.figures) for size, c in by_size.items()}
         return PeriodicOutcome(
             *(instance, best.plan, best.figures, job.input),
             bound=first if is_optimal else self.bound,
@@ -179,12 +174,17 @@ class _PeriodicRecord:
             steps=tuple(self.steps),
             runtime=job.clock.elapsed,
             was_interrupted=was_interrupted,
+            was_cut_short=has_searched
+            and not is_optimal
+            and job.clock.expired
+            and job.rounds < _LEAST_ROUNDS,
+            sequential=job.sequential and figures_of(instance, job.sequential),
             by_fleet_size=[p for _, p in sorted((plans | {best.figures.vehicles: best}).items())],
         )
 
     def _failure(self) -> NoPlanError:
         goal, limit, demands = self.job.goal, self.job.instance.vehicle_limit, []
-        if limit is not None and limit < self.job.input.figures.vehicles:
+        if limit is not None and limit <= max(self.job.archive.by_size):
             demands.append(f"{limit} vehicles (vs_number_vehicles, vs_vehicle_number_upper_bound)")
         if goal.budget is not None:
             demands.append(f"tim_vs_budget = {format_value(goal.budget)}")

@@ -1,7 +1,8 @@
 """One run of simulated annealing: from a timetable and weights to a locally best timetable."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,17 +21,22 @@ from timvs.support.arrays import Floats, Ints
 
 _STAGE_WORK = 3e7
 """A run pauses after so much, so that its caller can look at the clock."""
-_FROZEN = 1e-3
+_FLOW_WORK = 1000
+"""That of a minimum-cost flow, for each arc."""
+_FROZEN = 1e-2
 """The last temperature, as a share of the cold one."""
 
 
 class AnnealingRun(NamedTuple):
-    """What to make of a timetable; see `PeriodicTuning`."""
+    """A run has a phase without vehicles if it has a `heat`, and then one with them if it has a
+    `vehicle_heat`. Each takes so much `work`. See `PeriodicTuning` for the units.
+    """
 
     weights: RunWeights
-    heat: float
     work: float
-    concavity: float
+    heat: float = 0.0
+    vehicle_heat: float = 0.0
+    concavity: float = 0.0
 
 
 class Annealer:
@@ -47,7 +53,7 @@ class Annealer:
         self._block_of_node = blocks.block_of[blocks.events]
         self._fleet = None if instance is None else _FleetArcs(contraction, blocks, instance)
         self._flexible_share = min(1.0, math.sqrt(TUNING.tabulated_period / period))
-        self._least_unit = float(pesp.weight.sum()) / max(len(pesp.weight), 1) or 1.0
+        self._travel_unit = self._unit_of(blocks.arcs)
 
     def run(
         self, start: Ints, run: AnnealingRun, arcs: Records, rng: np.random.Generator
@@ -55,56 +61,61 @@ class Annealer:
         """Yield the work of each stage, and return the times. The `arcs` are those of `blocks`,
         with any weights, and perhaps further ones.
 
-        It cools; lets a minimum-cost flow shift all events at once, which no local move does; and
-        quenches.
+        After cooling, a minimum-cost flow shifts all events at once, which no local move does.
         """
         times = self._contraction.restrict(start)[self.blocks.events]
-        unit = self.unit_of(arcs)
-        if self._fleet is None:
-            graph, assignment = self.blocks.graph(arcs, arcs[:0]), _NO_TURNS
-        else:
-            graph, assignment = self._fleet.priced(arcs.copy(), run.weights, self.unit)
-        whole_unit = unit + assignment.weight * self._period
-        hot, cold = run.heat * whole_unit, TUNING.cold * min(unit, whole_unit)
-        least, most = (share * whole_unit for share in TUNING.penalty)
         random = rng.integers(1, 2**63, 1, dtype=np.uint64)
-        work, seeds = run.work, np.arange(len(self.blocks))
+        unit = largest_unit = self._unit_of(arcs)
+        cold = TUNING.cold * unit
 
-        concave = _with_concavity(graph, assignment, run.concavity)
-        stages = math.ceil(work / _STAGE_WORK)
-        temperatures = np.geomspace(hot, cold, stages + 1).tolist()
-        for stage in range(stages):
-            cooling = Cooling(
-                temperatures[stage], temperatures[stage + 1], work / stages, least, most
-            )
-            anneal(graph, times, concave, seeds, cooling, self._mix(), random)
-            yield cooling.work
+        def cool(hot: float, cold: float, work: float, penalty: float) -> Iterator[float]:
+            limits = penalty * largest_unit, TUNING.most_penalty * largest_unit
+            mix, stages = self._mix(turns), math.ceil(work / _STAGE_WORK)
+            for first, last in pairwise(np.geomspace(hot, cold, stages + 1).tolist()):
+                anneal(
+                    graph, times, turns, Cooling(first, last, work / stages, *limits), mix, random
+                )
+                yield work / stages
 
-        linear = _with_concavity(graph, assignment, 0.0)
-        work = min(TUNING.quench_share * work, _STAGE_WORK)
-        cooling = Cooling(cold, _FROZEN * cold, work / 2, most / 10, most)
-        anneal(graph, times, linear, seeds, cooling, self._mix(), random)
+        if run.heat:
+            graph, turns = self.blocks.graph(arcs, arcs[:0]), _NO_TURNS
+            yield from cool(run.heat * unit, cold, run.work, TUNING.least_penalty)
+        if self._fleet is not None:
+            graph, linear = self._fleet.priced(arcs.copy(), run.weights, self._travel_unit)
+            vehicle_unit = (run.weights.vehicles + run.weights.cost) * self._travel_unit
+            largest_unit, cold = unit + vehicle_unit, min(cold, TUNING.vehicle_cold * vehicle_unit)
+            hot = max(run.vehicle_heat * vehicle_unit, 2 * cold)
+            packed = min(max(TUNING.packing_cold * vehicle_unit, cold), hot)
+            for concavity, first, last in ((run.concavity, hot, packed), (0.0, packed, cold)):
+                turns = _with_concavity(graph, linear, concavity)
+                work = run.work * math.log(first / last) / math.log(hot / cold)
+                yield from cool(first, last, work, TUNING.least_penalty)
+        work, frozen = min(TUNING.quench_share * run.work, _STAGE_WORK), _FROZEN * cold
+        yield from cool(cold, frozen, work, TUNING.most_penalty / 10)
         times = _tightened(graph, times)
-        anneal(graph, times, linear, seeds, cooling._replace(hot=cooling.cold), self._mix(), random)
-        yield work + 1000 * len(graph.arcs)
+        yield _FLOW_WORK * len(graph.arcs)
+        yield from cool(frozen, frozen, work / 2, TUNING.most_penalty / 10)
         return self._contraction.expand(times[self.blocks.node_of])
 
-    @property
-    def unit(self) -> float:
-        """That of travel time alone."""
-        return self.unit_of(self.blocks.arcs)
-
-    def unit_of(self, arcs: Records) -> float:
-        """What the arcs that leave a typical block cost at random times."""
+    def _unit_of(self, arcs: Records) -> float:
+        """What the arcs that leave a typical block cost at random times. Where none has passengers,
+        the mean of all weights stands in.
+        """
         crossing = self._block_of_node[arcs["tail"]] != self._block_of_node[arcs["head"]]
-        weight = float(arcs["weight"][crossing].sum())
-        return max(weight * self._period / len(self.blocks), self._least_unit)
+        weight = arcs["weight"][crossing].sum() or arcs["weight"].sum() / max(len(arcs), 1) or 1
+        return float(weight) * self._period / len(self.blocks)
 
-    def _mix(self) -> MoveMix:
+    def _mix(self, turns: Assignment) -> MoveMix:
+        has_turns = len(turns.trips) > 0
+        retiming = TUNING.retiming_share_with_vehicles if has_turns else TUNING.retiming_share
+        hope = TUNING.hope * (turns.weight + turns.curvature * self._period) * self._period
         return MoveMix(
-            *(TUNING.retiming_share, 1 - TUNING.retiming_share, TUNING.turn_share),
-            *(self._flexible_share, max(len(self.blocks) / 2, 1.0)),
-            *(TUNING.cluster_growth, TUNING.hope),
+            retiming,
+            TUNING.turn_share,
+            self._flexible_share,
+            TUNING.cluster_growth,
+            hope,
+            TUNING.tight_turn_share,
         )
 
 

@@ -16,10 +16,6 @@ from timvs.kernels.periodic.graph import ARC, Records
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.support.arrays import Floats, Ints
 
-SPACING = 1.0
-COVERED = 0.9
-"""The lightest arcs are left out, up to the rest of the weight."""
-
 
 class JourneySurrogate:
     def __init__(
@@ -69,14 +65,13 @@ class JourneySurrogate:
         is_ride = self._contraction.pesp.in_vehicle
         bundled = np.bincount(self._bundle, self._flows * ~is_ride)
         changes = (_heaviest(bundled) / np.bincount(self._bundle))[self._bundle]
+        weight *= PERIODIC_TUNING.flow_discount
         return weight * self._scale * np.where(is_ride, self._flows, changes)
 
     def _spacing_arcs(self, weight: float) -> Records:
         sharing = _heaviest(self._sharing * (self._pairs["tail"] != self._pairs["head"]))
         arcs = self._pairs[sharing > 0]
-        arcs["curvature"] = (
-            -2 * SPACING * weight * self._scale * sharing[sharing > 0] / self._instance.period
-        )
+        arcs["curvature"] = -2 * weight * self._scale * sharing[sharing > 0] / self._instance.period
         return arcs
 
 
@@ -85,4 +80,6 @@ def _heaviest(weights: Floats) -> Floats:
         return weights
     ascending = np.sort(weights)
     sums = ascending.cumsum()
-    return weights * (weights >= ascending[sums.searchsorted((1 - COVERED) * sums[-1])])
+    return weights * (
+        weights >= ascending[sums.searchsorted((1 - PERIODIC_TUNING.covered_flow) * sums[-1])]
+    )

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -64,7 +64,7 @@ def find_timetable(
     if clock.limit is not None and not wants_proof:
         stop = StopRule(clock, math.inf)
     elif is_quick or cycles < _PROVABLE_CYCLES:
-        stop.patience = PERIODIC_TUNING.patience // 3
+        stop.patience = PERIODIC_TUNING.brief_patience
     with closing(search(space, archive, stop, options.seed, options.cores)) as rounds:
         for _ in rounds:
             is_broken = archive.best.broken > 0
@@ -83,6 +83,23 @@ def find_timetable(
     if (wants_proof or archive.best.broken) and not is_stopped:
         return _with_solver(pesp, verdict, options, clock, interrupted)
     return verdict
+
+
+def improve_briefly(
+    pesp: Pesp, start: Ints, seed: int, clock: Clock, share: float
+) -> Generator[Ints, None, None]:
+    """Yield the best timetable after each round of a search on one core, which begins no round
+    after a `share` of the time.
+    """
+    space = SearchSpace.of_timetables(pesp, start)
+    archive, brief = FleetArchive(space.goal), clock.share(share)
+    archive.add(space.candidate(start))
+    stop = StopRule(clock, PERIODIC_TUNING.brief_patience, PERIODIC_TUNING.patience)
+    with closing(search(space, archive, stop, seed, cores=1)) as rounds:
+        for _ in rounds:
+            yield archive.best.times
+            if brief.expired:
+                return
 
 
 def _construction(space: SearchSpace) -> Ints:

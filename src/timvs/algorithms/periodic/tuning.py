@@ -2,8 +2,8 @@
 
 Work is counted by the moves, in units of about a nanosecond. A *sweep* is the work of moving each
 block about once. Temperatures, penalties and weights are multiples of a problem's *unit*, which is
-what the changes of a typical block cost when they are left to chance. A pair of numbers is a range
-from which each run draws, uniformly in the logarithm.
+what the changes of a typical block cost when they are left to chance. From a `Range`, each run
+draws a value, uniformly in the logarithm.
 """
 
 from dataclasses import dataclass
@@ -13,38 +13,63 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class PeriodicTuning:
-    # One run of annealing
-    heat: Range = (0.01, 0.3)
+    # Annealing without vehicles
+    heat: Range = (0.03, 0.4)
     """The first temperature. At the lower end a run polishes its start, at the upper forgets it."""
-    forgetting_heat: float = 0.08
+    forgetting_heat: float = 0.1
     """From here on, the result counts as unrelated to its start."""
-    cold: float = 0.003
+    cold: float = 0.005
     """Below this, hardly a line moves to another place in the period."""
-    quench_share: float = 0.1
+    quench_share: float = 0.06
     """The part of the work that follows below `cold`, and with the true price of turns."""
-    penalty: Range = (0.03, 100.0)
-    """Not drawn, but the limits for a broken activity. A low one lets trains change their order."""
-    concavity: Range = (0.05, 0.9)
-    """A turn's slack s is priced like s − concavity × s² / T of running time. So slack gathers in
-    few turns, until a whole period drops out."""
+    least_penalty: float = 0.03
+    """That of a broken activity at first. It is low, so that trains can change their order."""
+    most_penalty: float = 100.0
+    """Enough to outweigh all else, and still within the digits of single precision."""
     sweeps: Range = (100, 50_000)
-    """The length of a run without vehicles. Longer ones find better arrangements of the lines."""
-    sweeps_with_vehicles: Range = (100, 2000)
-    """With vehicles, trying more starts and weights gains more than cooling slowly."""
+    """The length of a run. Longer ones find better arrangements of the lines."""
     longest_run_share: float = 0.15
     """Of the work so far. Runs grow with the search, so it can be stopped at any time."""
 
+    # Annealing with vehicles, whose temperatures are multiples of the run's price of a vehicle
+    polishing_heat: Range = (0.05, 0.3)
+    """It changes some circulations, and leaves the arrangement of the lines."""
+    polishing_sweeps: Range = (60, 1000)
+    """Such runs are short, since each is another chance to meet the limit on journey time."""
+    restart_heat: Range = (0.15, 0.8)
+    restart_sweeps: Range = (300, 10_000)
+    restart_share: float = 0.3
+    """Restarts make new families. They take most of the work."""
+    timetable_first_share: float = 0.3
+    """The restarts that first anneal without vehicles. Turns hold on to the lines, and keep large
+    groups of them from finding better connections."""
+    larger_start_share: float = 0.25
+    """The runs that start from any larger fleet, whose lines may be arranged better."""
+    vehicle_cold: float = 0.04
+    """Below this, hardly a vehicle is added or saved."""
+    packing_cold: float = 0.01
+    """Below this, slack has gathered, and is set free again for the passengers."""
+    most_concavity: float = 0.9
+    """A turn's slack s is priced like s − concavity × s² / T of running time. So slack gathers in
+    few turns, until a whole period drops out."""
+    half_concave_weight: float = 0.4
+    """The weight of vehicles that gets half of the concavity. Where passengers weigh more, it only
+    misleads."""
+
     # The moves
-    retiming_share: float = 0.4
+    retiming_share: float = 0.6
+    retiming_share_with_vehicles: float = 0.3
     """Of the work on moves that keep the turns. The rest shifts clusters."""
     turn_share: float = 1.5
     """The work on moves that change turns, as a multiple of that on the others."""
-    tabulated_period: int = 120
+    tabulated_period: int = 90
     """Re-timing takes time in proportion to the period. Beyond this one, it holds a growing part
     of the branches that have no slack."""
     cluster_growth: float = 0.5
     """The chance of one more block, in a cluster that shifts while turns change."""
-    hope: float = 0.5
+    tight_turn_share: float = 0.5
+    """Of such shifts, those that aim at a turn without slack, and not at an activity."""
+    hope: float = 0.25
     """The most vehicles that new turns are expected to save in one move."""
 
     # The weights of a run, against travel time
@@ -52,26 +77,34 @@ class PeriodicTuning:
     """From where vehicles hardly matter to where nothing else does."""
     cost_weight: Range = (0.001, 3.0)
     """The same, for the further costs of a typical turn."""
-    journey_weight: Range = (0.003, 10.0)
-    """Of a per cent of journey time, against one of travel time."""
-    mutation: float = 0.5
-    """A run takes its start's weights, times a log-normal factor of this deviation. So the weights
-    that made the best plans prevail."""
+    journey_weight: Range = (0.01, 0.5)
+    """Of a per cent of journey time, against one of travel time. The two mostly agree."""
+    most_journey_weight: float = 30.0
+    """How far that may grow while the limit is passed."""
+    mutation: float = 0.6
+    """A run takes the weights of an earlier one, times a log-normal factor of this deviation. So
+    the weights that made the best plans prevail."""
     fresh_weights_share: float = 0.1
-    """The runs that draw their weights from the whole ranges instead."""
+    """The runs that draw their weights from the whole ranges instead; at first, more do."""
     flow_memory: float = 0.7
     """The passengers' flows are a moving average, in which the past has this weight."""
+    flow_discount: float = 0.5
+    """Passengers who miss a connection often find another, so their flows overstate the loss."""
+    covered_flow: float = 0.9
+    """The share of the changing passengers whose changes become arcs. The rest have many."""
 
     # The archive, and the rounds after which the workers compare theirs
     plans_per_size: int = 4
     """Unrelated plans, so that the search does not stake everything on one."""
-    size_offsets: tuple[int, ...] = (-2, -1, -1, -1, 0, 0, 1)
-    """The fleets that runs start from, relative to the best plan's."""
+    size_offsets: tuple[int, ...] = (-2, -1, -1, -1, -1, 0, 0, 1)
+    """The fleets that runs aim at, relative to the best plan's, if vehicles come first."""
     round_sweeps: int = 2000
     most_round_work: float = 2e8
     """A round is short enough for an interruption to wait for its end."""
     patience: int = 12
     """Rounds without a gain, after which a search without a time limit ends."""
+    brief_patience: int = 4
+    """Where a solver follows, or the timetable is only for comparison."""
     patience_with_vehicles: int = 40
     most_rounds: int = 200
     patience_in_time: int = 1000

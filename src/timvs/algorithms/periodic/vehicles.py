@@ -3,11 +3,13 @@ finds them, and None now and then, so that its caller can stop it.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from timvs.algorithms.periodic.archive import Candidate, FleetArchive
 from timvs.algorithms.periodic.circulations import least_figures, with_best_circulations
@@ -15,6 +17,7 @@ from timvs.algorithms.periodic.search import search
 from timvs.algorithms.periodic.search_space import SearchSpace
 from timvs.algorithms.periodic.solver_process import PeriodicOptions, solver_findings
 from timvs.algorithms.periodic.tighten import tighten
+from timvs.algorithms.periodic.timetable import find_timetable, improve_briefly
 from timvs.algorithms.periodic.tuning import PERIODIC_TUNING
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.evaluation import Evaluation
@@ -24,7 +27,10 @@ from timvs.problem.periodic.fixed_times import with_anchor, without_anchor
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.plan import PeriodicPlan, RatedPlan, check
 from timvs.problem.plan import Figures
+from timvs.support import limits
+from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
+from timvs.support.errors import InputError
 from timvs.support.stopping import StopRule
 
 Findings = Generator[PeriodicPlan | Bound | None, None, None]
@@ -32,7 +38,7 @@ Findings = Generator[PeriodicPlan | Bound | None, None, None]
 
 @dataclass
 class PeriodicJob:
-    """A run's question, and the search's archive, which begins with the input's plan."""
+    """A run's question, and what the search knows so far. That begins with the input's plan."""
 
     instance: PeriodicInstance
     goal: Goal
@@ -41,19 +47,30 @@ class PeriodicJob:
     clock: Clock
     wants_front: bool = False
     archive: FleetArchive = field(init=False)
+    sequential: PeriodicPlan | None = field(default=None, init=False)
+    """The quickest timetable that a brief search finds without vehicles, and its circulations."""
+    rounds: int = field(default=0, init=False)
 
     def __post_init__(self) -> None:
-        times = with_anchor(self.input.plan.times, self.instance.pesp.event_count)
         self.archive = FleetArchive(self.goal, self.instance.vehicle_limit)
-        self.archive.add(Candidate(times, self.input.figures))
+        self.archive.add(Candidate(self.input_times, self.input.figures))
+
+    @property
+    def input_times(self) -> Ints:
+        return with_anchor(self.input.plan.times, self.instance.pesp.event_count)
 
     @cached_property
     def least(self) -> Figures:
         return least_figures(self.instance)
 
-    def plan_of(self, candidate: Candidate) -> PeriodicPlan:
-        times = without_anchor(candidate.times, self.instance.network)
-        return with_best_circulations(self.instance, times)
+    def evaluate(self, plan: PeriodicPlan) -> Evaluation:
+        """Routing takes long, so journey time is measured only if the goal limits it."""
+        is_limited = self.goal.journey_limit < math.inf
+        return evaluate_periodic(self.instance, plan) if is_limited else check(self.instance, plan)
+
+    def plan_of(self, times: Ints) -> PeriodicPlan:
+        """The times include any anchor."""
+        return with_best_circulations(self.instance, without_anchor(times, self.instance.network))
 
 
 def evaluate_periodic(instance: PeriodicInstance, plan: PeriodicPlan) -> Evaluation:
@@ -74,37 +91,67 @@ def search_plans(job: PeriodicJob) -> Findings:
 
 def prove_plans(job: PeriodicJob) -> Findings:
     """The search for a start, and then the integer program."""
-    yield from _search(job, _patient_stop(job.clock.share(TIME_BUDGET.search_before_proof)))
+    links, events = int(np.isfinite(job.instance.turns.cost).sum()), job.instance.pesp.event_count
+    if links + events > limits.MODEL_VARIABLES:
+        raise InputError(
+            f"tim_vs_algorithm = exact would need {links:,} variables for turns and {events:,} for "
+            f"events, over the limit of {limits.MODEL_VARIABLES:,}. Use search."
+        )
+    stop = _patient_stop(job.clock.share(TIME_BUDGET.search_before_proof))
+    yield from _search(job, replace(stop, patience=PERIODIC_TUNING.patience))
     best = job.archive.best
-    start = None if job.archive.excess(best.figures) else job.plan_of(best)
-    goal = replace(job.goal, journey_limit=math.inf)
-    yield from solver_findings(_solve_exactly, job.options, job.clock, job.instance, goal, start)
+    start = None if job.archive.excess(best.figures) else job.plan_of(best.times)
+    yield from solver_findings(
+        _solve_exactly, job.options, job.clock, job.instance, job.goal, start
+    )
+
+
+def sequential_plan(job: PeriodicJob, interrupted: Callable[[], bool]) -> PeriodicPlan:
+    """The timetable of tim-vs-timetable, though within the guards, and its best circulations."""
+    pesp = job.instance.pesp
+    found = find_timetable(pesp, job.options, job.clock, job.input_times, interrupted=interrupted)
+    return job.plan_of(found.times)
 
 
 def _search(job: PeriodicJob, stop: StopRule) -> Findings:
+    space = SearchSpace.of_plans(
+        job.instance, job.goal, job.input_times, wants_front=job.wants_front
+    )
+    yield from _without_vehicles(job)
     archive, best = job.archive, job.archive.best
-    space = SearchSpace.of_plans(job.instance, job.goal, best.times, wants_front=job.wants_front)
     with closing(search(space, archive, stop, job.options.seed, job.options.cores)) as rounds:
         for _ in rounds:
-            previous, best = best, archive.best
-            yield None if best is previous else job.plan_of(best)
-    yield _untied(job.instance, job.plan_of(best))
+            previous, best, job.rounds = best, archive.best, job.rounds + 1
+            yield None if best is previous else job.plan_of(best.times)
+    yield _untied(job, job.plan_of(best.times))
+
+
+def _without_vehicles(job: PeriodicJob) -> Findings:
+    """Its plan shows what a better timetable alone would save, and is a good start."""
+    instance, share, times = job.instance, TIME_BUDGET.periodic_input / 5, None
+    rounds = improve_briefly(instance.pesp, job.input_times, job.options.seed, job.clock, share)
+    with closing(rounds):
+        for times in rounds:  # noqa: B007 (the last one counts)
+            yield None
+    if times is not None:
+        job.sequential = plan = job.plan_of(times)
+        job.archive.add(Candidate(times, job.evaluate(plan).figures, family=1))
+        yield plan
 
 
 def _patient_stop(clock: Clock) -> StopRule:
     return StopRule(clock, PERIODIC_TUNING.patience_with_vehicles, PERIODIC_TUNING.most_rounds)
 
 
-def _untied(instance: PeriodicInstance, plan: PeriodicPlan) -> PeriodicPlan:
+def _untied(job: PeriodicJob, plan: PeriodicPlan) -> PeriodicPlan:
     """The search gives all copies of a line the same running times. This is the quickest timetable
     without that tie, in which no activity or turn wraps around the period.
     """
-    trips, successor = instance.trips, plan.successor
+    instance, trips, successor = job.instance, job.instance.trips, plan.successor
     lower = instance.turns.lower[range(len(trips)), successor]
     pesp = instance.pesp.relevant()
     pesp = pesp.with_free_activities(trips.last_event, trips.first_event[successor], lower)
-    times = tighten(pesp, with_anchor(plan.times, pesp.event_count))
-    return with_best_circulations(instance, without_anchor(times, instance.network))
+    return job.plan_of(tighten(pesp, with_anchor(plan.times, pesp.event_count)))
 
 
 def _solve_exactly(*arguments: Any) -> Iterator[PeriodicPlan | Bound]:

@@ -40,15 +40,17 @@ class Cooling(NamedTuple):
 
 
 class MoveMix(NamedTuple):
-    """The shares of the work that go into each kind of move, and how those are made."""
+    """Of the work on moves that keep the turns, a share goes into `retiming` and the rest into
+    clusters; `turns` times as much goes into moves that change them. `hope` is the most that new
+    turns are expected to save. The others are explained with the moves.
+    """
 
     retiming: float
-    clusters: float
     turns: float
     flexible_share: float
-    largest_cluster: float
     cluster_growth: float
     hope: float
+    tight_turn_share: float
 
 
 _PENALTY_GROWTH, _PENALTY_DECAY = 1.2, 0.98
@@ -61,7 +63,7 @@ _GRAPH = typeof(Graph(1, 0, *(np.empty(0, kind) for kind in (ARC, NODE, END, BLO
 _ASSIGNMENT = typeof(
     Assignment(np.empty(0, TRIP), np.empty((0, 0), np.int32), np.empty((0, 0)), 0.0, 0.0)
 )
-_COOLING, _MIX = typeof(Cooling(*[0.0] * 5)), typeof(MoveMix(*[0.0] * 7))
+_COOLING, _MIX = typeof(Cooling(*[0.0] * 5)), typeof(MoveMix(*[0.0] * 6))
 
 
 @inner
@@ -76,24 +78,21 @@ def _adjust_penalties(graph: Graph, times: Ints, cooling: Cooling) -> int:
 
 
 @compiled(
-    types.void(
-        _GRAPH, types.int64[::1], _ASSIGNMENT, types.int64[::1], _COOLING, _MIX, types.uint64[::1]
-    ),
+    types.void(_GRAPH, types.int64[::1], _ASSIGNMENT, _COOLING, _MIX, types.uint64[::1]),
     nogil=True,
 )
 def anneal(
     graph: Graph,
     times: Ints,
     assignment: Assignment,
-    blocks: Ints,
     cooling: Cooling,
     mix: MoveMix,
     random: NDArray[np.uint64],
 ) -> None:
-    """Change the times by moves that begin at the given blocks, in sweeps of all three kinds."""
+    """Change the times in sweeps of all three kinds of move."""
     tables, paths = new_tables(graph), new_paths(assignment)
     cluster, profile = new_cluster(graph), new_profile(graph.period)
-    has_turns, count = len(assignment.trips) > 0, len(blocks)
+    has_turns, count = len(assignment.trips) > 0, len(graph.blocks)
     if has_turns:
         assign(graph, times, assignment, paths)
     retiming = clusters = upkeep = 0
@@ -104,16 +103,16 @@ def anneal(
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
         upkeep += _adjust_penalties(graph, times, cooling)
         for _ in range(count):
-            block = blocks[below(count, random)]
-            if retiming * mix.clusters <= clusters * mix.retiming and mix.retiming:
+            block = below(count, random)
+            if retiming < mix.retiming * (retiming + clusters + 1):
                 share = mix.flexible_share
                 retiming += retime(graph, times, block, share, temperature, tables, random)
             else:
-                size = math.ceil(mix.largest_cluster ** uniform(random))
+                size = math.ceil(max(count / 2, 1.0) ** uniform(random))
                 clusters += shift_cluster(
                     graph, times, block, size, temperature, cluster, profile, random
                 )
-        due = (retiming + clusters) * mix.turns / (mix.retiming + mix.clusters)
+        due = (retiming + clusters) * mix.turns
         before = paths.work[0]
         if has_turns and before <= due:
             cost = assign(graph, times, assignment, paths)
@@ -122,10 +121,19 @@ def anneal(
                 size = 1
                 while uniform(random) < mix.cluster_growth:
                     size += 1
-                grow(graph, times, blocks[below(count, random)], size, cluster, random)
+                grow(graph, times, below(count, random), size, cluster, random)
                 paths.work[0] += 100 * size
                 for _ in range(_SHIFTS_PER_CLUSTER):
-                    hope = mix.hope * assignment.weight * graph.period * uniform(random) ** 3
+                    hope = mix.hope * uniform(random) ** 3
                     cost = shift_and_assign(
-                        graph, times, cluster, assignment, cost, temperature, hope, paths, random
+                        graph,
+                        times,
+                        cluster,
+                        assignment,
+                        cost,
+                        temperature,
+                        hope,
+                        mix.tight_turn_share,
+                        paths,
+                        random,
                     )

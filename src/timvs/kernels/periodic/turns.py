@@ -63,6 +63,7 @@ def shift_and_assign(
     cost: float,
     temperature: float,
     hope: float,
+    turn_share: float,
     paths: Paths,
     random: NDArray[np.uint64],
 ) -> float:
@@ -70,7 +71,10 @@ def shift_and_assign(
     that. These cost `cost` so far, and are not looked for unless a saving of `hope` would do.
     Return their cost afterwards.
     """
-    period, shift = graph.period, _tight_shift(graph, times, cluster, assignment, random)
+    period, shift = (
+        graph.period,
+        _tight_shift(graph, times, cluster, assignment, turn_share, random),
+    )
     paths.work[0] += 60
     if not shift:
         return cost
@@ -99,18 +103,32 @@ def shift_and_assign(
 
 @inner
 def _tight_shift(
-    graph: Graph, times: Ints, cluster: Cluster, assignment: Assignment, random: NDArray[np.uint64]
+    graph: Graph,
+    times: Ints,
+    cluster: Cluster,
+    assignment: Assignment,
+    turn_share: float,
+    random: NDArray[np.uint64],
 ) -> int:
     """A shift that takes all slack from a random arc of the cluster. In place of a turn, it takes
     one between the same trip and another, the nearest of a few.
     """
     period, trips = graph.period, assignment.trips
     block = graph.blocks[cluster.order[below(cluster.counts[0], random)]]
-    if block.first_end == block.last_end:
+    ends = graph.ends[block.first_end : block.last_end]
+    if not len(ends):
         return 0
-    end = graph.ends[block.first_end + below(block.last_end - block.first_end, random)]
-    if end.arc < graph.first_turn and uniform(random) < 0.5:
-        end = graph.ends[block.first_end + below(block.last_end - block.first_end, random)]
+    end = ends[below(len(ends), random)]
+    if uniform(random) < turn_share:
+        for _ in range(len(ends)):
+            if end.arc < graph.first_turn:
+                end = ends[below(len(ends), random)]
+            else:
+                break
+    else:
+        rival = ends[below(len(ends), random)]
+        if graph.arcs[rival.arc].weight > graph.arcs[end.arc].weight:
+            end = rival
     slack, other = slack_of(graph.arcs[end.arc], times, period), end.other
     if end.arc >= graph.first_turn:
         row = end.arc - graph.first_turn

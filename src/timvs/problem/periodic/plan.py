@@ -62,6 +62,7 @@ class PeriodicOutcome:
 
     `input` is that timetable with its best circulations. `by_fleet_size` has the best plan that was
     found for each number of vehicles, in ascending order, whether the goal admits it or not.
+    `sequential` has the figures of a quick timetable that was made without a thought of vehicles.
     """
 
     instance: PeriodicInstance
@@ -73,6 +74,8 @@ class PeriodicOutcome:
     steps: tuple[Step, ...]
     runtime: float
     was_interrupted: bool = False
+    was_cut_short: bool = False
+    sequential: Figures | None = None
     by_fleet_size: Sequence[RatedPlan] = ()
 
     @property
