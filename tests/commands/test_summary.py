@@ -94,3 +94,10 @@ def test_without_passengers_a_front_shows_the_moves(shuttle):
         assert float(cost) == pytest.approx(100000 * int(vehicles) + 60 * float(minutes))
         saved = shuttle / "pareto" / folder / "tim-vs-settings.cnf"
         assert "travel" not in words(succeed("tim-vs-evaluate", shuttle, tim_vs_preset=saved))
+
+
+def test_the_last_line_says_if_the_limit_left_no_time_to_search(shuttle):
+    assert (
+        "little or no time" in succeed("tim-vs", shuttle, tim_vs_time_limit=0).out.splitlines()[-1]
+    )
+    assert "little or no time" not in succeed("tim-vs", shuttle).out
