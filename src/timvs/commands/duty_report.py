@@ -4,10 +4,10 @@ import numpy as np
 
 from timvs.algorithms.baseline import input_plan
 from timvs.algorithms.joint.jobs import CuttingJob
-from timvs.algorithms.supervision import Observer
 from timvs.dataset.duty_inputs import DutyInputs
 from timvs.dataset.inputs import Inputs
 from timvs.planning.duties import cut
+from timvs.planning.supervision import Observer
 from timvs.problem.duties import Legs
 from timvs.problem.duty_instance import DutyInstance
 from timvs.problem.plan_duties import PlanDuties

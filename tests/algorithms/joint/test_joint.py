@@ -23,7 +23,7 @@ from timvs.algorithms.joint.days import first_duties
 from timvs.algorithms.joint.jobs import StaffedPlan
 from timvs.algorithms.joint.main import plan_together
 from timvs.algorithms.joint.tuning import TUNING
-from timvs.algorithms.supervision import checked
+from timvs.planning.supervision import checked
 from timvs.problem.duties import evaluate_duties
 from timvs.problem.evaluation import evaluate
 from timvs.problem.plan import Plan, Schedule
