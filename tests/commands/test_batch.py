@@ -8,7 +8,7 @@ from support.results import QUICK, results
 from support.running import script, snapshot, statistics, succeed, timvs
 from support.shared import LINTIM, check_plan, needs_shared
 from support.shuttle import FILES, change_cell, write_shuttle
-from timvs.batch import agenda
+from timvs.batch import runs
 from timvs.commands.cli import main
 
 
@@ -75,19 +75,19 @@ def test_a_failure_is_tried_again_and_stays_one_row(shuttle):
 
 
 @pytest.mark.parametrize(
-    ("sweep", "lanes", "threads"),
+    ("sweep", "processes", "threads"),
     [("tim_vs_seed=1..9", 6, {"1"}), ("tim_vs_threads=2,3", 2, {"2", "3"})],
 )
-def test_the_cores_are_shared_out(shuttle, monkeypatch, sweep, lanes, threads):
+def test_the_cores_are_shared_out(shuttle, monkeypatch, sweep, processes, threads):
     seen = []
 
-    def note(function, tasks, lanes):
-        seen.append((lanes, {order.config["tim_vs_threads"].text for order, _ in tasks}))
+    def note(function, tasks, processes):
+        seen.append((processes, {request.config["tim_vs_threads"].text for request, _ in tasks}))
         return ((position, RuntimeError("lost")) for position in range(len(tasks)))
 
-    monkeypatch.setattr(agenda, "run_locally", note)
+    monkeypatch.setattr(runs, "run_locally", note)
     timvs("tim-vs-batch", shuttle, tim_vs_sweep=sweep, tim_vs_threads=6)
-    assert seen == [(lanes, threads)]
+    assert seen == [(processes, threads)]
     assert results(shuttle / "batch" / "results.csv")[0]["reason"] == "RuntimeError: lost"
 
 

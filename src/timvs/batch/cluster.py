@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeVar
 
-from timvs.batch.pool import Task
+from timvs.batch.local import Task
 from timvs.support.errors import InputError
 
 log = logging.getLogger(__name__)

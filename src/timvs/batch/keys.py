@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping
 
-from timvs.batch.parcel import Parcel
+from timvs.batch.packed_run import PackedFiles
 from timvs.batch.results_file import result_row
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_runs import wants_periodic
@@ -55,21 +55,21 @@ _EARLIER_RELEASES = (
 _CHANGES_THE_PLAN = re.compile(r"tim_vs_.*|vs_vehicle_.*")
 
 
-def keys_of_run(dataset: Dataset, parcel: Parcel) -> Iterator[str]:
+def keys_of_run(dataset: Dataset, packed: PackedFiles) -> Iterator[str]:
     """The run's key, and then those that earlier releases gave it.
 
     A release gave it none if it asks for a setting that came later. A file that came later needs
     no test: its digest makes the key one that was never given.
     """
     texts = _texts(dataset)
-    yield _key(texts, parcel.digests)
+    yield _key(texts, packed.digests)
     if wants_periodic(dataset):
         return
     defaults = {k: v for section in SAVED_SECTIONS for k, v in section().texts().items()}
     changed = {name for name, default in defaults.items() if texts.get(name, default) != default}
     for columns, unread_files in _EARLIER_RELEASES:
         if not any(map(_CHANGES_THE_PLAN.fullmatch, changed.difference(columns))):
-            digests = {k: v for k, v in parcel.digests.items() if k not in unread_files}
+            digests = {k: v for k, v in packed.digests.items() if k not in unread_files}
             yield _key(
                 {k: texts.get(k, "") for k in columns} | {"version": _EARLIER_VERSION}, digests
             )

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from timvs.batch.agenda import Batch
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS
 from timvs.batch.run_types import run_type
+from timvs.batch.runs import Batch
 from timvs.batch.sweep import combinations, parse_sweep
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import CONFIG_FILE, Dataset

@@ -3,8 +3,8 @@
 import logging
 
 from timvs.algorithms.trials import Setup, Trial, Trials, setups
-from timvs.batch.agenda import Batch, Run
 from timvs.batch.findings import Finding, findings
+from timvs.batch.runs import Batch, Run
 from timvs.batch.sheet import Row, render_sheet
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import Dataset

@@ -1,4 +1,4 @@
-"""A run in a parcel reads what a run in the dataset reads, and is known again."""
+"""A packed run reads what a run in the dataset reads, and is known again."""
 
 import shutil
 
@@ -6,8 +6,8 @@ import pytest
 
 from support.fleets import DEPOTS, FLEETS, TWO_FLEETS, inputs_of, write_plan_with_fleets
 from support.shared import CHECKOUT
-from timvs.batch.agenda import Batch
-from timvs.batch.parcel import Parcel
+from timvs.batch.packed_run import PackedFiles
+from timvs.batch.runs import Batch
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import require_meter
@@ -20,9 +20,9 @@ FIXED_TIMES = "timetabling/Fixed-Timetable-periodic.tim"
 
 def unpacked(folder, elsewhere, **settings):
     dataset = inputs_of(folder, **settings).dataset
-    parcel = Parcel.pack(input_files(dataset))
-    parcel.unpack(elsewhere)
-    places = {name: str(path) for name, path in parcel.paths_in(elsewhere).items()}
+    packed = PackedFiles.pack(input_files(dataset))
+    packed.unpack(elsewhere)
+    places = {name: str(path) for name, path in packed.paths_in(elsewhere).items()}
     return Inputs(Dataset(elsewhere, dataset.config, {}, Paths()).changed(**places))
 
 

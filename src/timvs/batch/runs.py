@@ -15,8 +15,8 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 
 from timvs.batch.cluster import run_on_cluster
 from timvs.batch.keys import KEY_LENGTH, keys_of_run
-from timvs.batch.parcel import Delivery, Order, Parcel, execute
-from timvs.batch.pool import run_locally
+from timvs.batch.local import run_locally
+from timvs.batch.packed_run import PackedFiles, RunRequest, RunResult, execute
 from timvs.batch.results_file import FAILED, NO_PLAN, STATUS, ResultsFile, failure, result_row
 from timvs.batch.run_types import run_type
 from timvs.batch.sheet import Row
@@ -35,10 +35,10 @@ _LONGEST_LABEL = 80
 
 @dataclass(frozen=True)
 class Run:
-    """The folder's name ends in the run's key."""
+    """One run of a batch. Its folder's name ends in its key."""
 
     dataset: Dataset
-    parcel: Parcel
+    packed: PackedFiles
     folder: Path
 
     @property
@@ -59,7 +59,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Batch:
-    """`owner` is the dataset in which the batch was started."""
+    """The runs in one folder, and their results file. `owner` is the dataset that started them."""
 
     owner: Dataset
     folder: Path
@@ -75,19 +75,19 @@ class Batch:
     def runs(self, variants: Sequence[tuple[Dataset, Sequence[str]]]) -> list[Run]:
         """A run for each dataset, in a folder that is named after the words that come with it."""
         folders = {_key_of(path.name): path for path in self.folder.iterdir()}
-        parcels: dict[tuple[Path, ...], Parcel] = {}
+        packed: dict[tuple[Path, ...], PackedFiles] = {}
         runs = []
         for dataset, words in variants:
             files = run_type(dataset).input_files(dataset)
-            if (paths := tuple(files.values())) not in parcels:
-                parcels[paths] = Parcel.pack(files, run_type(dataset).originals(dataset))
-            keys = list(keys_of_run(dataset, parcels[paths]))
+            if (paths := tuple(files.values())) not in packed:
+                packed[paths] = PackedFiles.pack(files, run_type(dataset).originals(dataset))
+            keys = list(keys_of_run(dataset, packed[paths]))
             key = next((key for key in keys if key in folders), keys[0])
             label = re.sub(r"[^\w.+-]+", "_", "-".join(words), flags=re.ASCII).lstrip(".-")
             folder = folders.setdefault(key, self.folder / f"{label[:_LONGEST_LABEL]}-{key}")
             places = {**files, "tim_vs_output_dir": folder}
             texts = {name: _from_root(dataset, path) for name, path in places.items()}
-            runs.append(Run(dataset.changed(**texts), parcels[paths], folder))
+            runs.append(Run(dataset.changed(**texts), packed[paths], folder))
         return runs
 
     def complete(self, runs: Sequence[Run], announce: Callable[[str], None]) -> list[Row]:
@@ -111,15 +111,15 @@ class Batch:
                 yield run
 
     def _do(self, runs: Sequence[Run], total: int) -> None:
-        tasks = [(Order(run.dataset.config), run.parcel) for run in runs]
+        tasks = [(RunRequest(run.dataset.config), run.packed) for run in runs]
         address = self.owner.settings(BatchSettings).tim_vs_scheduler
         told: set[str] = set()
         with tempfile.TemporaryDirectory(prefix="timvs-", ignore_cleanup_errors=True) as scratch:
             if address:
                 ended = run_on_cluster(execute, tasks, address)
             else:
-                lanes = _cores(self.owner) // max(_cores(run.dataset) for run in runs)
-                ended = run_locally(partial(execute, scratch=scratch), tasks, max(lanes, 1))
+                processes = _cores(self.owner) // max(_cores(run.dataset) for run in runs)
+                ended = run_locally(partial(execute, scratch=scratch), tasks, max(processes, 1))
             with (
                 closing(ended),
                 tqdm(total=total, initial=total - len(runs), unit="run", file=sys.stderr) as bar,
@@ -127,23 +127,23 @@ class Batch:
             ):
                 for position, result in ended:
                     if isinstance(result, Exception):
-                        result = Delivery(failure=failure(result))
+                        result = RunResult(failure=failure(result))
                     self._keep(runs[position], result)
                     for warning in sorted({*result.warnings} - told):
                         log.warning("%s", warning)
                     told.update(result.warnings)
                     bar.update()
 
-    def _keep(self, run: Run, delivery: Delivery) -> None:
+    def _keep(self, run: Run, result: RunResult) -> None:
         """The files come first: a row can be made again from them, but not they from a row."""
-        files: dict[Path, Content] = {run.folder / k: v for k, v in delivery.files.items()}
+        files: dict[Path, Content] = {run.folder / k: v for k, v in result.files.items()}
         with suppress(InputError):  # settings that are at fault cannot be saved
             settings = render_config(run_type(run.dataset).settings(run.dataset))
             files[run.dataset.target(run.dataset.paths.tim_vs_settings_file)] = settings
         write_files(files)
-        self._add_row(run, delivery.failure)
-        if delivery.failure:
-            log.warning("%s: %s", run.folder.name, delivery.failure["reason"])
+        self._add_row(run, result.failure)
+        if result.failure:
+            log.warning("%s: %s", run.folder.name, result.failure["reason"])
 
     def _add_row(self, run: Run, failed: Mapping[str, str] | None = None) -> None:
         self.results.add(result_row(run.dataset, failed or run.statistics), run.owns)

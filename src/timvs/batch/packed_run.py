@@ -25,7 +25,7 @@ from timvs.version import __version__
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PackedFiles:
     """Input files by their settings: what messages call them, and their compressed contents."""
 
     places: Mapping[str, str]
@@ -64,13 +64,15 @@ class Parcel:
 
 
 @dataclass(frozen=True)
-class Order:
+class RunRequest:
+    """The settings of a run, and the version of timvs that must do it."""
+
     config: Config
     version: str = __version__
 
 
 @dataclass(frozen=True)
-class Delivery:
+class RunResult:
     """The output files by their paths in the run's folder, or else the failure."""
 
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
@@ -78,32 +80,32 @@ class Delivery:
     warnings: tuple[str, ...] = ()
 
 
-def execute(order: Order, parcel: Parcel, scratch: str | None = None) -> Delivery:
+def execute(request: RunRequest, packed: PackedFiles, scratch: str | None = None) -> RunResult:
     """Plan in a temporary folder under `scratch`. Messages name the files as the user has them."""
     with tempfile.TemporaryDirectory(prefix="timvs-", dir=scratch) as name, _warnings() as warnings:
         root = Path(name)
-        paths = parcel.paths_in(root)
+        paths = packed.paths_in(root)
 
         def translated(text: str) -> str:
             for key, path in paths.items():
-                text = text.replace(place(path), parcel.places[key])
+                text = text.replace(place(path), packed.places[key])
             return text
 
         try:
-            parcel.unpack(root)
-            files = _plan(order, root, paths)
+            packed.unpack(root)
+            files = _plan(request, root, paths)
         except Exception as error:
             cells = {key: translated(text) for key, text in failure(error).items()}
-            return Delivery(failure=cells)
-        return Delivery(files, warnings=tuple(map(translated, warnings)))
+            return RunResult(failure=cells)
+        return RunResult(files, warnings=tuple(map(translated, warnings)))
 
 
-def _plan(order: Order, root: Path, paths: Mapping[str, Path]) -> dict[str, bytes]:
-    if order.version != __version__:
+def _plan(request: RunRequest, root: Path, paths: Mapping[str, Path]) -> dict[str, bytes]:
+    if request.version != __version__:
         raise InputError(
-            f"the worker has timvs {__version__}, and the batch {order.version}. Install the same."
+            f"the worker has timvs {__version__}, the batch {request.version}. Install the same."
         )
-    dataset, output = Dataset(root, order.config, {}, Paths.read(order.config)), root / "output"
+    dataset, output = Dataset(root, request.config, {}, Paths.read(request.config)), root / "output"
     # The dataset's statistics are no input, and must not be found on a disk that is shared.
     unshared = {"default_statistic_file": root / Path(dataset.paths.default_statistic_file).name}
     places = {**paths, **unshared, "tim_vs_output_dir": output}

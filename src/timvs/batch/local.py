@@ -12,13 +12,13 @@ Task = tuple[Any, Any]
 
 
 def run_locally(
-    function: Callable[[Any, Any], R], tasks: Sequence[Task], lanes: int
+    function: Callable[[Any, Any], R], tasks: Sequence[Task], processes: int
 ) -> Generator[tuple[int, R | Exception], None, None]:
-    """Yield each task's position and result, as it ends. At most `lanes` run at a time.
+    """Yield each task's position and result, as it ends. At most `processes` run at a time.
 
     A process that dies takes only its own task with it, and all of them end with the caller.
     """
-    processes = min(lanes, len(tasks))
+    processes = min(processes, len(tasks))
     with WorkerPool([partial(_unpacking, function)] * processes, processes) as pool:
         yield from pool.as_completed(tasks)
 
