@@ -1,6 +1,6 @@
-from timvs.algorithms.trials import Trial, Trials, setups
 from timvs.batch.findings import findings
 from timvs.problem.plan import Figures
+from timvs.problem.trials import Trial, Trials, setups
 
 
 def verdicts(steps_of, classical):

@@ -1,8 +1,8 @@
 from support.results import results
 from support.running import succeed, timvs
 from support.shuttle import FILES
-from timvs.algorithms import trials
 from timvs.commands import experiments
+from timvs.problem import trials
 
 
 def test_the_runs_the_figures_and_the_findings(shuttle, monkeypatch):

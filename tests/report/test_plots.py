@@ -10,11 +10,11 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
 from support.quick_plan import write_quick_plan
-from timvs.algorithms.trials import Trial, Trials, setups
 from timvs.commands.report import compare
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.problem.plan import Figures
+from timvs.problem.trials import Trial, Trials, setups
 from timvs.report import canvas, experiments
 from timvs.report.changes import plot_in_use, plot_shifts, plot_travel_time
 from timvs.report.day import Day, Spans

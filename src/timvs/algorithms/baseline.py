@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from timvs.algorithms.blocking.blocker import choose_blocker
-from timvs.algorithms.dated_schedules import schedule_each_day
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.problem.explanation import describe_breach
@@ -15,7 +14,7 @@ from timvs.support.errors import InputError
 
 
 def input_plan(instance: Instance) -> Plan | None:
-    """None if the input timetable is infeasible. It is a yardstick, so the kernels solve it."""
+    """Return the baseline, which is the same for every solver, or None if it is infeasible."""
     if not instance.input_is_feasible:
         return None
     return Plan(instance.input_times, quick_schedule_at(instance, instance.input_times))
@@ -23,8 +22,6 @@ def input_plan(instance: Instance) -> Plan | None:
 
 def quick_schedule_at(instance: Instance, times: Ints) -> Schedule:
     """The best schedule for a timetable or, with several fleets, one that is found quickly."""
-    if instance.day_types:
-        return schedule_each_day(instance, times, lambda day: quick_schedule_at(day, times))
     return choose_blocker(instance, Engine()).quick_schedule(times)
 
 

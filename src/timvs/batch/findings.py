@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from timvs.algorithms.trials import MODELS, Trial, Trials
+from timvs.problem.trials import MODELS, Trial, Trials
 from timvs.support.arrays import Floats
 
 ABOUT_THE_SAME = 0.02

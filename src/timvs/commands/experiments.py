@@ -2,7 +2,6 @@
 
 import logging
 
-from timvs.algorithms.trials import Setup, Trial, Trials, setups
 from timvs.batch.findings import Finding, findings
 from timvs.batch.runs import Batch, Run
 from timvs.batch.sheet import Row, render_sheet
@@ -13,6 +12,7 @@ from timvs.dataset.outputs import INPUT_KEYS
 from timvs.lintim import layouts
 from timvs.lintim.figures import read_figures
 from timvs.problem.plan import Figures
+from timvs.problem.trials import Setup, Trial, Trials, setups
 from timvs.report.experiments import experiment_files
 from timvs.settings.run import RunSettings
 from timvs.support.errors import InputError, NoPlanError, place

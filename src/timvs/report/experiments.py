@@ -5,8 +5,8 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from timvs.algorithms.trials import Trial, Trials
 from timvs.problem.plan import Figures
+from timvs.problem.trials import Trial, Trials
 from timvs.report import canvas
 from timvs.report.objectives import plot_objectives
 

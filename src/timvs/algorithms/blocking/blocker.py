@@ -1,7 +1,9 @@
 """What a solver of the schedule step does, and which one an instance gets."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
+from timvs.algorithms.blocking.day_types import schedule_each_day
 from timvs.algorithms.blocking.multi_depot.solver import MultiDepotSolver
 from timvs.algorithms.blocking.single_depot import SingleDepotSolver
 from timvs.algorithms.engine import Engine
@@ -25,5 +27,25 @@ class Blocker(Protocol):
 
 def choose_blocker(instance: Instance, engine: Engine) -> Blocker:
     """One fleet makes the step a flow problem. Several make it NP-hard."""
+    if instance.day_types:
+        return _EachDay(instance, engine)
     solver = SingleDepotSolver if instance.fleets is None else MultiDepotSolver
     return solver(instance, engine)
+
+
+@dataclass(frozen=True)
+class _EachDay:
+    """The `Blocker` for day types, which gives each of them the solver that it would get alone."""
+
+    instance: Instance
+    engine: Engine
+
+    def best_schedule(self, times: Ints) -> Schedule:
+        return schedule_each_day(
+            self.instance, times, lambda day: choose_blocker(day, self.engine).best_schedule(times)
+        )
+
+    def quick_schedule(self, times: Ints) -> Schedule:
+        return schedule_each_day(
+            self.instance, times, lambda day: choose_blocker(day, self.engine).quick_schedule(times)
+        )

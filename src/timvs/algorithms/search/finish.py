@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from timvs.algorithms.blocking.single_depot import SingleDepotSolver
 from timvs.algorithms.steps import Steps
 from timvs.problem.constraints import Arcs, Constraints, Reason
 from timvs.problem.goal import Goal, significant
@@ -64,7 +65,7 @@ def _nearest_schedule(steps: Steps, plan: Plan) -> Schedule:
     )
     for grid in instance.links.grids():
         costs[grid.tail[:, 0]] += per_second * grid.lack(instance.trips, instance.input_times)
-    return steps.best_schedule(plan.times, costs)
+    return SingleDepotSolver(instance, steps.engine).best_schedule(plan.times, costs)
 
 
 def least_deviation(steps: Steps, plan: Plan) -> Plan:

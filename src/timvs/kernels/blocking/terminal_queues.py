@@ -110,7 +110,7 @@ class TerminalQueues(NamedTuple):
         )
 
     def helpful(self, ends: Floats, starts: Floats) -> Ints:
-        """Return links that cost less than their end's and start's duals, as tail × trips + head."""
+        """Return the links with a negative reduced cost, each as tail × trips + head."""
         ends, starts = self.of_end - ends, self.of_start - starts
         (tails, heads), (more_heads, more_tails) = (
             self.forward.priced_pairs(ends, starts),

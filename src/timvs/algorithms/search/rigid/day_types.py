@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from timvs.algorithms.baseline import quick_schedule_at
-from timvs.algorithms.dated_bounds import DatedBounds
+from timvs.algorithms.bounds.day_types import DatedBounds
 from timvs.algorithms.job import Job
 from timvs.algorithms.search.parts import Seed
 from timvs.algorithms.search.rigid.parts import BestSolution, RigidOperators, rigid_pace

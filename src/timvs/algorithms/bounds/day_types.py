@@ -7,7 +7,7 @@ from typing import TypeGuard
 
 import numpy as np
 
-from timvs.algorithms.bounds import Bounds
+from timvs.algorithms.bounds.matching import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal, proves
