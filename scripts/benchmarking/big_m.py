@@ -1,7 +1,7 @@
 """The integer program of §3.1 as it stands, handed to HiGHS: what one would write without timvs.
 
 It keeps the reduction lemma and each link's own big M. It has no start, no bound on the fleet
-and no grain.
+and no time step.
 """
 
 from collections.abc import Iterator

@@ -98,7 +98,9 @@ def _speed_cells(path: Path, settings: Sequence[str], checker: Path, folder: Pat
     demand = replace(pairs, origin=ids[pairs.origin], destination=ids[pairs.destination])
 
     def both_figures() -> object:
-        fresh = JourneyMeter.of(Journeys.of(inputs.network, inputs.trips, demand, journeys.habits))
+        fresh = JourneyMeter.of(
+            Journeys.of(inputs.network, inputs.trips, demand, journeys.transfers)
+        )
         return fresh and (fresh.input_time, fresh.time(times))
 
     (no_trips := folder / "No-Trips.giv").touch()

@@ -56,9 +56,9 @@ class _RecordingEngine(Engine):
         return self.timetablers[-1]
 
     def matcher(
-        self, count: int, tails: Ints, heads: Ints, in_ring: Mask | None = None
+        self, count: int, tails: Ints, heads: Ints, in_subtour: Mask | None = None
     ) -> _Recorder:
-        made_from = count, tails, heads, in_ring
+        made_from = count, tails, heads, in_subtour
         self.matchers.append(_Recorder(super().matcher(*made_from), made_from))
         return self.matchers[-1]
 

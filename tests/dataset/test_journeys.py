@@ -37,14 +37,14 @@ def test_it_needs_no_stops_file(shuttle):
 
 def test_the_settings_are_in_time_units(shuttle):
     settings = {"ean_default_minimal_change_time": 15, "ean_change_penalty": 2.5}
-    for given, habits in [
+    for given, transfers in [
         ({}, (180, 1200, 3600)),
         ({"time_units_per_minute": 10}, (180, 120, 3600)),
         ({"time_units_per_minute": 10, "period_length": 300, **settings}, (90, 15, 1800)),
         ({"ean_default_minimal_change_time": 0}, (1, 1200, 3600)),
     ]:
-        found = read_meter(inputs_with(shuttle, **given)).router.journeys.habits
-        assert (found.change_time, found.change_penalty, found.period) == habits
+        found = read_meter(inputs_with(shuttle, **given)).router.journeys.transfers
+        assert (found.change_time, found.change_penalty, found.period) == transfers
 
 
 @pytest.mark.parametrize(

@@ -86,28 +86,28 @@ def test_the_end_is_feasible_and_neither_half_alone_can_improve(seed):
         assert all(b[0] <= a[0] and b[1] <= a[1] for a, b in pairwise(result.history))
 
 
-def ladder(rungs):
-    """z[i] is barred above π = rungs − i, and forces π ≥ rungs − i − 1, where it then rests."""
-    heights = np.arange(rungs, 0, -1)
+def chain(length):
+    """z[i] is barred above π = length − i, and forces π ≥ length − i − 1, where it then rests."""
+    heights = np.arange(length, 0, -1)
     return GenericProblem(
         c=[1],
-        C=-np.arange(1, rungs + 1),
-        B=np.ones((1, rungs)),
+        C=-np.arange(1, length + 1),
+        B=np.ones((1, length)),
         V=[1],
-        D=np.repeat([[1], [-1]], rungs, axis=0),
+        D=np.repeat([[1], [-1]], length, axis=0),
         W=np.append(heights, 1 - heights),
     )
 
 
 def test_both_objectives_fall_over_many_rounds_until_the_limit():
-    assert solve_generic(ladder(5), pi=[5]).objectives == (0, -5)
-    limited = solve_generic(ladder(5), pi=[5], max_iterations=2)
+    assert solve_generic(chain(5), pi=[5]).objectives == (0, -5)
+    limited = solve_generic(chain(5), pi=[5], max_iterations=2)
     assert limited.history == ((5, -1), (4, -1), (4, -2), (3, -2))
 
 
 def test_no_time_gives_no_solution():
     with pytest.raises(NoPlanError, match="more time"):
-        solve_generic(ladder(2), pi=[2], time_limit=0)
+        solve_generic(chain(2), pi=[2], time_limit=0)
 
 
 def test_parts_may_be_empty_or_void():

@@ -121,7 +121,7 @@ def test_algorithm_6_starts_from_the_schedule_file(shuttle):
 
 @pytest.mark.parametrize("model", ["TTVS1", "TTVS2"])
 def test_trips_of_no_duration_form_no_ring(shuttle, model):
-    # All trips at one instant could form a ring without any vehicle.
+    # All trips at one instant could form a subtour without any vehicle.
     for name, lines, columns in (
         ("events", 32, [3]),
         ("activities", 24, [5, 6]),

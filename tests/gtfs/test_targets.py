@@ -30,7 +30,7 @@ from support.running import make, rows, script, snapshot, statistics, succeed, t
 from support.shared import CHECKOUT
 from timvs.commands.cli import main
 from timvs.commands.gtfs import search_clock
-from timvs.generic.encoding import Encoding
+from timvs.generic.encoding import GenericEncoding
 from timvs.problem.plan import Plan, Schedule
 from timvs.support.clock import Clock
 
@@ -159,7 +159,7 @@ def test_the_export_as_ip1_prices_shifts_and_keeps_passengers_seated(model, tmp_
     instance = imported(tmp_path, feed).instance
     instance = replace(instance, counts_vehicles=model == "TTVS1")
     plan = Plan(instance.input_times + np.repeat([-60, -60, 60], 2), Schedule(np.array([1, 2, -1])))
-    encoding = Encoding(instance, plan)
+    encoding = GenericEncoding(instance, plan)
     problem, pi = encoding.problem, encoding.pi_of(plan.times)
     assert (problem.A @ pi <= problem.U).all()
     assert problem.c @ pi == 2 * 180

@@ -176,12 +176,12 @@ def test_a_missing_interface_names_one_that_is_there(monkeypatch):
 
 
 def test_threads_and_seed_are_passed_but_highs_stays_on_one_thread():
-    wishes = {"seconds": 2.5, "nodes": None, "threads": 4, "seed": 7}
+    wanted = {"seconds": 2.5, "nodes": None, "threads": 4, "seed": 7}
     gurobi = {"MIPGap": 0, "TimeLimit": 2.5, "Threads": 4, "Seed": 7}
-    assert dialect_of("appsi_gurobi").options(**wishes) == gurobi
-    assert dialect_of("auto").options(**wishes)["threads"] == 1
-    assert dialect_of("glpk").options(**wishes) == {"mipgap": 0, "tmlim": 3}
-    assert dialect_of("another").options(**wishes) == {}
+    assert dialect_of("appsi_gurobi").options(**wanted) == gurobi
+    assert dialect_of("auto").options(**wanted)["threads"] == 1
+    assert dialect_of("glpk").options(**wanted) == {"mipgap": 0, "tmlim": 3}
+    assert dialect_of("another").options(**wanted) == {}
 
 
 def test_the_manual_names_every_interface():

@@ -15,7 +15,7 @@ def passengers_of(*rows):
     count, change = np.array(rows, dtype=float).T
     origin, before = np.arange(len(rows)), np.full(len(rows), 1000.1)
     return Passengers(
-        journeys.Comparison(origin, 0 * origin + 9, count, before, before + change), 1
+        journeys.JourneyComparison(origin, 0 * origin + 9, count, before, before + change), 1
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from support.tiny import STOPS, Tiny, tiny
 from timvs.algorithms.journey_meter import JourneyMeter
-from timvs.problem.journeys import Habits, Journeys, Pairs
+from timvs.problem.journeys import Journeys, Pairs, TransferSettings
 from timvs.problem.network import Activities, Events, Network
 from timvs.problem.trips import Trips
 
@@ -40,8 +40,10 @@ class Travels:
         first, last = (np.array([run[end] for run in self.runs]) for end in (0, -1))
         trips = Trips(first, first, last, stops[first], stops[last], first)
         pairs = Pairs(*np.array([*self.demand]).T, np.array([*self.demand.values()], dtype=float))
-        habits = Habits(float(self.change_time), float(self.penalty), float(self.period))
-        return JourneyMeter.of(Journeys.of(network, trips, pairs, habits))
+        transfers = TransferSettings(
+            float(self.change_time), float(self.penalty), float(self.period)
+        )
+        return JourneyMeter.of(Journeys.of(network, trips, pairs, transfers))
 
     def by_pair(self, times):
         """The mean journey time of each pair that the input serves."""
@@ -100,8 +102,8 @@ def travels(seed):
 
     pairs = rng.sample(list(permutations(names, 2)), rng.randint(1, 20))
     demand = {pair: rng.choice([0.25, 1, 7]) for pair in pairs}
-    habits = rng.choice([1, 1.5, 3]), rng.choice([0, 0.5, 4]), rng.choice([3, 20])
-    return Travels(runs, stops, timetable(), demand, *habits), np.array(timetable())
+    transfers = rng.choice([1, 1.5, 3]), rng.choice([0, 0.5, 4]), rng.choice([3, 20])
+    return Travels(runs, stops, timetable(), demand, *transfers), np.array(timetable())
 
 
 @dataclass

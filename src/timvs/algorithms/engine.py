@@ -68,12 +68,14 @@ class Engine:
 
         return ModelTimetabler(problem, self.solver())
 
-    def matcher(self, count: int, tails: Ints, heads: Ints, in_ring: Mask | None = None) -> Matcher:
-        if self.uses_kernels and in_ring is None:
+    def matcher(
+        self, count: int, tails: Ints, heads: Ints, in_subtour: Mask | None = None
+    ) -> Matcher:
+        if self.uses_kernels and in_subtour is None:
             return FlowMatcher(count, tails, heads)
         from timvs.models.schedule import ModelMatcher
 
-        return ModelMatcher(tails, heads, self.solver(), in_ring)
+        return ModelMatcher(tails, heads, self.solver(), in_subtour)
 
     def by_terminals(self, rule: LinkRule) -> TypeGuard[DistanceLinks]:
         """Whether to plan without looking at every pair of trips."""

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from timvs.kernels.journeys.router import Router
-from timvs.problem.journeys import Comparison, Journeys, Sensitivity
+from timvs.problem.journeys import JourneyComparison, Journeys, Sensitivity
 from timvs.problem.plan import Figures
 from timvs.support.arrays import Floats, Ints
 
@@ -19,10 +19,10 @@ _SECONDS_PER_DRIVE = 3e-7
 
 @dataclass(frozen=True, eq=False)
 class JourneyMeter:
-    """It counts the pairs of stops that the input timetable serves, whose `wishes` it keeps."""
+    """It counts the pairs of stops that the input timetable serves, whose `windows` it keeps."""
 
     router: Router
-    wishes: Floats
+    windows: Floats
     _before: Floats
 
     @classmethod
@@ -31,11 +31,11 @@ class JourneyMeter:
         if not len(journeys.pairs):
             return None
         router = Router.of(journeys, journeys.pairs)
-        wishes = router.wishes()
-        if not (is_served := ~np.isnan(wishes[:, 0])).any():
+        windows = router.windows()
+        if not (is_served := ~np.isnan(windows[:, 0])).any():
             return None
-        router, wishes = router.only(is_served), wishes[is_served]
-        return cls(router, wishes, router.means(journeys.input_times, wishes))
+        router, windows = router.only(is_served), windows[is_served]
+        return cls(router, windows, router.means(journeys.input_times, windows))
 
     @cached_property
     def input_time(self) -> float:
@@ -59,7 +59,7 @@ class JourneyMeter:
     def sensitivity(self, times: Ints, reach: int) -> Sensitivity:
         from timvs.kernels.journeys.sensitivity import sensitivity
 
-        return sensitivity(self.router, self.wishes, times, reach)
+        return sensitivity(self.router, self.windows, times, reach)
 
     def stated(self, figures: Figures, times: Ints) -> Figures:
         """The figures of a plan with its journey time."""
@@ -67,15 +67,15 @@ class JourneyMeter:
             return figures
         return replace(figures, journey_time=self.time(times))
 
-    def compare(self, times: Ints) -> Comparison:
+    def compare(self, times: Ints) -> JourneyComparison:
         pairs, ids = self.router.pairs, self.router.journeys.stop_ids
         ends = ids[pairs.origin], ids[pairs.destination]
-        return Comparison(*ends, pairs.passengers, self._before, self._by_pair(times))
+        return JourneyComparison(*ends, pairs.passengers, self._before, self._by_pair(times))
 
     def _by_pair(self, times: Ints) -> Floats:
         if np.array_equal(times, self.router.journeys.input_times):
             return self._before
-        return self.router.means(times, self.wishes)
+        return self.router.means(times, self.windows)
 
     def _mean(self, by_pair: Floats) -> float:
         # Not a dot product: its rounding depends on the threads of the process.

@@ -25,7 +25,7 @@ from timvs.planning import dispatch
 from timvs.planning.periodic import solve_periodic_plan
 from timvs.planning.supervision import Observer
 from timvs.settings.catalogue import SAVED_SECTIONS
-from timvs.settings.section import Section
+from timvs.settings.section import SettingsSection
 from timvs.support.files import write_files
 
 
@@ -37,7 +37,7 @@ class RunType:
     `further_keys` are the statistics that its rows have beside those of tim-vs.
     """
 
-    sections: Sequence[type[Section]]
+    sections: Sequence[type[SettingsSection]]
     settings: Callable[[Dataset], Mapping[str, str]]
     input_files: Callable[[Dataset], dict[str, Path]]
     output_paths: Callable[[Dataset], Sequence[Path]]

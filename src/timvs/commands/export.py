@@ -5,7 +5,7 @@ import logging
 from timvs.commands.console import say, say_written
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.generic.encoding import Encoding, check_size
+from timvs.generic.encoding import GenericEncoding, check_size
 from timvs.planning.dispatch import make_job
 from timvs.planning.duties import refuse_duties
 from timvs.planning.through_files import check_statable, export, result_paths, start_plan
@@ -22,7 +22,7 @@ def run(dataset: Dataset) -> None:
     check_size(inputs.instance)
     check_writable(result_paths(dataset))
     job = make_job(inputs, dataset.clock(), follows_goal=False)
-    encoding = Encoding(job.instance, start_plan(job))
+    encoding = GenericEncoding(job.instance, start_plan(job))
     if (count := encoding.start.schedule.vehicles) > (fleet := job.instance.fleet).limit:
         log.warning("The start is infeasible: its %d vehicles exceed %s.", count, fleet.limit_name)
     paths, problem = export(dataset, encoding), encoding.problem

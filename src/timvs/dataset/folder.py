@@ -11,13 +11,13 @@ from timvs.lintim.config import read_config
 from timvs.settings.catalogue import NAMES, by_key, nearest
 from timvs.settings.paths import Paths
 from timvs.settings.run import RunSettings
-from timvs.settings.section import Config, Entry, Section
+from timvs.settings.section import Config, Entry, SettingsSection
 from timvs.support.clock import Clock, now
 from timvs.support.errors import InputError, place
 
 log = logging.getLogger(__name__)
 
-S = TypeVar("S", bound=Section)
+S = TypeVar("S", bound=SettingsSection)
 
 CONFIG_FILE = Path("basis/Config.cnf")
 _PACKAGE = Path(__file__).resolve().parents[1]

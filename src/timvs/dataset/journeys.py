@@ -10,7 +10,7 @@ from timvs.dataset.inputs import Inputs
 from timvs.kernels.journeys.router import LEAST_ROUTINGS
 from timvs.lintim.lines import read_demand
 from timvs.lintim.text import reading
-from timvs.problem.journeys import Habits, Journeys, Pairs
+from timvs.problem.journeys import Journeys, Pairs, TransferSettings
 from timvs.problem.network import UNKNOWN_STOP
 from timvs.settings.basis import Basis
 from timvs.settings.periodic import ChangeSettings
@@ -64,7 +64,7 @@ def _journeys(inputs: Inputs, allowed_seconds: float) -> Journeys:
     has_stops_file = inputs.dataset.source(inputs.dataset.paths.default_stops_file).exists()
     demand = read_demand(path, inputs.stops if has_stops_file else None)
     pairs = Pairs(demand.origin, demand.destination, demand.passengers)
-    journeys = Journeys.of(inputs.network, inputs.trips, pairs, _habits(inputs))
+    journeys = Journeys.of(inputs.network, inputs.trips, pairs, _transfer_settings(inputs))
     check_routing_time(path, seconds + LEAST_ROUTINGS * routing_seconds(journeys), allowed_seconds)
     return journeys
 
@@ -83,11 +83,11 @@ def check_routing_time(path: Path, seconds: float, allowed: float) -> None:
         )
 
 
-def _habits(inputs: Inputs) -> Habits:
+def _transfer_settings(inputs: Inputs) -> TransferSettings:
     settings = inputs.dataset.settings(ChangeSettings)
     per_minute = inputs.dataset.settings(Basis).time_units_per_minute
     change = settings.ean_default_minimal_change_time
-    return Habits(
+    return TransferSettings(
         # With no time at all, two drives of no duration could each lead to the other.
         change_time=max(180.0 if change is None else change * 60 / per_minute, 1.0),
         change_penalty=settings.ean_change_penalty * 60 / per_minute,

@@ -12,7 +12,7 @@ from timvs.dataset.state import with_record
 from timvs.lintim import lines, ptn
 from timvs.lintim.periodic import read_periodic_network, read_periodic_timetable
 from timvs.lintim.table import Table
-from timvs.prepare.lines import Legs
+from timvs.prepare.lines import LineLegs
 from timvs.problem.periodic.fixed_times import FixedTimes, give_way
 from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.settings.basis import Basis
@@ -50,7 +50,7 @@ class PeriodicInputs:
         return lines.read_line_concept(self.dataset.source(self.dataset.paths.default_lines_file))
 
     @cached_property
-    def legs(self) -> Legs:
+    def legs(self) -> LineLegs:
         return lines.legs_of(self.lines, self._edges, undirected=self.basis.ptn_is_undirected)
 
     @cached_property

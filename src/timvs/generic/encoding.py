@@ -29,7 +29,7 @@ from timvs.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Encoding:
+class GenericEncoding:
     """`start` is a plan that the program must be able to express."""
 
     instance: Instance
@@ -37,7 +37,7 @@ class Encoding:
 
     @cached_property
     def links(self) -> Links:
-        """All links, less those that would let trips of no duration close a ring."""
+        """All links, less those that would let trips of no duration close a subtour."""
         links = self.instance.on_grid(Links.join(*self.instance.links.blocks()))
         return links[~_turns_back(self.instance, links, self.start)]
 
@@ -165,15 +165,15 @@ def _indicator(columns: Ints, width: int) -> Matrix:
 
 
 def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
-    """Mark a link of every ring in which no time need pass.
+    """Mark a link of every subtour in which no time need pass.
 
-    Barring just the rings would take a row of B for each. Instead, the trips that could form
+    Barring just the subtours would take a row of B for each. Instead, the trips that could form
     one must be served in one order, which agrees with the start's routes.
     """
     trips = instance.trips
-    in_ring = may_close_cycle(links, instance.least_durations)
-    ends = links.tail[in_ring], links.head[in_ring]
-    graph = csr_array((np.ones(in_ring.sum()), ends), shape=(len(trips), len(trips)))
+    in_subtour = may_close_cycle(links, instance.least_durations)
+    ends = links.tail[in_subtour], links.head[in_subtour]
+    graph = csr_array((np.ones(in_subtour.sum()), ends), shape=(len(trips), len(trips)))
     _, component = connected_components(graph, connection="strong")
     departure, position = start.times[trips.first_event], np.zeros(len(trips))
     for route in start.schedule.routes():
@@ -183,4 +183,4 @@ def _turns_back(instance: Instance, links: Links, start: Plan) -> Mask:
         )
     rank = np.lexsort((position, departure)).argsort()
     within = component[links.tail] == component[links.head]
-    return in_ring & within & (rank[links.head] < rank[links.tail])
+    return in_subtour & within & (rank[links.head] < rank[links.tail])

@@ -27,7 +27,7 @@ class GenericResult:
 
 
 @dataclass(frozen=True)
-class Run:
+class GenericRun:
     """What the heuristic is given."""
 
     problem: GenericProblem
@@ -60,11 +60,13 @@ def solve_generic(
     if max_iterations < 1:
         raise InputError(f"max_iterations cannot be {max_iterations}. Give 1 or more.")
     start = Start.checked(problem, *given[0])
-    *_, last = alternate(Run(problem, start, solver, seed, max_iterations, Clock(time_limit)))
+    *_, last = alternate(
+        GenericRun(problem, start, solver, seed, max_iterations, Clock(time_limit))
+    )
     return last
 
 
-def alternate(run: Run) -> Iterator[GenericResult]:
+def alternate(run: GenericRun) -> Iterator[GenericResult]:
     """Yield the solution after each step. Neither objective ever rises (Lemma 3.13)."""
     history: list[tuple[float, float]] = []
     seen: set[bytes] = set()
@@ -78,11 +80,11 @@ def alternate(run: Run) -> Iterator[GenericResult]:
         seen.add(key)
 
 
-def _solutions(run: Run) -> Iterator[tuple[Ints, Ints]]:
-    from timvs.generic.steps import Steps  # only on demand: Pyomo takes long to import
+def _solutions(run: GenericRun) -> Iterator[tuple[Ints, Ints]]:
+    from timvs.generic.steps import GenericSteps  # only on demand: Pyomo takes long to import
     from timvs.models.solver import Solver
 
-    steps = Steps(run.problem, Solver(run.solver, run.seed, run.clock))
+    steps = GenericSteps(run.problem, Solver(run.solver, run.seed, run.clock))
     pi, z = run.start.point, None
     if run.start.name == "z":
         pi, z = steps.best_pi(run.start.point, None), run.start.point

@@ -15,7 +15,7 @@ _LEAST_DESCENT = 1e-7
 
 
 @dataclass(frozen=True)
-class Steps:
+class GenericSteps:
     """Each is given the old solution, if there is one, and returns none that is worse."""
 
     problem: GenericProblem

@@ -31,7 +31,7 @@ _FORM = "Write `name: number` or `name: [number, number, ...]`, and start commen
 
 
 @dataclass
-class Record:
+class DatRecord:
     """The numbers under one name; of these only the ones that are not zero are kept."""
 
     name: str
@@ -50,8 +50,8 @@ class Record:
         return csr_array((np.asarray(self.values), cells), shape=(rows, columns))
 
 
-def read_records(path: Path) -> dict[str, Record]:
-    records: dict[str, Record] = {}
+def read_records(path: Path) -> dict[str, DatRecord]:
+    records: dict[str, DatRecord] = {}
     tokens = _tokens(path)
     for line, token in tokens:
         where, name = place(path, line), token["name"]
@@ -59,7 +59,7 @@ def read_records(path: Path) -> dict[str, Record]:
             raise InputError(f"{where}: {token[0][:40]!r} stands where a name should. {_FORM}")
         if name in records:
             raise InputError(f"{where}: {name} is given twice. Remove one.")
-        records[name] = Record(name, where)
+        records[name] = DatRecord(name, where)
         _read_value(records[name], tokens, path)
     return records
 
@@ -114,7 +114,7 @@ def _tokens(path: Path) -> Iterator[tuple[int, re.Match[str]]]:
         raise InputError(f"{place(path, comment_since)}: the comment has no end. Close it with !).")
 
 
-def _read_value(record: Record, tokens: Iterator[tuple[int, re.Match[str]]], path: Path) -> None:
+def _read_value(record: DatRecord, tokens: Iterator[tuple[int, re.Match[str]]], path: Path) -> None:
     in_list = False
     for line, token in tokens:
         if token[0] == ("]" if in_list else "["):
@@ -134,7 +134,7 @@ def _read_value(record: Record, tokens: Iterator[tuple[int, re.Match[str]]], pat
     raise InputError(f"{record.place}: {record.name} lacks {lack}. The file may be cut off.")
 
 
-def _take(record: Record, token: re.Match[str]) -> None:
+def _take(record: DatRecord, token: re.Match[str]) -> None:
     if token["zeros"]:
         record.size += len(token[0].replace(",", " ").split())
         return

@@ -76,7 +76,7 @@ def _file(name: str) -> str:
     return _FILES.get(name, f"{name}.dat")
 
 
-def _record(locate: Locate, name: str) -> dat.Record:
+def _record(locate: Locate, name: str) -> dat.DatRecord:
     path = locate(_file(name))
     if not path.exists():
         raise InputError(
@@ -97,7 +97,7 @@ def _size(locate: Locate, name: str) -> int:
     return int(size)
 
 
-def _sized(locate: Locate, name: str, size: int, formula: str) -> dat.Record:
+def _sized(locate: Locate, name: str, size: int, formula: str) -> dat.DatRecord:
     record = _record(locate, name)
     if record.size != size:
         raise InputError(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from timvs.lintim.table import Table
-from timvs.prepare.lines import Legs
+from timvs.prepare.lines import LineLegs
 from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
@@ -21,7 +21,9 @@ def frequencies_of_events(network: PeriodicNetwork, lines: Table) -> Ints:
     return lines["frequency"][rows]
 
 
-def headways_of_events(network: PeriodicNetwork, lines: Table, legs: Legs, headways: Ints) -> Ints:
+def headways_of_events(
+    network: PeriodicNetwork, lines: Table, legs: LineLegs, headways: Ints
+) -> Ints:
     """For each departure, the headway of the leg that it drives; 0 for arrivals."""
     ways = zip(legs.line, legs.from_stop, legs.to_stop, strict=True)
     of_way, events = dict(zip(ways, headways, strict=True)), network.events

@@ -7,7 +7,7 @@ import numpy as np
 from timvs.lintim import periodic_layouts
 from timvs.lintim.reader import read_table
 from timvs.lintim.table import Table
-from timvs.prepare.lines import Legs
+from timvs.prepare.lines import LineLegs
 from timvs.problem.periodic.demand import Demand
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
@@ -30,7 +30,7 @@ def read_line_concept(path: Path) -> Table:
     return table.take(frequency > 0)
 
 
-def legs_of(lines: Table, edges: Table, *, undirected: bool) -> Legs:
+def legs_of(lines: Table, edges: Table, *, undirected: bool) -> LineLegs:
     """Each line from its first edge to its last and, in an undirected network, back."""
     edges = edges.take(_edge_rows(lines, edges))
     most = periodic_layouts.MOST_TIME_UNITS
@@ -45,13 +45,13 @@ def legs_of(lines: Table, edges: Table, *, undirected: bool) -> Legs:
         from_stop[rows], to_stop[rows] = stops[:-1], stops[1:]
         order += [rows, len(line) + rows[::-1]] if undirected else [rows]
 
-    def legs(backward: bool, start: Ints, end: Ints) -> Legs:
+    def legs(backward: bool, start: Ints, end: Ints) -> LineLegs:
         direction, edge = np.full(len(line), backward), edges["edge-id"]
-        return Legs(
+        return LineLegs(
             line, direction, lines["frequency"], edge, start, end, edges["length"], lower, upper
         )
 
-    both_ways = Legs.join(legs(False, from_stop, to_stop), legs(True, to_stop, from_stop))
+    both_ways = LineLegs.join(legs(False, from_stop, to_stop), legs(True, to_stop, from_stop))
     return both_ways[np.concatenate(order)]
 
 
@@ -66,7 +66,7 @@ def read_demand(path: Path, stops: Table | None) -> Demand:
     return demand[(demand.passengers > 0) & (demand.origin != demand.destination)]
 
 
-def read_headways(path: Path, edges: Table, legs: Legs, period: int) -> Ints:
+def read_headways(path: Path, edges: Table, legs: LineLegs, period: int) -> Ints:
     """The headway of each leg's edge, or 0 where the file has none."""
     table = read_table(path, periodic_layouts.HEADWAYS).sorted_by("edge-id")
     _edge_rows(table, edges)

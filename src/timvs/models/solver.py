@@ -72,14 +72,14 @@ class Solver:
     def _dialect(self) -> Dialect:
         return dialect_of(self.name)
 
-    def _attempt(self, model: Model, warm_start: bool, wishes: Options, more: Options) -> Answer:
+    def _attempt(self, model: Model, warm_start: bool, wanted: Options, more: Options) -> Answer:
         if self.clock.expired:
             return Answer(Stop.LIMIT, has_solution=False)
         try:
             if not self.is_highs:
-                return self._by_name(model, warm_start, wishes.get("mip_max_nodes"), more)
+                return self._by_name(model, warm_start, wanted.get("mip_max_nodes"), more)
             loaded = highs.load(model, warm_start=warm_start)  # which takes time off the clock
-            return highs.solve(loaded, model, self._options(self.clock.left) | wishes | more)
+            return highs.solve(loaded, model, self._options(self.clock.left) | wanted | more)
         except MemoryError:
             raise
         except Exception as error:  # each solver has classes of its own

@@ -10,8 +10,8 @@ from timvs.algorithms.alternate import start_timetable, within_fleet
 from timvs.algorithms.job import Algorithm, Job
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.generic.encoding import Encoding, check_size
-from timvs.generic.heuristic import GenericResult, Run, alternate
+from timvs.generic.encoding import GenericEncoding, check_size
+from timvs.generic.heuristic import GenericResult, GenericRun, alternate
 from timvs.lintim import dat, generic
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Plan
@@ -23,7 +23,7 @@ from timvs.support.files import check_writable, write_files
 _LEGEND_FILE = "legend.dat"
 
 
-def read_run(dataset: Dataset) -> Run:
+def read_run(dataset: Dataset) -> GenericRun:
     planning, settings = dataset.settings(PlanningSettings), dataset.settings(RunSettings)
 
     def locate(name: str) -> Path:
@@ -33,7 +33,7 @@ def read_run(dataset: Dataset) -> Run:
         )
 
     problem = generic.read_problem(locate)
-    return Run(
+    return GenericRun(
         problem,
         generic.read_start(locate, problem, planning.tim_vs_generic_start),
         settings.tim_vs_solver,
@@ -44,7 +44,7 @@ def read_run(dataset: Dataset) -> Run:
 
 
 def recorded(
-    dataset: Dataset, task: Run, results: Iterator[GenericResult]
+    dataset: Dataset, task: GenericRun, results: Iterator[GenericResult]
 ) -> Iterator[GenericResult]:
     """Write each solution before passing it on, so that a run may be ended at any time."""
     steps = []
@@ -89,7 +89,7 @@ def generic_algorithm(inputs: Inputs) -> Algorithm:
 
 def _through_files(dataset: Dataset, job: Job) -> Iterator[Plan]:
     check_size(job.instance)
-    encoding = Encoding(job.instance, within_fleet(job.instance, start_plan(job)))
+    encoding = GenericEncoding(job.instance, within_fleet(job.instance, start_plan(job)))
     export(dataset, encoding)
     task = read_run(dataset)
     for result in recorded(dataset, task, alternate(task)):
@@ -103,7 +103,7 @@ def start_plan(job: Job) -> Plan:
     return Plan(times, job.steps.best_schedule(times))
 
 
-def export(dataset: Dataset, encoding: Encoding) -> list[Path]:
+def export(dataset: Dataset, encoding: GenericEncoding) -> list[Path]:
     instance, start, problem = encoding.instance, encoding.start, encoding.problem
     pi, z = encoding.pi_of(start.times), encoding.z_of(start.schedule)
     trip_ids = np.append(instance.trips.ids, 0)  # the depot, which is NONE, becomes trip 0

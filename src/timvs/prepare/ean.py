@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from timvs.prepare.indexing import matches
-from timvs.prepare.lines import Legs, connect
+from timvs.prepare.lines import LineLegs, connect
 from timvs.prepare.rides import Rides, copy_legs
 from timvs.prepare.routing import route
 from timvs.prepare.rules import Rules
@@ -19,7 +19,7 @@ from timvs.support.arrays import Ints
 
 
 def build_network(
-    legs: Legs, headways: Ints, demand: Demand, rules: Rules
+    legs: LineLegs, headways: Ints, demand: Demand, rules: Rules
 ) -> tuple[PeriodicNetwork, Demand]:
     """The network with its passengers, and the demand that has no route.
 
@@ -42,7 +42,7 @@ def build_network(
     return PeriodicNetwork(rules.period, _events(legs, rides), numbered), loads.without_route
 
 
-def _events(legs: Legs, rides: Rides) -> PeriodicEvents:
+def _events(legs: LineLegs, rides: Rides) -> PeriodicEvents:
     event = np.arange(2 * len(rides.leg))
     ride, is_departure = event // 2, event % 2 == 0
     ridden = legs[rides.leg[ride]]
@@ -57,14 +57,14 @@ def _events(legs: Legs, rides: Rides) -> PeriodicEvents:
     )
 
 
-def _drives(ridden: Legs, rides: Rides) -> Activities:
+def _drives(ridden: LineLegs, rides: Rides) -> Activities:
     departure = 2 * np.arange(len(ridden))
     return activities_of_kind(
         "drive", departure, departure + 1, ridden.lower, ridden.upper, rides.passengers
     )
 
 
-def _connections(kind: str, ridden: Legs, rides: Rides, rules: Rules) -> Activities:
+def _connections(kind: str, ridden: LineLegs, rides: Rides, rules: Rules) -> Activities:
     wanted = rides.connections.is_change == (kind == "change")
     ends = rides.connections[wanted]
     return activities_of_kind(
@@ -76,7 +76,7 @@ def _connections(kind: str, ridden: Legs, rides: Rides, rules: Rules) -> Activit
     )
 
 
-def _syncs(legs: Legs, rides: Rides, period: int) -> Activities:
+def _syncs(legs: LineLegs, rides: Rides, period: int) -> Activities:
     """Copy i of f departs ⌊i·T/f⌋ after the first, which spreads the remainder evenly."""
     order = np.lexsort((rides.copy, rides.leg))
     follows = np.flatnonzero(rides.copy[order] > 0)
@@ -86,7 +86,7 @@ def _syncs(legs: Legs, rides: Rides, period: int) -> Activities:
     return activities_of_kind("sync", 2 * earlier, 2 * later, gap, gap)
 
 
-def _headways(ridden: Legs, headways: Ints, period: int) -> Activities:
+def _headways(ridden: LineLegs, headways: Ints, period: int) -> Activities:
     """Between different lines' departures from one stop onto one edge."""
     rides = np.flatnonzero(headways > 0)
     entries = np.column_stack([ridden.edge[rides], ridden.from_stop[rides]])

@@ -9,7 +9,7 @@ from timvs.support.arrays import Floats, Ints, Mask, Rows
 
 
 @dataclass(frozen=True, eq=False)
-class Legs(Rows):
+class LineLegs(Rows):
     """A leg is a line's way over one edge. Those of one line and direction stand in order."""
 
     line: Ints
@@ -38,7 +38,7 @@ class Connections(Rows):
     is_change: Mask
 
 
-def connect(legs: Legs) -> Connections:
+def connect(legs: LineLegs) -> Connections:
     """Changes join different lines at a stop, except back to the stop just left."""
     before, after = matches(legs.to_stop, legs.from_stop, "changes")
     stays = (after == before + 1) & (legs.route[before] == legs.route[after])

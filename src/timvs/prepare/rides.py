@@ -7,7 +7,7 @@ from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 from timvs.prepare.indexing import products, ranges, sparse_index, starts
-from timvs.prepare.lines import Connections, Legs
+from timvs.prepare.lines import Connections, LineLegs
 from timvs.prepare.routing import Loads
 from timvs.support import limits
 from timvs.support.arrays import Floats, Ints
@@ -28,7 +28,7 @@ class Rides:
     connecting: Floats
 
 
-def copy_legs(legs: Legs, copies: Ints, connections: Connections, loads: Loads) -> Rides:
+def copy_legs(legs: LineLegs, copies: Ints, connections: Connections, loads: Loads) -> Rides:
     """Passengers board a line's copies in equal parts, and change to the copy that is due next."""
     leg, copy = ranges(copies, "departures", limits.EVENTS // 2)
     order = np.lexsort((leg, copy, legs.route[leg]))

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from timvs.prepare.indexing import sparse_index
-from timvs.prepare.lines import Connections, Legs
+from timvs.prepare.lines import Connections, LineLegs
 from timvs.prepare.rules import Rules
 from timvs.problem.periodic.demand import Demand
 from timvs.support.arrays import Floats, Ints, Mask, positions
@@ -25,7 +25,7 @@ class Loads:
     without_route: Demand
 
 
-def route(demand: Demand, legs: Legs, connections: Connections, rules: Rules) -> Loads:
+def route(demand: Demand, legs: LineLegs, connections: Connections, rules: Rules) -> Loads:
     """The graph has a node for each leg, and for each stop one to start from and one to end at."""
     stops = np.unique(np.r_[legs.from_stop, legs.to_stop, demand.origin, demand.destination])
     leg, sources, sinks = np.arange(len(legs)), len(legs), len(legs) + len(stops)

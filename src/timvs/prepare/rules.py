@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.prepare.lines import Connections, Legs
+from timvs.prepare.lines import Connections, LineLegs
 from timvs.support.arrays import Floats, Ints, Mask, Rows, positions
 
 
@@ -37,11 +37,11 @@ class Rules:
     change_estimate: str
     change_penalty: float
 
-    def allowed(self, legs: Legs, connections: Connections) -> Connections:
+    def allowed(self, legs: LineLegs, connections: Connections) -> Connections:
         allows_change = self.stops.at(legs.to_stop).allows_change
         return connections[~connections.is_change | allows_change[connections.before]]
 
-    def bounds(self, legs: Legs, connections: Connections) -> tuple[Ints, Ints]:
+    def bounds(self, legs: LineLegs, connections: Connections) -> tuple[Ints, Ints]:
         """The least and the most time that each connection takes."""
         stops = self.stops.at(legs.to_stop)
         leg, is_change = connections.before, connections.is_change
@@ -50,7 +50,7 @@ class Rules:
             np.where(is_change, stops.most_change[leg], stops.most_wait[leg]),
         )
 
-    def leg_costs(self, legs: Legs) -> Floats:
+    def leg_costs(self, legs: LineLegs) -> Floats:
         estimates = {
             "AVERAGE_DRIVING_TIME": (legs.lower + legs.upper) / 2,
             "MINIMAL_DRIVING_TIME": legs.lower,
@@ -59,7 +59,7 @@ class Rules:
         }
         return np.asarray(estimates[self.drive_estimate], dtype=np.float64)
 
-    def connection_costs(self, legs: Legs, connections: Connections) -> Floats:
+    def connection_costs(self, legs: LineLegs, connections: Connections) -> Floats:
         lower, upper = self.bounds(legs, connections)
         waits = {
             "AVERAGE_WAITING_TIME": (lower + upper) / 2,

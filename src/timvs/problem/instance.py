@@ -12,12 +12,12 @@ from timvs.problem.constraints import Constraints, Reason, bounds_on_grid
 from timvs.problem.day_types import DayType, DayTypes
 from timvs.problem.fleets import Fleet, Fleets
 from timvs.problem.guards import Guards, timetable_constraints
-from timvs.problem.journeys import Gauge
+from timvs.problem.journeys import JourneyTimes
 from timvs.problem.links import LinkRule, Links
 from timvs.problem.network import Network
 from timvs.problem.plan import Figures, Plan, Schedule
 from timvs.problem.terminals import DistanceLinks
-from timvs.problem.trips import Legs, Trips, follow, on_board
+from timvs.problem.trips import TripLegs, Trips, follow, on_board
 from timvs.support.arrays import Floats, Ints
 
 
@@ -43,7 +43,7 @@ class Instance:
     counts_vehicles: bool
     shift_cost: float = 0.0
     fleets: Fleets | None = None
-    journeys: Gauge | None = None
+    journeys: JourneyTimes | None = None
     day_types: DayTypes = field(default_factory=DayTypes)
     standing_cost: float = 0.0
     running_cost: float = 0.0
@@ -91,10 +91,10 @@ class Instance:
         return self.stated_constraints.on_grid(self.input_times, self.guards.shift_step)
 
     @cached_property
-    def legs(self) -> Legs:
-        legs, given = Legs.of(self.network, self.trips), self.input_times
+    def legs(self) -> TripLegs:
+        legs, given = TripLegs.of(self.network, self.trips), self.input_times
         spans, step = given[legs.head] - given[legs.tail], self.guards.shift_step
-        return Legs(legs.tail, legs.head, *bounds_on_grid(legs.lower, legs.upper, spans, step))
+        return TripLegs(legs.tail, legs.head, *bounds_on_grid(legs.lower, legs.upper, spans, step))
 
     @property
     def prices_times(self) -> bool:

@@ -33,7 +33,7 @@ class Pairs(Rows):
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(Pairs):
+class JourneyComparison(Pairs):
     """The mean journey time of each pair in the input and in a plan. Stops are given by id."""
 
     before: Floats
@@ -41,7 +41,7 @@ class Comparison(Pairs):
 
 
 @dataclass(frozen=True)
-class Habits:
+class TransferSettings:
     """In seconds: what a change needs and what passengers would give to avoid it, and the gap
     that they expect where there is only one departure.
     """
@@ -59,11 +59,11 @@ class Journeys:
     drives: Drives
     pairs: Pairs
     all_passengers: float
-    habits: Habits
+    transfers: TransferSettings
     input_times: Ints
 
     @classmethod
-    def of(cls, network: Network, trips: Trips, demand: Pairs, habits: Habits) -> Self:
+    def of(cls, network: Network, trips: Trips, demand: Pairs, transfers: TransferSettings) -> Self:
         """`demand` has stops by id."""
         tail, head, staying = _drives(network, trips)
         stop_ids, ends = np.unique(network.events.stops[np.append(tail, head)], return_inverse=True)
@@ -72,7 +72,7 @@ class Journeys:
         pairs = Pairs(origin, destination, demand.passengers)
         pairs = pairs[np.isin(origin, drives.here) & np.isin(destination, drives.there)]
         total = float(demand.passengers.sum())
-        return cls(stop_ids, drives, pairs, total, habits, network.events.times)
+        return cls(stop_ids, drives, pairs, total, transfers, network.events.times)
 
     @property
     def size(self) -> int:
@@ -94,7 +94,7 @@ class Sensitivity:
     change_time: int
 
 
-class Gauge(Protocol):
+class JourneyTimes(Protocol):
     """What measures journey time, in seconds. `size` is that of its `Journeys`."""
 
     @property

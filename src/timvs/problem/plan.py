@@ -64,7 +64,7 @@ class Schedule:
 
     @property
     def has_cycle(self) -> bool:
-        """Trips of no duration can be linked in a ring that no vehicle serves (Lemma 3.1)."""
+        """Trips of no duration can be linked in a subtour that no vehicle serves (Lemma 3.1)."""
         return sum(map(len, self.routes())) < len(self.successor)
 
 

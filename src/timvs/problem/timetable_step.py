@@ -7,7 +7,7 @@ import numpy as np
 
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.network import Activities
-from timvs.problem.trips import Legs
+from timvs.problem.trips import TripLegs
 from timvs.support.arrays import Floats, Ints, Rows
 
 
@@ -42,7 +42,7 @@ class TimetableProblem:
     constraints: Constraints
     terms: Terms
     start: Ints
-    legs: Legs
+    legs: TripLegs
 
 
 class Timetabler(Protocol):

@@ -28,7 +28,7 @@ class Trips(Rows):
 
 
 @dataclass(frozen=True, eq=False)
-class Legs(Rows):
+class TripLegs(Rows):
     """The drives and waits of all trips, trip by trip and in driving order."""
 
     tail: Ints
@@ -37,7 +37,7 @@ class Legs(Rows):
     upper: Ints
 
     @classmethod
-    def of(cls, network: Network, trips: Trips) -> "Legs":
+    def of(cls, network: Network, trips: Trips) -> "TripLegs":
         """A trip that starts where another ends stays apart from it: its first leg is left out."""
         tails = np.delete(*walk(network, trips.first_event, trips.last_event))
         shared = np.intersect1d(trips.first_event, trips.last_event)

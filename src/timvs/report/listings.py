@@ -28,7 +28,7 @@ class LineShifts(NamedTuple):
     largest: int
 
 
-class Leg(NamedTuple):
+class ServedTrip(NamedTuple):
     """A trip, by its position, as some vehicle serves it."""
 
     trip: int
@@ -44,12 +44,12 @@ class Leg(NamedTuple):
 class Connection(NamedTuple):
     """`change` is the seconds by which the wait grows."""
 
-    feeder: Leg
-    onward: Leg
+    feeder: ServedTrip
+    onward: ServedTrip
     change: int
 
 
-class Connections(NamedTuple):
+class ConnectionChanges(NamedTuple):
     """Counts of pairs of trips, and those pairs whose wait changes most, with no trip twice."""
 
     total: int
@@ -82,17 +82,17 @@ def shifts_by_line(comparison: Comparison) -> Iterator[LineShifts]:
         )
 
 
-def legs(comparison: Comparison, day: Day, rows: Ints) -> list[Leg]:
+def legs(comparison: Comparison, day: Day, rows: Ints) -> list[ServedTrip]:
     trips, service = day.trips[rows], day.service[rows]
     columns = (
         *(day.served[rows], service.vehicle, trips.line),
         *(service.start, trips.first_stop, service.end, trips.last_stop),
         comparison.shifts(day)[rows],
     )
-    return list(map(Leg, *(column.tolist() for column in columns)))
+    return list(map(ServedTrip, *(column.tolist() for column in columns)))
 
 
-def moved_trips(comparison: Comparison) -> list[Leg]:
+def moved_trips(comparison: Comparison) -> list[ServedTrip]:
     """By line and time. Of very many, those that move furthest."""
     sizes = np.abs(comparison.shifts(comparison.result))
     rows = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), _MOST_MOVED)]
@@ -102,7 +102,7 @@ def moved_trips(comparison: Comparison) -> list[Leg]:
     )
 
 
-def connections(comparison: Comparison, pairs: Margins) -> Connections:
+def connections(comparison: Comparison, pairs: Margins) -> ConnectionChanges:
     day, shifts = comparison.result, comparison.instance.shifts(comparison.result.times)
     changes = shifts[pairs.head] - shifts[pairs.tail]
     is_lost = changes < -pairs.seconds
@@ -113,7 +113,7 @@ def connections(comparison: Comparison, pairs: Margins) -> Connections:
     shown = shown[np.lexsort((-np.abs(changes[shown]), ~is_lost[shown]))]
     shown = shown[list(islice(_apart(pairs[shown]), _MOST_CONNECTIONS))]
     ends = (legs(comparison, day, row_of[trips[shown]]) for trips in (pairs.tail, pairs.head))
-    return Connections(
+    return ConnectionChanges(
         total=len(pairs),
         lost=int(is_lost.sum()),
         shorter=int(((changes < 0) & ~is_lost).sum()),

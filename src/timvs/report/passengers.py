@@ -31,7 +31,7 @@ class Passengers:
     demand that the input serves, and so has a journey time.
     """
 
-    pairs: journeys.Comparison
+    pairs: journeys.JourneyComparison
     share_served: float
 
     @cached_property

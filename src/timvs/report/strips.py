@@ -11,7 +11,7 @@ import numpy as np
 from timvs.report import canvas
 from timvs.report.comparison import Comparison
 from timvs.report.day import Day, Spans
-from timvs.report.listings import Leg, legs
+from timvs.report.listings import ServedTrip, legs
 from timvs.support.arrays import Ints, Mask
 
 _MOST_LISTED_TRIPS = 12_000
@@ -36,7 +36,7 @@ class Strip(NamedTuple):
     name: str
     note: str
     bars: list[Bar]
-    legs: list[Leg]
+    legs: list[ServedTrip]
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def listed_vehicles(comparison: Comparison) -> Mask:
 
 def strips(comparison: Comparison, day: Day, scale: Scale) -> Iterator[Strip]:
     """Only those of the result list their trips."""
-    listed: list[list[Leg]] = [[] for _ in day.names]
+    listed: list[list[ServedTrip]] = [[] for _ in day.names]
     if day is comparison.result:
         rows = np.flatnonzero(listed_vehicles(comparison)[day.service.vehicle])
         for leg in legs(comparison, day, rows):

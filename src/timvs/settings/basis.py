@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from timvs.settings.kinds import FLAG, integer
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 from timvs.support import limits
 
 
 @dataclass(frozen=True)
-class Basis(Section):
+class Basis(SettingsSection):
     """The dataset."""
 
     ptn_is_undirected: bool = setting(True, FLAG, "edges can be driven both ways")

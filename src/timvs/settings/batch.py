@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from timvs.settings.kinds import TEXT, optional
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 
 
 @dataclass(frozen=True)
-class BatchSettings(Section):
+class BatchSettings(SettingsSection):
     """Batches and experiments."""
 
     tim_vs_sweep: str | None = setting(

@@ -12,10 +12,10 @@ from timvs.settings.paths import Paths
 from timvs.settings.periodic import ChangeSettings, CirculationSettings, PreparationSettings
 from timvs.settings.problem import GuardSettings, VehicleSettings
 from timvs.settings.run import RunSettings
-from timvs.settings.section import Entry, Section
+from timvs.settings.section import Entry, SettingsSection
 from timvs.support.errors import InputError
 
-PLAN_SECTIONS: tuple[type[Section], ...] = (
+PLAN_SECTIONS: tuple[type[SettingsSection], ...] = (
     PlanningSettings,
     GuardSettings,
     VehicleSettings,
@@ -25,10 +25,10 @@ PLAN_SECTIONS: tuple[type[Section], ...] = (
 )
 """The sections that a run of `tim-vs` needs."""
 
-SAVED_SECTIONS: tuple[type[Section], ...] = (*PLAN_SECTIONS, ChangeSettings, DutySettings)
+SAVED_SECTIONS: tuple[type[SettingsSection], ...] = (*PLAN_SECTIONS, ChangeSettings, DutySettings)
 """Those, and those for journey time and for duties, whose faults need not stop every run."""
 
-SECTIONS: tuple[type[Section], ...] = (
+SECTIONS: tuple[type[SettingsSection], ...] = (
     *PLAN_SECTIONS,
     DutySettings,
     FeedSettings,

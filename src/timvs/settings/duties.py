@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from timvs.settings.kinds import TEXT, Kind, integer, number, optional
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 
 PREFIX = "tim_vs_duty_"
 RULE_SET = "tim_vs_duty_rules"
@@ -39,7 +39,7 @@ _RESTS = _listed(":", f"at most {_MOST_ENTRIES} pairs, as in 21600:1800, 32401:2
 
 
 @dataclass(frozen=True)
-class DutySettings(Section):
+class DutySettings(SettingsSection):
     """Drivers' duties, in seconds. No set of rules is a statement of the law."""
 
     tim_vs_duty_rules: str | None = setting(

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from timvs.settings.kinds import FLAG, choice, integer, number, optional, or_off
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 from timvs.support.errors import InputError
 
 
 @dataclass(frozen=True)
-class PlanningSettings(Section):
+class PlanningSettings(SettingsSection):
     """Algorithm and goal."""
 
     tim_vs_algorithm: str = setting(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from timvs.settings.kinds import FILE, FLAG, FOLDER, Kind, integer, number, optional, or_off
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 
 _SECONDS = integer(0, 10**7)
 
@@ -57,7 +57,7 @@ _DATES = Kind(DateSpan.parse, "all, a date as YYYYMMDD or YYYY-MM-DD, or a range
 
 
 @dataclass(frozen=True)
-class FeedSettings(Section):
+class FeedSettings(SettingsSection):
     """Importing a GTFS feed. These take effect at the import, and later steps keep to them."""
 
     tim_vs_gtfs_feed: str | None = setting(None, optional(FOLDER), "the zip file or folder")

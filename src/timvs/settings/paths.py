@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from timvs.settings.kinds import FILE, FOLDER, optional
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 
 
 @dataclass(frozen=True)
-class Paths(Section):
+class Paths(SettingsSection):
     """Files and folders, relative to the dataset."""
 
     tim_vs_output_dir: str | None = setting(

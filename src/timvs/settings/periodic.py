@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from timvs.settings.kinds import FILE, FLAG, TEXT, Kind, choice, integer, number, optional, or_off
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 from timvs.support import limits
 from timvs.support.errors import InputError
 
@@ -34,7 +34,7 @@ def _only(value: T, kind: Kind[T], reason: str) -> T:
 
 
 @dataclass(frozen=True)
-class PeriodicPaths(Section):
+class PeriodicPaths(SettingsSection):
     """Files that only the steps from lines to trips use."""
 
     filename_state_config: str = setting(
@@ -61,7 +61,7 @@ class PeriodicPaths(Section):
 
 
 @dataclass(frozen=True)
-class PeriodSettings(Section):
+class PeriodSettings(SettingsSection):
     """The period."""
 
     period_length: int | None = setting(
@@ -146,7 +146,7 @@ class EanSettings(ChangeSettings):
 
 
 @dataclass(frozen=True)
-class BufferSettings(Section):
+class BufferSettings(SettingsSection):
     """LinTim's buffers against delays."""
 
     use_buffered_activities: bool = setting(
@@ -182,7 +182,7 @@ class TimetableSettings(RecordedModels):
 
 
 @dataclass(frozen=True)
-class CirculationSettings(Section):
+class CirculationSettings(SettingsSection):
     """Periodic plans."""
 
     tim_vs_periodic: bool | None = setting(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from timvs.settings.kinds import FLAG, TEXT, choice, ids, integer, number, optional, or_off
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 from timvs.support import limits
 
 _FEWEST_VEHICLES = ("TTVS1", "MDM1", "MDM2")
@@ -21,7 +21,7 @@ _LINTIM_COST_PER_HOUR = 25.0
 
 
 @dataclass(frozen=True)
-class VehicleSettings(Section):
+class VehicleSettings(SettingsSection):
     """Vehicles, links and prices."""
 
     vs_model: str = setting(
@@ -132,7 +132,7 @@ class VehicleSettings(Section):
 
 
 @dataclass(frozen=True)
-class GuardSettings(Section):
+class GuardSettings(SettingsSection):
     """Guards, which keep a plan close to the input timetable; -1 or false is off."""
 
     tim_vs_keep_window: bool = setting(

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 
 from timvs.settings.kinds import TEXT, Kind, integer, number, optional, or_off
-from timvs.settings.section import Section, setting
+from timvs.settings.section import SettingsSection, setting
 
 
 def _solver(text: str) -> str:
@@ -14,7 +14,7 @@ def _solver(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class RunSettings(Section):
+class RunSettings(SettingsSection):
     """Running."""
 
     tim_vs_preset: str | None = setting(

@@ -35,7 +35,7 @@ def setting(default: T, kind: Kind[T], help: str) -> T:
 
 
 @dataclass(frozen=True)
-class Section:
+class SettingsSection:
     """Settings that are read together. The first line of the docstring heads them in the help."""
 
     @classmethod

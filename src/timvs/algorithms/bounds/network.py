@@ -69,9 +69,9 @@ class PotentialNetwork:
 
     def falling_runs(self, potentials: Floats) -> tuple[Ints, Ints]:
         """The tails and heads of the empty runs along which some node's potential falls most."""
-        partner = steepest_runs(potentials, self.time, self.sources, self.targets, self.seconds)
-        nodes = np.flatnonzero(partner >= 0)
-        return np.minimum(nodes, partner[nodes]), np.maximum(nodes, partner[nodes])
+        other_end = steepest_runs(potentials, self.time, self.sources, self.targets, self.seconds)
+        nodes = np.flatnonzero(other_end >= 0)
+        return np.minimum(nodes, other_end[nodes]), np.maximum(nodes, other_end[nodes])
 
     def raised(self, potentials: Floats) -> Floats:
         """The lowest potentials at or above these that fall along no arc."""

@@ -26,9 +26,9 @@ def steepest_runs(
     Source s has the nodes from `sources[s]` to `sources[s + 1]`, and so has each target. A run
     leads from a node to the first that it catches. No timeline's values may fall.
     """
-    partner, fall = np.zeros(len(values), np.int64), np.zeros(len(values))
+    other_end, fall = np.zeros(len(values), np.int64), np.zeros(len(values))
     for node in range(len(values)):
-        partner[node] = -1
+        other_end[node] = -1
     for source in range(len(sources) - 1):
         for target in range(len(targets) - 1):
             if seconds[source, target] == np.inf:
@@ -41,10 +41,10 @@ def steepest_runs(
                     break
                 drop = values[tail] - values[head]
                 if drop > fall[tail]:
-                    partner[tail], fall[tail] = head, drop
+                    other_end[tail], fall[tail] = head, drop
                 if drop > fall[head]:
-                    partner[head], fall[head] = tail, drop
-    return partner
+                    other_end[head], fall[head] = tail, drop
+    return other_end
 
 
 @compiled("i8[::1](i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], b1[::1])")

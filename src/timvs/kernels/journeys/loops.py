@@ -60,16 +60,16 @@ def scan(
             own[column] = min(later[column], ridden[column])
 
 
-def spread_wishes(
+def find_windows(
     origins: Ints,
     columns: Ints,
     starts: Ints,
     departures: Floats,
     best: Floats,
     period: float,
-    wishes: Floats,
+    windows: Floats,
 ) -> None:
-    """For each pair that is served: when wishes begin and end, and the latest arrival to count."""
+    """For each served pair: the ends of its departure window, and the latest arrival to count."""
     for pair in range(len(origins)):
         count, first, last, last_arrival = 0, np.inf, np.inf, np.inf
         for row in range(starts[origins[pair]] + 1, starts[origins[pair] + 1]):
@@ -81,14 +81,14 @@ def spread_wishes(
                     last, last_arrival = first, arrival
         if count:
             gap = (last - first) / (count - 1) if count > 1 else period
-            wishes[pair, 0], wishes[pair, 1] = first - gap, last + gap
-            wishes[pair, 2] = last_arrival + gap
+            windows[pair, 0], windows[pair, 1] = first - gap, last + gap
+            windows[pair, 2] = last_arrival + gap
 
 
 def average(
     origins: Ints,
     columns: Ints,
-    wishes: Floats,
+    windows: Floats,
     starts: Ints,
     departures: Floats,
     best: Floats,
@@ -102,8 +102,8 @@ def average(
         stop, after = origins[first], first
         while after < len(origins) and origins[after] == stop:
             column = columns[after]
-            begin[column], until[column] = wishes[after, 0], wishes[after, 1]
-            latest[column], total[column] = wishes[after, 2], 0.0
+            begin[column], until[column] = windows[after, 0], windows[after, 1]
+            latest[column], total[column] = windows[after, 2], 0.0
             after += 1
         for row in range(starts[stop], starts[stop + 1]):
             earlier = departures[row + 1] if row + 1 < starts[stop + 1] else -np.inf
@@ -114,5 +114,5 @@ def average(
                 total[column] += (until[column] - since) * (arrival - (until[column] + since) / 2)
                 until[column] = since
         for pair in range(first, after):
-            means[pair] = total[columns[pair]] / (wishes[pair, 1] - wishes[pair, 0])
+            means[pair] = total[columns[pair]] / (windows[pair, 1] - windows[pair, 0])
         first = after

@@ -14,7 +14,7 @@ from timvs.problem.journeys import Journeys, Pairs
 from timvs.support.arrays import Floats, Ints, Mask
 
 LEAST_ROUTINGS = 3
-"""One for the wishes, one for the input and one for a plan."""
+"""One for the departure windows, one for the input and one for a plan."""
 
 _TABLE_ENTRIES = 2**22
 _WIDTHS = (8, 32)
@@ -22,7 +22,7 @@ _WIDTHS = (8, 32)
 _MOST_PLAIN_WORK = 150_000
 
 
-class Routes(NamedTuple):
+class ProfileScan(NamedTuple):
     """The scan of a timetable for one block of destinations, and the pairs that end there."""
 
     loops: ModuleType
@@ -67,35 +67,35 @@ class Router:
         pairs, columns = self.pairs[is_kept], self.columns[is_kept]
         return replace(self, pairs=pairs, columns=columns, _first_pairs=firsts)
 
-    def wishes(self) -> Floats:
+    def windows(self) -> Floats:
         """A row for each pair, which is NaN if the input does not serve it."""
-        wishes, period = np.full((len(self.pairs), 3), np.nan), self.journeys.habits.period
+        windows, period = np.full((len(self.pairs), 3), np.nan), self.journeys.transfers.period
         for routes in self.routes(self.journeys.input_times):
             part, tables = routes.pairs, (self.starts, routes.departures, routes.best)
-            routes.loops.spread_wishes(
-                self.pairs.origin[part], self.columns[part], *tables, period, wishes[part]
+            routes.loops.find_windows(
+                self.pairs.origin[part], self.columns[part], *tables, period, windows[part]
             )
-        return wishes
+        return windows
 
-    def means(self, times: Ints, wishes: Floats) -> Floats:
+    def means(self, times: Ints, windows: Floats) -> Floats:
         means = np.empty(len(self.pairs))
         for routes in self.routes(times):
             part, tables = routes.pairs, (self.starts, routes.departures, routes.best)
             routes.loops.average(
-                self.pairs.origin[part], self.columns[part], wishes[part], *tables, means[part]
+                self.pairs.origin[part], self.columns[part], windows[part], *tables, means[part]
             )
         return means
 
-    def routes(self, times: Ints) -> Iterator[Routes]:
+    def routes(self, times: Ints) -> Iterator[ProfileScan]:
         """Each block overwrites the tables of the last."""
-        drives, habits, run = self.journeys.drives, self.journeys.habits, self._loops()
+        drives, transfers, run = self.journeys.drives, self.journeys.transfers, self._loops()
         leaves, arrives = times[drives.tail].astype(float), times[drives.head].astype(float)
         order = np.lexsort((arrives, leaves))[::-1].copy()
         departures = np.full(self.starts[-1], np.inf)
         moves = np.empty((len(drives), 3), dtype=np.int64)
         run.connect(
             *(order, drives.here, drives.there, drives.staying, leaves, arrives),
-            *(habits.change_time, self.starts, departures, moves),
+            *(transfers.change_time, self.starts, departures, moves),
         )
         on_board, best = self._tables
         ends, arrives = drives.there[order], arrives[order]
@@ -103,9 +103,9 @@ class Router:
             column_at = np.full(len(self.starts), -1)
             column_at[destinations] = np.arange(len(destinations))
             columns = column_at[ends]
-            run.scan(moves, columns, arrives, habits.change_penalty, on_board, best)
+            run.scan(moves, columns, arrives, transfers.change_penalty, on_board, best)
             part = slice(*self._first_pairs[number : number + 2])
-            yield Routes(run, part, order, moves, columns, departures, on_board, best)
+            yield ProfileScan(run, part, order, moves, columns, departures, on_board, best)
 
     @cached_property
     def _tables(self) -> Floats:

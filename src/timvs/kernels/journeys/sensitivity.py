@@ -14,21 +14,21 @@ from timvs.support.arrays import Floats, Ints
 _ROWS_APART = 24
 
 
-def sensitivity(router: Router, wishes: Floats, times: Ints, reach: int) -> Sensitivity:
+def sensitivity(router: Router, windows: Floats, times: Ints, reach: int) -> Sensitivity:
     """With the changes that have at most `reach` seconds to spare, or lack no more."""
-    drives, habits, pairs = router.journeys.drives, router.journeys.habits, router.pairs
+    drives, transfers, pairs = router.journeys.drives, router.journeys.transfers, router.pairs
     rows, shares = router.starts[-1], pairs.passengers / pairs.passengers.sum()
     load, (by_departure, by_arrival) = np.zeros((rows, router.width, 2)), np.zeros((2, rows))
     gaps, changes = np.zeros((rows, _ROWS_APART)), np.zeros((len(drives), 2 * _ROWS_APART))
     for routes in router.routes(times):
         part, arriving = routes.pairs, drives.head[routes.order]
         set_out(
-            *(pairs.origin[part], router.columns[part], shares[part], wishes[part], router.starts),
+            *(pairs.origin[part], router.columns[part], shares[part], windows[part], router.starts),
             *(routes.departures, routes.best, load, by_departure, gaps),
         )
-        earliest = np.add(times[arriving], habits.change_time - reach, dtype=np.float64)
+        earliest = np.add(times[arriving], transfers.change_time - reach, dtype=np.float64)
         ride(
-            *(routes.moves, routes.columns, earliest, habits.change_penalty, routes.departures),
+            *(routes.moves, routes.columns, earliest, transfers.change_penalty, routes.departures),
             *(routes.on_board, routes.best, load, by_arrival, changes),
         )
 
@@ -38,7 +38,7 @@ def sensitivity(router: Router, wishes: Floats, times: Ints, reach: int) -> Sens
     gradient = np.bincount(leaving[own], by_departure[own], origin).astype(np.float64)
     gradient += np.bincount(arriving, by_arrival[own], origin)
 
-    # Wishes that come at a rate r wait r × gap² / 2 in all.
+    # Passengers who come at a rate r wait r × gap² / 2 in all.
     row, apart = np.nonzero(gaps > 0)
     spacing = Terms(
         leaving[row], np.where(apart, leaving[row - apart], origin), gaps[row, apart] / 2
@@ -46,6 +46,6 @@ def sensitivity(router: Router, wishes: Floats, times: Ints, reach: int) -> Sens
 
     turn, column = np.nonzero(changes > 0)
     boarding = leaving[first_in_reach[turn] + column - _ROWS_APART]
-    savings, least = Terms(arriving[turn], boarding, changes[turn, column]), habits.change_time
+    savings, least = Terms(arriving[turn], boarding, changes[turn, column]), transfers.change_time
     is_close = times[savings.head] - times[savings.tail] <= least + reach
     return Sensitivity(gradient, spacing, savings[is_close], math.ceil(least))

@@ -17,7 +17,7 @@ def set_out(
     origins: Ints,
     columns: Ints,
     passengers: Floats,
-    wishes: Floats,
+    windows: Floats,
     starts: Ints,
     departures: Floats,
     best: Floats,
@@ -28,11 +28,11 @@ def set_out(
     """Put each pair's passengers on their first drives.
 
     A later departure is caught by some who would have taken the next: `by_departure`. `gaps`
-    gets the wishes a second between two departures, or in column 0 between one and their end.
+    gets the passengers a second between two departures, or in column 0 between one and their end.
     """
     for pair in range(len(origins)):
         column, after = columns[pair], starts[origins[pair] + 1]
-        begin, end, latest = wishes[pair, 0], wishes[pair, 1], wishes[pair, 2]
+        begin, end, latest = windows[pair, 0], windows[pair, 1], windows[pair, 2]
         rate, taken, arrival, until = passengers[pair] / (end - begin), 0, latest, end
         for row in range(starts[origins[pair]] + 1, after + 1):
             is_past = row == after or departures[row] <= begin

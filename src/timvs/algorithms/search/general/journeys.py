@@ -18,7 +18,7 @@ from timvs.algorithms.search.penalties import log_uniform
 from timvs.problem.constraints import Arcs
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
-from timvs.problem.journeys import Gauge, Sensitivity
+from timvs.problem.journeys import JourneyTimes, Sensitivity
 from timvs.problem.plan import Figures, Found
 from timvs.problem.timetable_step import Terms
 from timvs.problem.trips import follow
@@ -40,18 +40,18 @@ class SurrogateBuilder:
     """It routes the passengers in a timetable, and builds a surrogate from their ways."""
 
     instance: Instance
-    gauge: Gauge
+    meter: JourneyTimes
     rng: np.random.Generator
 
     @cached_property
     def exchange_rate(self) -> float:
         """The travel time that counts as much as a second of journey time: the same share."""
         travel_time = abs(self.instance.network.travel_time(self.instance.input_times))
-        return travel_time / abs(self.gauge.input_time or 1) or 1.0
+        return travel_time / abs(self.meter.input_time or 1) or 1.0
 
     @cached_property
     def steps_per_surrogate(self) -> int:
-        steps = self.gauge.size // (TUNING.entries_per_trip_step * len(self.instance.trips))
+        steps = self.meter.size // (TUNING.entries_per_trip_step * len(self.instance.trips))
         return max(steps, TUNING.steps_per_surrogate)
 
     def build(self, times: Ints, share: float, jump_seconds: float, damping: float) -> Surrogate:
@@ -59,7 +59,7 @@ class SurrogateBuilder:
         `damping` keeps the timetable step nearer to `times`.
         """
         near, weight = (
-            self.gauge.sensitivity(times, TUNING.change_reach),
+            self.meter.sensitivity(times, TUNING.change_reach),
             share * self.exchange_rate,
         )
         nodes = np.append(times, 0)

@@ -185,7 +185,7 @@ class GeneralSubproblem:
         )
 
         def true_value(times: Ints) -> float:
-            return blend.value(steps.travel_time(times), blend.builder.gauge.time(times))
+            return blend.value(steps.travel_time(times), blend.builder.meter.time(times))
 
         chosen, value = steps.schedule(weights, iterate.slack), true_value(times)
         has_failed = vehicles is not None and len(steps.instance.trips) - len(chosen) > vehicles
