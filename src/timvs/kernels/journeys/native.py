@@ -14,5 +14,5 @@ def taking(arguments: str) -> str:
 
 connect = compiled(taking("I I I I F F f I F II"))(loops.connect)
 scan = compiled(taking("II I F f FF FF"))(loops.scan)
-find_windows = compiled(taking("I I I F FF f FF"))(loops.spread_wishes)
+find_windows = compiled(taking("I I I F FF f FF"))(loops.find_windows)
 average = compiled(taking("I I FF I F FF F"))(loops.average)
