@@ -42,7 +42,7 @@ from timvs.support.stopping import StopRule
 
 Switch = Callable[[], AbstractContextManager[object]]
 
-_ROUNDS = 6
+_GENERAL_ROUNDS, _RIGID_ROUNDS = 20, 6
 _FLOW_EFFORT = multi_depot.Effort(seconds=math.inf, patience=3)
 
 
@@ -65,8 +65,9 @@ def _better_of(problem: Any, old: Any, new: Any) -> Any:
     return min(new, old, key=problem.rank)
 
 
+_NOTHING: dict[str, Switch] = {"nothing": nullcontext}
 _PENALTIES = {
-    "penalties that pass to other links": _tuned(penalties.TUNING, spreads=False),
+    "penalties that pass to other links": _tuned(penalties.TUNING, propagates=False),
     "a fixed penalty for a violated link": _tuned(penalties.TUNING, fixed_seconds=0),
     "the preference for slack": _tuned(penalties.TUNING, buffer_share=0),
 }
@@ -76,7 +77,7 @@ _GENERAL = {
     "matchings among the candidates": _tuned(general.TUNING, matchings=0),
 }
 _LONG_DAY = {"the folded day": _skipped(Folding, "of")}
-_RIGID = {
+_RIGID: dict[str, Switch] = {
     "crossover": partial(patch.object, crossover, "best_mixture", _better_of),
     "polishing moves": _tuned(rigid.TUNING, polishing_per_failure=(0, 0)),
     "inflation of penalties": _tuned(rigid.TUNING, inflation=1),
@@ -110,7 +111,7 @@ def ablate(
             job = _job(path, folder, settings)
         run, parts = _bound_parts(job) if of_bounds else _search_parts(job)
         with_all: list[AblationResult] = []
-        for part, switch in {"nothing": nullcontext, **parts}.items():
+        for part, switch in (_NOTHING | parts).items():
             began = time.process_time()
             with switch():
                 results = [run(_seeded(job, seed)) for seed in range(1 if of_bounds else seeds)]
@@ -162,7 +163,8 @@ def _search(job: Job) -> AblationResult:
     for plan in () if is_rigid else repeating_plans(job, parts.bounds):
         parts.add(plan)
     with Search(job, parts) as search:
-        *_, best = start, *search.rounds(job.goal, StopRule(most_rounds=_ROUNDS))
+        stop = StopRule(most_rounds=_RIGID_ROUNDS if is_rigid else _GENERAL_ROUNDS)
+        *_, best = start, *search.rounds(job.goal, stop)
     figures = job.instance.figures(best)
     return AblationResult(figures.vehicles, figures.cost)
 

@@ -7,9 +7,11 @@ import pytest
 
 from support.journeys import Travels, travels
 from support.shared import LINTIM, SHARED, needs_shared
+from support.solving import tune
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter
+from timvs.kernels.tuning import TUNING
 
 
 def test_even_gaps_make_the_shortest_wait():
@@ -24,8 +26,8 @@ def test_even_gaps_make_the_shortest_wait():
 @pytest.mark.parametrize("most_plain_work", [np.inf, 0], ids=["plain", "compiled"])
 @pytest.mark.parametrize("widths", [(1, 1), (3, 3), (8, 32)])
 def test_every_pair_has_the_time_of_brute_force(monkeypatch, most_plain_work, widths):
-    monkeypatch.setattr("timvs.kernels.journeys.router._MOST_PLAIN_WORK", most_plain_work)
-    monkeypatch.setattr("timvs.kernels.journeys.router._WIDTHS", widths)
+    tune(monkeypatch, TUNING, most_plain_work=most_plain_work)
+    tune(monkeypatch, TUNING, table_widths=widths)
     served = 0
     for case, times in map(travels, range(100)):
         if not (before := case.by_pair(case.times)):
@@ -46,7 +48,7 @@ def test_compiling_changes_no_digit(monkeypatch):
     cases = [(case.meter, times) for case, times in map(travels, range(30)) if case.meter]
     figures = []
     for most_plain_work in (np.inf, 0):
-        monkeypatch.setattr("timvs.kernels.journeys.router._MOST_PLAIN_WORK", most_plain_work)
+        tune(monkeypatch, TUNING, most_plain_work=most_plain_work)
         figures.append([meter.time(times) for meter, times in cases])
     assert figures[0] == figures[1]
 

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from support.operated import Operated, operated
-from timvs.algorithms import engine
+from support.solving import tune
 from timvs.algorithms.bounds import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.kernels.blocking import by_terminals
+from timvs.kernels.tuning import TUNING
 from timvs.planning.supervision import checked
 from timvs.problem.goal import Goal
 from timvs.problem.plan import Plan
@@ -37,14 +38,14 @@ def test_it_is_as_good_as_a_matching_over_all_pairs(monkeypatch, seed):
         fleet = instance.fleet.of_at_most(0) if case.counts_vehicles else instance.fleet
         flow = by_terminals.best_schedule(instance.links, times[1::2], times[::2], fleet)
         assert value(instance, times, flow) == in_pairs
-    monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", 0)
+    tune(monkeypatch, TUNING, most_trips_in_pairs=0)
     assert value(instance, times, steps.best_schedule(times)) == in_pairs
 
 
 @pytest.mark.parametrize("most_in_pairs", [0, 100])
 @pytest.mark.parametrize("seed", range(60))
 def test_bounds_by_terminals_and_by_pairs_hold(monkeypatch, seed, most_in_pairs):
-    monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", most_in_pairs)
+    tune(monkeypatch, TUNING, most_trips_in_pairs=most_in_pairs)
     case = operated(seed)
     bounds = Bounds(Steps(case.instance, Engine()), case.instance.input_times)
     assert bounds.vehicles <= case.fewest

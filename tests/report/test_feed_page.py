@@ -8,11 +8,12 @@ from gtfs.feeds import feed_of, inputs_of
 from gtfs.plans import dated_feed, planned
 from support.pages import comparison_of, page_text
 from support.running import succeed
-from timvs.algorithms import engine
+from support.solving import tune
 from timvs.commands import report
 from timvs.dataset import feed_findings
 from timvs.dataset.feed_findings import Findings
 from timvs.dataset.stored_plan import read_plan
+from timvs.kernels.tuning import TUNING
 from timvs.problem.guards import Margins
 from timvs.problem.links import LinkRule
 from timvs.problem.plan import Figures
@@ -60,7 +61,7 @@ def test_the_page_answers_in_the_feeds_words(plan):
 
 
 def test_a_large_feed_is_reported_without_a_look_at_all_pairs_of_trips(plan, monkeypatch):
-    monkeypatch.setattr(engine, "_MOST_TRIPS_IN_PAIRS", 0)
+    tune(monkeypatch, TUNING, most_trips_in_pairs=0)
     monkeypatch.setattr(LinkRule, "grids", lambda _: pytest.fail("all pairs of trips"))
     assert "2 buses instead of 3" in page_text(comparison_of(plan))
 

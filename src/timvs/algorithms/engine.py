@@ -12,6 +12,7 @@ from timvs.kernels import flow
 from timvs.kernels.blocking.all_pairs import best_links
 from timvs.kernels.blocking.flow_matcher import FlowMatcher
 from timvs.kernels.timetabling.flow_timetabler import FlowTimetabler
+from timvs.kernels.tuning import TUNING
 from timvs.problem.constraints import Constraints
 from timvs.problem.cycles import timetable_or_cycle
 from timvs.problem.fleets import Fleet
@@ -25,8 +26,6 @@ from timvs.support.clock import Clock
 
 if TYPE_CHECKING:
     from timvs.models.solver import Solver
-
-_MOST_TRIPS_IN_PAIRS = 1000  # up to here, a matrix of all pairs is solved before Numba has loaded
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Engine:
         return Solver(self.name, self.seed, clock or Clock(), self.threads)
 
     def timetable_or_cycle(self, constraints: Constraints, near: Ints) -> Ints | Constraints:
-        """(TT0), with the negative cycle as its explanation."""
+        """Solve (TT0): return a feasible timetable, or a negative cycle that rules out all."""
         if not constraints.broken_by(near).any():
             return near
         if not self.uses_kernels:
@@ -79,11 +78,11 @@ class Engine:
 
     def by_terminals(self, rule: LinkRule) -> TypeGuard[DistanceLinks]:
         """Whether to plan without looking at every pair of trips."""
-        is_large = len(rule.trips) > _MOST_TRIPS_IN_PAIRS
+        is_large = len(rule.trips) > TUNING.most_trips_in_pairs
         return self.uses_kernels and isinstance(rule, DistanceLinks) and is_large
 
     def match(self, costs: Floats, departures: Ints, fleet: Fleet) -> Schedule:
-        """What a `Matcher` makes of the finite entries of a matrix with a row for each tail."""
+        """Return the best schedule over the finite entries of a matrix with a row for each tail."""
         if self.uses_kernels:
             order = np.argsort(departures, kind="stable")
             return Schedule.of_links(len(costs), *best_links(costs, order, fleet))

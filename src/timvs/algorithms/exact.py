@@ -68,6 +68,7 @@ def exact(job: Job) -> Iterator[Plan | Bound]:
 
 
 def _exact_for_fleets(job: Job) -> Iterator[Plan | Bound]:
+    """Prove the flow problem or, if that lacks some timetables, search and then branch."""
     run, clock = MultiDepotSearch(job), job.clock.share(TIME_BUDGET.before_verdict)
     yield from run.solve_as_flow(PROOF, clock)
     if not run.is_settled:

@@ -31,6 +31,8 @@ class FrontTuning:
     had to guess about the neighbouring sizes."""
     work_per_size: int = 1_500_000
     """For rigid trips without a time limit. It is about one round of the search."""
+    finest_cost_step: float = 1e-6
+    """As a share of the cost. Solvers cannot tell closer costs apart."""
 
 
 TUNING = FrontTuning()

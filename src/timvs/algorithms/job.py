@@ -16,11 +16,12 @@ from timvs.support.clock import Clock
 
 @dataclass(frozen=True)
 class Job:
-    """`input_plan` is the input timetable with its best schedule, if that timetable is feasible.
+    """An instance and a goal, with the solvers, time and cores that an algorithm may use.
 
-    It may have more vehicles than the fleet's limit. `meter` gives what states the journey time
-    of the result; only under a limit on it does the instance measure that of every plan. Its first
-    call loads Numba, so it is made while the algorithm's process starts.
+    `input_plan` is the input timetable with its best schedule, if that timetable is feasible. It
+    may have more vehicles than the fleet's limit. `start`, `start_schedule` and `max_rounds` are
+    for the thesis's alternation. `meter` returns what measures the result's journey time. Its
+    first call loads Numba, so that is made while the algorithm's process starts.
     """
 
     instance: Instance

@@ -1,4 +1,4 @@
-"""Journey time: from the moment of the wish to the arrival, on the best way in a timetable."""
+"""Journey time: from when a passenger is ready to leave until the arrival, on the best route."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,18 +8,19 @@ from typing import Self
 import numpy as np
 
 from timvs.kernels.journeys.router import Router
+from timvs.kernels.tuning import TUNING
 from timvs.problem.journeys import JourneyComparison, Journeys, Sensitivity
 from timvs.problem.plan import Figures
 from timvs.support.arrays import Floats, Ints
 
-# On a slow machine, and with tables that do not fit into its caches.
-_SECONDS_PER_ENTRY = 3e-9
-_SECONDS_PER_DRIVE = 3e-7
-
 
 @dataclass(frozen=True, eq=False)
 class JourneyMeter:
-    """It counts the pairs of stops that the input timetable serves, whose `windows` it keeps."""
+    """Measures the mean journey time of timetables, by routing all passengers through each.
+
+    Only the pairs of stops count that the input timetable serves. The passengers of a pair set out
+    evenly within its departure window, and these `windows` are the input's for every timetable.
+    """
 
     router: Router
     windows: Floats
@@ -84,4 +85,6 @@ class JourneyMeter:
 
 def routing_seconds(journeys: Journeys) -> float:
     """An estimate for one timetable. It reads no clock, so that results do not depend on one."""
-    return _SECONDS_PER_ENTRY * journeys.size + _SECONDS_PER_DRIVE * len(journeys.drives)
+    return TUNING.seconds_per_entry * journeys.size + TUNING.seconds_per_drive * len(
+        journeys.drives
+    )

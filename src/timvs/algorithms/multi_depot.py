@@ -121,8 +121,8 @@ class MultiDepotSearch:
         more = "" if is_proven or job.clock.limit is None else " More time may help too."
         cause = f"{job.goal.demands(job.instance)}. Ask for less"
         if not self._assignment.is_valid(schedule):
-            lack = shortage.shortfall(job.instance, schedule)
-            cause = f"the fleets: in the nearest that was found, {lack}. Add vehicles"
+            missing = shortage.shortfall(job.instance, schedule)
+            cause = f"the fleets: in the nearest that was found, {missing}. Add vehicles"
         return NoPlanError(f"{verdict} within {cause}, or loosen the guards.{more}")
 
     def _solve(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from timvs.algorithms.engine import Engine
+from timvs.kernels.tuning import TUNING
 from timvs.problem.constraints import Arcs, Constraints
 from timvs.problem.explanation import describe_cycle
 from timvs.problem.goal import significant
@@ -18,12 +19,11 @@ from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints
 from timvs.support.errors import NoPlanError
 
-_TIE_SHARES = (1e-4, 1e-7)
-"""Of the lightest passenger, for the dearest price. The second is for when the first costs time."""
-
 
 @dataclass(frozen=True)
 class TimetableStep:
+    """Finds timetables for one instance, for whichever schedule it is given."""
+
     instance: Instance
     engine: Engine
 
@@ -74,7 +74,7 @@ class TimetableStep:
         best = instance.snapped(timetabler.solve(Arcs.none(), np.empty(0)))
         best = min(problem.start, best, key=travel_time)
         lightest = max(passengers.min(initial=1, where=passengers > 0), 1e-6 * passengers.mean())
-        for share in _TIE_SHARES:
+        for share in TUNING.tie_shares:
             times = instance.snapped(timetabler.solve(soft, share * lightest * prices))
             if significant(travel_time(times)) <= significant(travel_time(best)):
                 return times

@@ -25,7 +25,7 @@ def run(dataset: Dataset) -> None:
     latest = None
     with interruption() as interrupted, Progress() as progress:
         # `findings` asks no more of its job than a clock.
-        results = findings(alternate, task, Observer(wants_to_stop=interrupted))  # type: ignore[arg-type]
+        results = findings(alternate, task, Observer(wants_to_stop=interrupted))
         for latest in recorded(dataset, task, filter(None, results)):
             first, second = map(readable, latest.objectives)
             progress.show(f"{task.clock.elapsed:6.1f} s  c*pi = {first}, C*z = {second}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from timvs.algorithms.journey_meter import JourneyMeter, routing_seconds
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.kernels.journeys.router import LEAST_ROUTINGS
+from timvs.kernels.tuning import TUNING
 from timvs.lintim.lines import read_demand
 from timvs.lintim.text import reading
 from timvs.problem.journeys import Journeys, Pairs, TransferSettings
@@ -65,7 +65,8 @@ def _journeys(inputs: Inputs, allowed_seconds: float) -> Journeys:
     demand = read_demand(path, inputs.stops if has_stops_file else None)
     pairs = Pairs(demand.origin, demand.destination, demand.passengers)
     journeys = Journeys.of(inputs.network, inputs.trips, pairs, _transfer_settings(inputs))
-    check_routing_time(path, seconds + LEAST_ROUTINGS * routing_seconds(journeys), allowed_seconds)
+    routing = TUNING.least_routings * routing_seconds(journeys)
+    check_routing_time(path, seconds + routing, allowed_seconds)
     return journeys
 
 

@@ -1,4 +1,9 @@
-"""The one choice of method: which algorithm a job gets and why, and which kernels it needs."""
+"""The one choice of method: which algorithm a job gets and why, and which kernels it needs.
+
+`choose_method` picks the algorithm. What that is handed follows from the instance alone, by one
+function each: `choose_parts` for the search, `choose_blocker` for the schedule step, and `Engine`
+between the kernels and the models.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

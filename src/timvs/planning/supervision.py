@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.time_budget import TIME_BUDGET
@@ -12,12 +12,21 @@ from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound, Outcome, Step
 from timvs.problem.plan import Figures, Plan
+from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError, SolverError
 from timvs.support.worker import Signal, Worker, WorkerLostError
 
 log = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # how often the observer is asked whether to stop
+
+
+class _HasClock(Protocol):
+    @property
+    def clock(self) -> Clock: ...
+
+
+AnyJob = TypeVar("AnyJob", bound=_HasClock)
 
 
 @dataclass(frozen=True)
@@ -32,12 +41,13 @@ class Observer:
 
 
 def findings(
-    algorithm: Callable[[Job], Iterator[Any]],
-    job: Job,
+    algorithm: Callable[[AnyJob], Iterator[Any]],
+    job: AnyJob,
     observer: Observer,
     meanwhile: Callable[[], object] | None = None,
 ) -> Iterator[Any]:
-    """What the algorithm yields until it ends, time is up or the observer has had enough.
+    """Run an algorithm in its own process, and yield its findings until it ends, the time is up
+    or the observer has had enough.
 
     While it has nothing new, None comes a few times a second. `meanwhile` is called once, while
     its process starts.
@@ -85,7 +95,7 @@ class _Record:
     steps: list[Step] = field(default_factory=list)
 
     def take(self, finding: Plan | Bound | None) -> bool:
-        """Whether the finding is news."""
+        """Check a finding and keep it if it is better. Return whether it is worth showing."""
         if isinstance(finding, Bound):
             is_news = self.bound is None or finding.value > self.bound
             self.bound = finding.value if is_news else self.bound
@@ -98,7 +108,7 @@ class _Record:
         if self.follows_goal and instance.vehicles(finding.schedule) > instance.fleet.limit:
             return False
         figures, goal = checked(self.job.instance, finding), self.job.goal
-        self._improve_yardstick(finding, figures)
+        self._improve_baseline(finding, figures)
         if self.follows_goal and not goal.admits(figures):
             return False
         if self.follows_goal and self.steps:
@@ -111,7 +121,7 @@ class _Record:
         self.steps.append(Step(figures, self.job.clock.elapsed))
         return True
 
-    def _improve_yardstick(self, plan: Plan, figures: Figures) -> None:
+    def _improve_baseline(self, plan: Plan, figures: Figures) -> None:
         """With several fleets, the run may find a better schedule for the input timetable."""
         instance, known = self.job.instance, self.job.input_plan
         if instance.fleets is None or known is None or (plan.times != known.times).any():

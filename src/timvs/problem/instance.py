@@ -225,8 +225,8 @@ class Instance:
         assert isinstance(rule, DistanceLinks)
         links = rule.on(trips, day_type.own)
         if fleets is not None:
-            columns = fleets.pull_out, fleets.pull_in, fleets.may_serve
-            pull_out, pull_in, may_serve = (matrix[:, trips] for matrix in columns)
+            pull_out, pull_in = fleets.pull_out[:, trips], fleets.pull_in[:, trips]
+            may_serve = fleets.may_serve[:, trips]
             fleets = replace(fleets, pull_out=pull_out, pull_in=pull_in, may_serve=may_serve)
         return replace(
             self,

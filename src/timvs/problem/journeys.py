@@ -1,4 +1,4 @@
-"""What journey time is measured on: the trips' drives, and who wishes to go where."""
+"""What journey time is measured on: the trips' drives, and who wants to go where."""
 
 from dataclasses import dataclass
 from typing import Protocol, Self

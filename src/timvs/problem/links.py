@@ -44,7 +44,7 @@ class Links(Rows):
     def gaps(self, trips: Trips, times: Ints) -> Ints:
         return times[trips.first_event][self.head] - times[trips.last_event][self.tail]
 
-    def lack(self, trips: Trips, times: Ints) -> Ints:
+    def violation(self, trips: Trips, times: Ints) -> Ints:
         """The seconds by which a timetable misses each link's bounds."""
         gaps = self.gaps(trips, times)
         return np.maximum(np.maximum(self.lower - gaps, gaps - self.upper), 0)

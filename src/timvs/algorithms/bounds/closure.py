@@ -68,8 +68,9 @@ class ShiftRanges:
         return _CAPACITY // (int(self.is_first.sum()) + 1)
 
     def least_sum(self, values: Ints) -> int:
-        """No timetable takes options of a lower sum. The values of an end only rise or only fall,
-        and in all by no more than the largest value.
+        """Return a lower bound on the sum of the values of the options that a timetable takes.
+
+        The values of an end must only rise or only fall, by at most `largest_value` in all.
         """
         later = np.flatnonzero(~self.is_first)
         steps = values[later] - values[later - 1]
@@ -101,8 +102,11 @@ class _Indicators:
         return np.where((found >= 0) & (self._group[found] == groups), found, -1)
 
     def implications(self) -> tuple[Ints, Ints]:
-        """An arc's head cannot be late unless its tail is nearly so. Of the head's indicators with
-        the same conclusion, the first stands for all, since each implies the one before.
+        """Return the premises and conclusions that express the constraints.
+
+        An arc says that its head's shift exceeds its tail's by at most its length. So a head that
+        moves by s implies a tail that moves by s − length. Each indicator also implies the one
+        before it, so of those with the same conclusion only the first needs an implication.
         """
         arcs = self._ends.arcs_between(self._group)
         firsts, stops = np.searchsorted(self._group, [arcs.head, arcs.head + 1])

@@ -1,4 +1,4 @@
-"""Lower bounds from the two steps, each solved as if the other could always oblige.
+"""Lower bounds from the two steps, each solved without the constraints that join them.
 
 A best matching over the links that some timetable allows bounds the vehicle objective, and the
 quickest timetable bounds the travel time.
@@ -82,6 +82,7 @@ class Bounds:
 
     @cached_property
     def cost(self) -> float:
+        """No plan costs less than the cheapest schedule, nor than the fewest vehicles alone."""
         instance = self.steps.instance
         vehicles = instance.fleet.vehicle_cost * self.vehicles if self._by_terminals else -math.inf
         return max(self._least_cost_of(self.cheapest), vehicles) + self.running_cost
@@ -127,8 +128,9 @@ class Bounds:
         """Take in a bound on the fleet from elsewhere. It raises the bound on cost too."""
         if least > self.vehicles:
             self._least_vehicles = least
-            for name in ("cost", "cheapest")[: 2 - self._by_terminals]:
-                vars(self).pop(name, None)
+            vars(self).pop("cost", None)
+            if not self._by_terminals:  # there, the cheapest schedule does not depend on the bound
+                vars(self).pop("cheapest", None)
 
     @cached_property
     def travel_time(self) -> float:
@@ -189,13 +191,13 @@ class Bounds:
 
     @cached_property
     def _rule(self) -> LinkRule:
-        """Between those earliest and latest times, vehicles would wait longer than they must."""
+        """The rule for links. Stretched times overstate the waiting, so there it has no price."""
         rule = self.steps.instance.links
         can_move = rule.waiting_cost and (self.reach.earlier + self.reach.later).any()
         return replace(rule, waiting_cost=0.0) if self._by_terminals and can_move else rule
 
     def _least_cost_of(self, schedule: Schedule) -> float:
-        """A trip that follows itself is no link, and counts for nothing."""
+        """The least cost of a relaxed schedule, in which a trip may follow itself for nothing."""
         fleet, links = self.steps.instance.fleet, self._rule.between(*schedule.pairs)
         parts = [
             np.array([fleet.vehicle_cost * schedule.vehicles]),
@@ -211,4 +213,5 @@ class Bounds:
         return links.cost + price * np.maximum(self._shortest(links) - links.lower, 0)
 
     def _shortest(self, links: Links) -> Floats:
+        """The shortest gap that any timetable gives each link."""
         return self.reach.gap_range(self.steps.instance.trips, links)[0]

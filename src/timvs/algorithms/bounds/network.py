@@ -15,8 +15,9 @@ BEFORE, AFTER = -2, -1
 
 @dataclass(frozen=True, eq=False)
 class PotentialNetwork:
-    """Each terminal has a timeline of nodes, and so has each end of an operator's own link.
+    """A node for each place and time at which a trip can end or begin, with the arcs between.
 
+    Each terminal has a timeline of nodes, and so has each end of an operator's own link.
     Each option has a `node`, unless its `offset` from the window's middle puts it BEFORE or AFTER
     the window. Every arc leads to a higher node. The arcs from `tails` to `heads` are in the order
     of their tails. The empty runs from `sources` to `targets` are too many to list.

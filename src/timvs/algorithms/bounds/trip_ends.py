@@ -21,8 +21,9 @@ from timvs.support.arrays import Floats, Ints, Mask
 
 @dataclass(frozen=True, eq=False)
 class TripEnds:
-    """Of n trips, end t is the arrival of trip t, and end n + t its departure.
+    """The arrivals and departures of all trips, with how far they can move.
 
+    Of n trips, end t is the arrival of trip t, and end n + t its departure.
     `time` is when the vehicle is ready, or must be there. Events that can only move together are
     one *group*, and `arcs` limit the differences of the groups' shifts, which are multiples of
     `step`. `own_links` are the operator's links that the rule of the terminals does not cover.

@@ -77,7 +77,9 @@ class CheapestBySize:
             return self.from_above(size)
         plan = self.plans[max((n for n in self.plans if n < size), default=min(self.plans))].plan
         links, fleet = instance.links_of(plan.schedule), instance.fleet
-        costs = links.cost + instance.shift_cost * links.lack(instance.trips, instance.input_times)
+        costs = links.cost + instance.shift_cost * links.violation(
+            instance.trips, instance.input_times
+        )
         gains = costs - fleet.pull_in[links.tail] - fleet.pull_out[links.head]
         cut = np.argsort(-gains, kind="stable")[: size - plan.schedule.vehicles]
         kept = links[np.delete(np.arange(len(links)), cut[np.isfinite(gains[cut])])]

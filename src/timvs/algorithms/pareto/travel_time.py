@@ -29,8 +29,6 @@ from timvs.problem.outcome import Proof
 from timvs.problem.plan import Found, Plan
 from timvs.support.clock import Clock
 
-_FINEST_COST_STEP = 1e-6  # as a share of the cost: solvers cannot tell closer costs apart
-
 
 class BudgetFront:
     """The non-dominated plans of an archive, and the proof that no other exists.
@@ -70,7 +68,7 @@ class BudgetFront:
             if (best := self.archive.best(goal)) is None:
                 return
             value = goal.vehicle_objective(best.figures)
-            budget = value - max(step / 2, _FINEST_COST_STEP * abs(value))
+            budget = value - max(step / 2, TUNING.finest_cost_step * abs(value))
 
     def prove(self, point: Goal, clock: Clock) -> bool:
         *_, proof = self._prover.prove(point, clock)

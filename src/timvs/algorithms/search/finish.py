@@ -64,7 +64,7 @@ def _nearest_schedule(steps: Steps, plan: Plan) -> Schedule:
         TUNING.violation_share * cheapest / (instance.network.largest_shift(plan.times) + 1)
     )
     for grid in instance.links.grids():
-        costs[grid.tail[:, 0]] += per_second * grid.lack(instance.trips, instance.input_times)
+        costs[grid.tail[:, 0]] += per_second * grid.violation(instance.trips, instance.input_times)
     return SingleDepotSolver(instance, steps.engine).best_schedule(plan.times, costs)
 
 

@@ -17,7 +17,9 @@ from timvs.support.stopping import StopRule
 Move: TypeAlias = Any
 Solution: TypeAlias = Any
 Briefing: TypeAlias = Any
+"""What every explorer is told before a round."""
 Report: TypeAlias = Any
+"""What an explorer hands in after it."""
 
 Seed: TypeAlias = tuple[int, int]
 """The job's seed, and the number of an explorer."""
@@ -41,7 +43,7 @@ class Iterate:
 
     @cached_property
     def violation(self) -> int:
-        """The seconds that the chosen links lack in all."""
+        """The seconds by which the chosen links are violated in all."""
         return int(-self.slack[self.violated].sum())
 
 
@@ -57,7 +59,7 @@ class Subproblem(Protocol):
 
     @property
     def work(self) -> int:
-        """A count that grows with the time spent so far, but reads no clock."""
+        """A count of what the steps have done. It grows as their time does, but reads no clock."""
 
     def schedule_step(self, iterate: Iterate, penalties: Floats) -> Ints:
         """Return the rows of the links with the least cost and penalty at the iterate's times."""
@@ -84,9 +86,11 @@ class Operators(Protocol):
     def receive(self, briefing: Briefing) -> bool:
         """Take in what the others have found, and return whether that voids the running move."""
 
-    def select_move(self) -> Move: ...
+    def select_move(self) -> Move:
+        """Choose the solution to start from, the part of it to change, and the fleet to aim at."""
 
-    def open(self, move: Move) -> Subproblem: ...
+    def open(self, move: Move) -> Subproblem:
+        """Set up the candidate links, the penalties and the solvers for a move."""
 
     def accept(self, subproblem: Any, solution: Solution) -> None:
         """Keep what is good in a move's solution, and let the selection learn how it went."""
@@ -113,6 +117,7 @@ class Pace:
     """How long a round lasts, and how many rounds each stage has without a time limit."""
 
     round_work: int
+    """In the units of `Subproblem.work`."""
     saving_rounds: tuple[float, float]
     """A stage ends after so many rounds in a row without a notable gain, or so many in all."""
     shares: StageShares

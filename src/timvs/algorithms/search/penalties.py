@@ -15,7 +15,7 @@ class PenaltyTuning:
     """A violated link's penalty rises by a random factor, which breaks ties between such links."""
     highest: float = 1e6
     """Penalties stay within this factor of the usual one, so that the flows' integers hold them."""
-    spreads: bool = True
+    propagates: bool = True
     """Whether other links between trips that have withstood a penalty are raised to it."""
     steps_per_decay: int = 5
     """A power of every penalty is slow to compute, so the decay of several steps is joined."""
@@ -61,7 +61,7 @@ class Penalties:
         factors = self._rng.uniform(*TUNING.growth, len(violated))
         raised = np.minimum(self.values[violated] * factors, TUNING.highest * self._unit)
         self.values[violated] = raised
-        if TUNING.spreads:
+        if TUNING.propagates:
             for withstood, trips in zip(self._withstood, self._ends, strict=True):
                 withstood[trips[violated]] = np.maximum(withstood[trips[violated]], raised)
             tails, heads = self._withstood[0][self._ends[0]], self._withstood[1][self._ends[1]]
@@ -91,8 +91,3 @@ def penalised(costs: Floats, slack: Ints, penalties: Floats | None, unit: float)
     tightness = np.clip(buffer - slack, 0, None) ** 2.0 / (2 * buffer)
     violation = np.inf if penalties is None else penalties * (TUNING.fixed_seconds - slack)
     return costs + TUNING.buffer_share * unit * tightness + np.where(slack < 0, violation, 0)
-
-
-def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
-    """Draw a number whose logarithm is uniform, as suits a value whose scale is unknown."""
-    return float(least * (most / least) ** rng.random())

@@ -7,11 +7,9 @@ some for each trip until its duals show that no other would help.
 import numpy as np
 
 from timvs.kernels.blocking.flow_matcher import FlowMatcher
+from timvs.kernels.tuning import TUNING
 from timvs.problem.fleets import Fleet
 from timvs.support.arrays import Floats, Ints
-
-_NEW_PER_TRIP = 8
-_BLOCK_ENTRIES = 2**18
 
 
 def best_links(costs: Floats, order: Ints, fleet: Fleet) -> tuple[Ints, Ints]:
@@ -39,8 +37,8 @@ def _helpful(costs: Floats, matcher: FlowMatcher, delay: Floats) -> Ints:
     """For each tail, some links of negative reduced cost, as positions in the flat matrix."""
     count, found = len(costs), []
     tail_duals, head_duals = matcher.duals()
-    take = min(_NEW_PER_TRIP, count)
-    for rows in np.array_split(np.arange(count), 1 + count**2 // _BLOCK_ENTRIES):
+    take = min(TUNING.columns_from_pairs, count)
+    for rows in np.array_split(np.arange(count), 1 + count**2 // TUNING.entries_per_block):
         reduced = costs[rows] - head_duals - tail_duals[rows, None]
         best = reduced.min(axis=1, keepdims=True)
         useful = best[:, 0] < -matcher.resolution

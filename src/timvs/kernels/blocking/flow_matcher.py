@@ -14,7 +14,10 @@ _PROHIBITIVE = 2**52
 
 
 class FlowMatcher:
-    """Of `count` trips, node t is the end of trip t, and node count + t its start."""
+    """A `Matcher` on fixed links, by the network simplex method from the last basis.
+
+    Of `count` trips, node t is the end of trip t, and node count + t its start.
+    """
 
     def __init__(self, count: int, tails: Ints, heads: Ints) -> None:
         ends, starts, depot = np.arange(count), count + np.arange(count), np.full(count, 2 * count)

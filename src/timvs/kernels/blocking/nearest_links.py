@@ -6,14 +6,15 @@ With time reversed, the same finds ends for starts.
 import numpy as np
 
 from timvs.kernels.compiled import compiled
+from timvs.kernels.tuning import TUNING
 from timvs.support.arrays import Floats, Ints
 
 TERMINAL, MOMENT, GIVE, LINE = range(4)
 """The columns of the trips' tables. To `give` is to move so that a link gains time."""
 
-_FITS, _LACKS, _CHEAP = range(3)
-_HOME_TERMINALS = 2
-_HOME_FACTOR = 3  # most links stay at a terminal, so more of those are looked at
+_FITS, _VIOLATED, _CHEAP = range(3)
+_HOME_TERMINALS = TUNING.home_terminals
+_HOME_FACTOR = TUNING.home_factor
 _TABLE, _MATRIX = "int64[:, ::1]", "float64[:, :]"
 
 
@@ -73,7 +74,7 @@ def rank_starts(
             while start < stop:
                 slack = starts[start, MOMENT] - there
                 if slack + ends[end, GIVE] + starts[start, GIVE] >= 0:
-                    side = _LACKS if slack < 0 else _FITS
+                    side = _VIOLATED if slack < 0 else _FITS
                     _rank(scores[side], ranked[end, side], abs(slack) + drive / 2, start)
                     cost = costs[source, target] + prices[1] * max(-slack, 0) + ties[start]
                     cost += prices[0] * (ends[end, LINE] != starts[start, LINE])

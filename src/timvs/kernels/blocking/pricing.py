@@ -12,10 +12,10 @@ from timvs.support.arrays import Floats, Ints
 
 _INTS, _FLOATS = "int64[::1]", "float64[::1]"
 _SIDE = f"Tuple(({_INTS}, {_INTS}, {_FLOATS}))"
-_WAYS = f"Tuple(({_INTS}, {_INTS}, {_INTS}, {_FLOATS}))"
+_RUNS = f"Tuple(({_INTS}, {_INTS}, {_INTS}, {_FLOATS}))"
 
 
-@compiled(f"void({_SIDE}, {_SIDE}, {_WAYS}, {_FLOATS}, int64[:, ::1])")
+@compiled(f"void({_SIDE}, {_SIDE}, {_RUNS}, {_FLOATS}, int64[:, ::1])")
 def price_links(
     ends: tuple[Ints, Ints, Floats],
     starts: tuple[Ints, Ints, Floats],

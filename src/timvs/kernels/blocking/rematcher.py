@@ -14,14 +14,15 @@ _DEAREST, _BARRED = _PROHIBITIVE // 8, _PROHIBITIVE * 8
 
 
 def finest_step(count: int, dearest: float) -> float:
-    """At which no schedule of so many trips costs as much as a vehicle beyond the limit."""
+    """The finest step of cost at which any schedule costs less than a vehicle beyond the limit."""
     return float(2.0 ** np.ceil(np.log2(8 * count * max(dearest, 1e-100) / _PROHIBITIVE)))
 
 
 class Rematcher:
-    """For ends at some `arrivals`, and so many starts. Costs are rounded to multiples of `step`.
+    """Matches the ends of trips to starts by successive shortest paths, from the last solution.
 
-    `work` counts the arcs that it has looked at.
+    The ends are at some `arrivals`. Costs are rounded to multiples of `step`, and `work` counts
+    the arcs that have been looked at.
     """
 
     def __init__(self, arrivals: Ints, start_count: int, step: float) -> None:

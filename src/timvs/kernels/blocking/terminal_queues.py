@@ -5,10 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from timvs.kernels.blocking.pricing import price_links
+from timvs.kernels.tuning import TUNING
 from timvs.problem.terminals import DistanceLinks
 from timvs.support.arrays import Floats, Ints, ranges
-
-_LINKS_PER_TRIP = 3  # that one round of pricing takes in
 
 
 class _TripQueues(NamedTuple):
@@ -60,7 +59,7 @@ class _Direction(NamedTuple):
         values, order = other_values[other.trips], np.argsort(other.times, kind="stable")
         floors = np.minimum.accumulate(np.append(values[order], np.inf)[::-1])[::-1]
         floors = floors[np.searchsorted(other.times[order], own.times)]
-        found = np.full((len(own.trips), _LINKS_PER_TRIP), -1)
+        found = np.full((len(own.trips), TUNING.columns_from_queues), -1)
         sides = (own.first, own.times, own_values[own.trips]), (other.first, other.times, values)
         price_links(*sides, self.runs, floors, found)
         rows, places = np.nonzero(found >= 0)[0], found[found >= 0]

@@ -50,9 +50,10 @@ def transport(
     The arcs of row i are those from `starts[i]` on, and the rows are served in some `order`. Some
     flow must meet all demands. The result is the number of arcs that the searches have scanned.
     """
-    excess, lack = supplies.copy(), demands.copy()
+    excess, unmet = supplies.copy(), demands.copy()
     least, lists = np.empty(len(supplies), np.int64), np.empty((len(costs) + 1, 2), np.int64)
     marks = np.full((len(demands), 4), _NONE)
+    # Keep the shipments that are still their row's best, and take back the others.
     for row in range(len(supplies)):
         best = _FAR
         for arc in range(starts[row], starts[row + 1]):
@@ -61,17 +62,18 @@ def transport(
         for arc in range(starts[row], starts[row + 1]):
             if flows[arc]:
                 column = columns[arc]
-                amount, flows[arc] = min(flows[arc], excess[row], lack[column]), 0
+                amount, flows[arc] = min(flows[arc], excess[row], unmet[column]), 0
                 if amount and costs[arc] - prices[column] == best:
                     _ship(arc, amount, column, flows, marks, lists)
                     excess[row] -= amount
-                    lack[column] -= amount
+                    unmet[column] -= amount
 
     row_marks = np.full((len(supplies), 3), _NONE)
     scanned, settled = np.empty(len(supplies), np.int64), np.empty(len(demands), np.int64)
     heap, search, work = [(0, 0)], 0, 0
     for source in order:
         while excess[source]:
+            # Dijkstra's algorithm on the reduced costs, from this row to columns with unmet demand.
             search, horizon, is_single = search + 1, _FAR, excess[source] == 1
             row_marks[source, _SEARCH], row_marks[source, _LABEL] = search, 0
             scanned[0], found, done, count, label = source, 1, 0, 0, 0
@@ -89,8 +91,8 @@ def transport(
                         if marks[column, _SEARCH] != search or way < marks[column, _LABEL]:
                             marks[column, _SEARCH], marks[column, _LABEL] = search, way
                             marks[column, _VIA] = arc
-                            heappush(heap, (2 * way + (not lack[column]), column))
-                            if is_single and lack[column]:
+                            heappush(heap, (2 * way + (not unmet[column]), column))
+                            if is_single and unmet[column]:
                                 horizon = way
                 if not heap:
                     break
@@ -99,12 +101,12 @@ def transport(
                     continue
                 label, settled[count] = key >> 1, column
                 count += 1
-                if lack[column]:
-                    amount, row = min(lack[column], excess[source]), rows[marks[column, _VIA]]
+                if unmet[column]:  # augment along the path to it
+                    amount, row = min(unmet[column], excess[source]), rows[marks[column, _VIA]]
                     while row != source:
                         amount = min(amount, flows[row_marks[row, _VIA]])
                         row = rows[marks[columns[row_marks[row, _VIA]], _VIA]]
-                    lack[column] -= amount
+                    unmet[column] -= amount
                     excess[source] -= amount
                     end = column
                     while amount:
@@ -124,6 +126,7 @@ def transport(
                         row_marks[row, _VIA], scanned[found] = arc, row
                         found += 1
                     arc = lists[arc, _AFTER]
+            # Update the duals, so that no reduced cost is negative.
             for row in scanned[:found]:
                 least[row] += label - row_marks[row, _LABEL]
             for column in settled[:count]:

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
+from timvs.kernels.tuning import TUNING
 from timvs.support.arrays import Floats
 
 Singles = NDArray[np.float32]
 Indices = NDArray[np.uint32]
 
 _ROWS = "Tuple((u4[::1], u4[::1], f4[::1]))"
-_SAFETY = 0.99  # of the longest steps with which the method converges
 
 
 class PrimalDual(NamedTuple):
@@ -36,8 +36,8 @@ def advance(
     x_side, y_side = (
         np.array([values, values, values, rates, limits, constants], dtype=np.float32)
         for values, rates, limits, constants in (
-            (start.x, -_SAFETY / weight / sizes[0], most.x, np.zeros(len(start.x))),
-            (start.y, _SAFETY * weight / sizes[1], most.y, offsets),
+            (start.x, -TUNING.step_share / weight / sizes[0], most.x, np.zeros(len(start.x))),
+            (start.y, TUNING.step_share * weight / sizes[1], most.y, offsets),
         )
     )
     _iterate(_by_rows(matrix.T), _by_rows(matrix), x_side, y_side, steps)

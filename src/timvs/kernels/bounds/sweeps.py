@@ -5,9 +5,10 @@ import heapq
 import numpy as np
 
 from timvs.kernels.compiled import compiled
+from timvs.kernels.tuning import TUNING
 from timvs.support.arrays import Floats, Ints, Mask
 
-_MOST_VISITS = 1500  # for each source: further paths cost much time, and bind little
+_MOST_VISITS = TUNING.most_visits
 
 
 @compiled("void(f8[::1], i8[::1], i8[::1])")

@@ -10,16 +10,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from timvs.kernels.journeys import loops
+from timvs.kernels.tuning import TUNING
 from timvs.problem.journeys import Journeys, Pairs
 from timvs.support.arrays import Floats, Ints, Mask
-
-LEAST_ROUTINGS = 3
-"""One for the departure windows, one for the input and one for a plan."""
-
-_TABLE_ENTRIES = 2**22
-_WIDTHS = (8, 32)
-# Uncompiled, this much work takes about as long as importing Numba.
-_MOST_PLAIN_WORK = 150_000
 
 
 class ProfileScan(NamedTuple):
@@ -37,7 +30,10 @@ class ProfileScan(NamedTuple):
 
 @dataclass(eq=False)
 class Router:
-    """`pairs` are in the order of block and origin, each with its destination's column."""
+    """Finds the best journeys of some pairs of stops, by the profile connection scan.
+
+    `pairs` are in the order of block and origin, each with its destination's column.
+    """
 
     journeys: Journeys
     pairs: Pairs
@@ -54,7 +50,7 @@ class Router:
     @classmethod
     def of(cls, journeys: Journeys, pairs: Pairs) -> Self:
         destinations, number = np.unique(pairs.destination, return_inverse=True)
-        width = np.clip(_TABLE_ENTRIES // len(journeys.drives), *_WIDTHS)
+        width = np.clip(TUNING.table_entries // len(journeys.drives), *TUNING.table_widths)
         width = len(destinations) if len(destinations) < width / 2 else width
         block, columns = np.divmod(number, width)
         order = np.lexsort((pairs.origin, block))
@@ -68,7 +64,7 @@ class Router:
         return replace(self, pairs=pairs, columns=columns, _first_pairs=firsts)
 
     def windows(self) -> Floats:
-        """A row for each pair, which is NaN if the input does not serve it."""
+        """Each pair's departure window in the input, which is NaN if that does not serve it."""
         windows, period = np.full((len(self.pairs), 3), np.nan), self.journeys.transfers.period
         for routes in self.routes(self.journeys.input_times):
             part, tables = routes.pairs, (self.starts, routes.departures, routes.best)
@@ -87,7 +83,7 @@ class Router:
         return means
 
     def routes(self, times: Ints) -> Iterator[ProfileScan]:
-        """Each block overwrites the tables of the last."""
+        """Scan for one block of destinations after another. Each overwrites the last's tables."""
         drives, transfers, run = self.journeys.drives, self.journeys.transfers, self._loops()
         leaves, arrives = times[drives.tail].astype(float), times[drives.head].astype(float)
         order = np.lexsort((arrives, leaves))[::-1].copy()
@@ -119,6 +115,6 @@ class Router:
         """Uncompiled, until that would have cost as much as loading the compiler."""
         self._routings += 1
         work = len(self.journeys.drives) * (len(self._blocks) * self.width + 2)
-        if work * max(self._routings, LEAST_ROUTINGS) <= _MOST_PLAIN_WORK:
+        if work * max(self._routings, TUNING.least_routings) <= TUNING.most_plain_work:
             return loops
         return import_module("timvs.kernels.journeys.native")

@@ -6,20 +6,21 @@ import numpy as np
 
 from timvs.kernels.journeys.router import Router
 from timvs.kernels.journeys.tracing import ride, set_out
+from timvs.kernels.tuning import TUNING
 from timvs.problem.journeys import Sensitivity
 from timvs.problem.timetable_step import Terms
 from timvs.support.arrays import Floats, Ints
 
-# Gaps and changes that span more departures of one stop are left out.
-_ROWS_APART = 24
-
 
 def sensitivity(router: Router, windows: Floats, times: Ints, reach: int) -> Sensitivity:
-    """With the changes that have at most `reach` seconds to spare, or lack no more."""
+    """Follow the passengers, and note the changes within `reach` seconds of just fitting."""
     drives, transfers, pairs = router.journeys.drives, router.journeys.transfers, router.pairs
     rows, shares = router.starts[-1], pairs.passengers / pairs.passengers.sum()
     load, (by_departure, by_arrival) = np.zeros((rows, router.width, 2)), np.zeros((2, rows))
-    gaps, changes = np.zeros((rows, _ROWS_APART)), np.zeros((len(drives), 2 * _ROWS_APART))
+    gaps, changes = (
+        np.zeros((rows, TUNING.rows_apart)),
+        np.zeros((len(drives), 2 * TUNING.rows_apart)),
+    )
     for routes in router.routes(times):
         part, arriving = routes.pairs, drives.head[routes.order]
         set_out(
@@ -45,7 +46,7 @@ def sensitivity(router: Router, windows: Floats, times: Ints, reach: int) -> Sen
     )
 
     turn, column = np.nonzero(changes > 0)
-    boarding = leaving[first_in_reach[turn] + column - _ROWS_APART]
+    boarding = leaving[first_in_reach[turn] + column - TUNING.rows_apart]
     savings, least = Terms(arriving[turn], boarding, changes[turn, column]), transfers.change_time
     is_close = times[savings.head] - times[savings.tail] <= least + reach
     return Sensitivity(gradient, spacing, savings[is_close], math.ceil(least))

@@ -12,11 +12,12 @@ from numba import types
 
 from timvs.kernels.compiled import compiled
 from timvs.kernels.multi_depot.paths import Nodes, sums_ahead, sums_behind
+from timvs.kernels.tuning import TUNING
 from timvs.support.arrays import Floats, Ints
 
-_MEMORY = 8  # the steps that L-BFGS remembers
-_SUFFICIENT = 1e-4  # of the gain that the slope promises
-_SHORTEST_STEP = 1e-6  # below this, the line search has failed
+_MEMORY = TUNING.remembered_steps
+_SUFFICIENT = TUNING.sufficient_gain
+_SHORTEST_STEP = TUNING.shortest_step
 
 
 class SmoothedDual(NamedTuple):

@@ -1,10 +1,10 @@
 """The timetable step as a minimum-cost flow on a far smaller graph.
 
-Passengers on board keep nearly every drive and wait at its lower bound. So the events of a trip
-are joined into *segments* that move as one, which leaves about one node a trip. The duals then
-tell whether the joints hold: a joint is under tension if the forces on the rest of its segment
-pull harder than the passengers push. Such joints are opened, and where there are none, the
-solution is optimal for the whole problem.
+This is an active-set method. Passengers on board keep nearly every drive and wait at its lower
+bound, so those activities are contracted: the events of a trip become *segments* that move as
+one, which leaves about one node a trip. A contracted activity is a *joint*. The flow's duals give
+each joint a multiplier, and one of the wrong sign shows that a longer activity would gain. Such
+joints are opened, and where there are none, the solution is optimal for the whole problem.
 """
 
 from dataclasses import replace
@@ -13,6 +13,7 @@ import numpy as np
 
 from timvs.kernels.timetabling.potentials import add_forces, minimise
 from timvs.kernels.timetabling.segments import Segments, without_implied
+from timvs.kernels.tuning import TUNING
 from timvs.problem.constraints import Arcs
 from timvs.problem.timetable_step import Terms, TimetableProblem
 from timvs.support.arrays import Floats, Ints
@@ -20,12 +21,11 @@ from timvs.support.arrays import Floats, Ints
 # Weights become integers that sum to about this. It leaves 2^14 times as much for the prices.
 _WEIGHT_SUM = 2**47
 _PRICE_SUM = 2**61
-_CAREFUL_ROUNDS = 4
-_SOLVES_PER_REVIEW = 12
-_IDLE_REVIEWS = 6
 
 
 class FlowTimetabler:
+    """A `Timetabler` that keeps its segments from one solve to the next."""
+
     _segments: Segments
 
     def __init__(self, problem: TimetableProblem) -> None:
@@ -47,7 +47,7 @@ class FlowTimetabler:
         arcs = without_implied(
             self._renumbered(problem.constraints.merged().arcs()), len(order) - 1
         )
-        # A bound from the origin causes no tension if it holds a segment back by its last node.
+        # A bound from the origin opens no joint if it holds a segment back by its last node.
         self._arcs = arcs[
             np.argsort(np.where(arcs.tail == len(order) - 1, -arcs.head, arcs.tail), kind="stable")
         ]
@@ -68,9 +68,9 @@ class FlowTimetabler:
         rounds = 0
         while True:
             forces = self._solve_segments(soft, scaled)
-            if not exactly and self._solves % _SOLVES_PER_REVIEW:
+            if not exactly and self._solves % TUNING.solves_per_review:
                 break
-            opened = self._strained_joints(soft, forces, sparingly=rounds < _CAREFUL_ROUNDS)
+            opened = self._joints_to_open(soft, forces, sparingly=rounds < TUNING.careful_rounds)
             self._keep_open(opened)
             if len(opened) or not exactly:
                 self._rebuild()
@@ -87,23 +87,24 @@ class FlowTimetabler:
         self._keep_open(starts[self._times[starts] - self._times[starts - 1] > self._least[starts]])
         return forces
 
-    def _strained_joints(self, soft: Arcs, forces: Ints, *, sparingly: bool) -> Ints:
-        """The joints under tension; `sparingly`, only the worst of each segment."""
+    def _joints_to_open(self, soft: Arcs, forces: Ints, *, sparingly: bool) -> Ints:
+        """The joints whose multiplier has the wrong sign; `sparingly`, a segment's worst only."""
         segments, gradient = self._segments, self._weights.copy()
         arcs = Arcs.join(self._arcs[segments.arcs.row], soft)
         add_forces(gradient, arcs.tail, arcs.head, forces)
-        # Each segment's gradient sums to 0, so what lies before a joint pulls against the rest.
-        tension = np.where(self._can_open, np.cumsum(gradient) - gradient, 0)
+        # Each segment's gradient sums to 0, so a joint's multiplier is the sum before it.
+        gain = np.where(self._can_open, np.cumsum(gradient) - gradient, 0)
         if sparingly:
-            worst = np.maximum.reduceat(tension, segments.starts)[segments.of_node]
-            joints = np.flatnonzero((tension > 0) & (tension == worst))
+            worst = np.maximum.reduceat(gain, segments.starts)[segments.of_node]
+            joints = np.flatnonzero((gain > 0) & (gain == worst))
             return joints[np.diff(segments.of_node[joints], prepend=-1) != 0]
-        return np.flatnonzero(tension > 0)
+        return np.flatnonzero(gain > 0)
 
     def _keep_open(self, joints: Ints) -> None:
-        self._open_until[joints] = self._solves + _IDLE_REVIEWS * _SOLVES_PER_REVIEW
+        self._open_until[joints] = self._solves + TUNING.idle_reviews * TUNING.solves_per_review
 
     def _rebuild(self) -> None:
+        """Contract all joints that are at their lower bound, and have not been needed lately."""
         is_stretched = np.diff(self._times, prepend=0) > self._least
         starts = ~self._is_joint | is_stretched | (self._open_until > self._solves)
         self._segments = Segments.of(self._arcs, self._weights, self._times, starts)

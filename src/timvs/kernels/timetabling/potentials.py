@@ -15,7 +15,11 @@ from timvs.support.arrays import Ints
 
 
 class Optimum(NamedTuple):
-    """The last node's value is 0. Forces are the duals of the hard arcs and then the soft."""
+    """The nodes' values, of which the last is 0, and the duals of the hard arcs and then the soft.
+
+    An arc's dual is its flow. It is called a *force* here, since it is the rate at which the
+    objective would fall if the arc gave way.
+    """
 
     values: Ints
     forces: Ints

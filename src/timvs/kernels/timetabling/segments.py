@@ -11,7 +11,7 @@ from timvs.support.arrays import Ints, Mask
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Its variables are the segments' shifts from `times`. The last segment is the origin.
+    """The contracted problem. Its variables are shifts from `times`, and the last is the origin's.
 
     `arcs.row` is the arc between nodes that each arc between segments stands for.
     """

@@ -16,8 +16,9 @@ _HARD = 2**61
 
 
 class MinCostTension:
-    """The start meets the hard arcs, and those bound every node from the origin.
+    """Minimises Σ price × excess of some soft arcs, by successive shortest paths.
 
+    The start must meet the hard arcs, and those must bound every node from the origin.
     There are so many `places` for soft arcs, all empty at first. `work` counts scanned nodes.
     """
 

@@ -41,8 +41,10 @@ class FlowNodes(Rows):
 
 @dataclass(frozen=True, eq=False)
 class FleetFlow:
-    """The first nodes are the fleets' sources, and the last their sinks. Arcs lead forwards and
-    are ordered by tail. A schedule has from `least` to `most` paths, within each fleet's limit.
+    """The networks of all fleets as one acyclic graph, with the limits on their vehicles.
+
+    The first nodes are the fleets' sources, and the last their sinks. Arcs lead forwards and are
+    ordered by tail. A schedule has from `least` to `most` paths, within each fleet's limit.
     """
 
     nodes: FlowNodes

@@ -19,6 +19,7 @@ from timvs.problem.plan import Plan
 from timvs.problem.trip_copies import TimetableChoices
 from timvs.support.clock import Clock
 from timvs.support.pool import WorkerPool
+from timvs.support.sampling import log_uniform
 from timvs.support.stopping import StopRule
 
 
@@ -116,19 +117,19 @@ class LagrangianSolver:
         """Dive anew for the trips of some random blocks or, if the plan breaks a rule, for all."""
         if plan.key != self._plan.key:
             self._hold(plan)
-        temperature = _log_uniform(rng, *TUNING.dives) * self._trip_cost
+        temperature = log_uniform(rng, *TUNING.dives) * self._trip_cost
         start, cutoff = self._root.start_for(temperature), self._root.cutoff(self._value)
         if self._value == math.inf:
             return dive(self._flow, start, temperature, math.inf, rng, clock)
         paths = [self._paths[path] for path in rng.permutation(len(self._paths))]
         sizes = np.cumsum([len(path.trips) for path in paths])
-        count = max(int(np.searchsorted(sizes, _log_uniform(rng, *TUNING.neighbourhood))) + 1, 3)
+        count = max(int(np.searchsorted(sizes, log_uniform(rng, *TUNING.neighbourhood))) + 1, 3)
         freed, kept = paths[:count], paths[count:]
         trips = np.concatenate([path.trips for path in freed])
         busy = np.bincount([path.fleet for path in kept], minlength=self._flow.fleet_count)
         self._core = self._core or self._root.core(cutoff)
         flow = self._core.subproblem(trips, busy)
-        if rng.random() < 0.5:  # a part that cannot spare a whole vehicle would spare a fraction
+        if rng.random() < TUNING.same_size_share:
             flow = replace(flow, least=len(freed))
         cutoff -= self._value - self._value_of(freed)
         new = dive(flow, start[trips], temperature, cutoff, rng, clock)
@@ -201,7 +202,3 @@ class LagrangianSolver:
         cost = instance.cost(times, links, firsts, lasts, schedule.fleet_of) - self._constant
         others = instance.shift_cost * np.abs(np.delete(instance.shifts(times), trips)).sum()
         return float(cost - others + self._surcharge * len(paths))
-
-
-def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return math.exp(rng.uniform(math.log(low), math.log(high)))

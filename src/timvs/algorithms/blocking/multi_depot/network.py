@@ -42,8 +42,8 @@ def build_network(rule: LinkRule, copies: TripCopies, most_arcs: int) -> TimeSpa
     if not (isinstance(rule, DistanceLinks) and _suits_queues(rule, copies)):
         return _listed_network(rule, copies, most_arcs)
     systems = _terminal_systems(rule)
-    # Of all pairs of a copy and a terminal, about one in twenty needs an empty run.
-    if len(copies) * sum(each.seconds.shape[1] for each in systems) > 20 * most_arcs:
+    pairs = len(copies) * sum(each.seconds.shape[1] for each in systems)
+    if TUNING.empty_run_share * pairs > most_arcs:
         return None
     if not rule.waiting_cost and rule.own is None and len(copies) > len(rule.trips):
         for by_later in (True, False, True, False):

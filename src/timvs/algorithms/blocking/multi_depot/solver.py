@@ -50,7 +50,7 @@ class MultiDepotSolver:
             return plan.schedule
         if trips <= TUNING.baseline_trips:
             return [plan, *self.improve(plan, BASELINE, Clock())][-1].schedule
-        to_repair = 0 if self.assignment.is_valid(plan.schedule) else 2
+        to_repair = 0 if self.assignment.is_valid(plan.schedule) else TUNING.repair_sweeps
         sweeps = max(TUNING.baseline_sweeps // trips, to_repair)
         return self.search_locally(plan, Clock(), sweeps).schedule
 
@@ -95,8 +95,8 @@ class MultiDepotSolver:
             if is_complete or isinstance(finding, Plan):
                 yield finding
         most = min(effort.seconds * TUNING.links_per_second, limits.MODEL_VARIABLES)
-        # About every tenth pair of trips is a link, which saves counting those of a large day.
-        if is_complete or not choices.is_fixed or len(self.instance.trips) ** 2 > 10 * most:
+        estimate = TUNING.link_share * len(self.instance.trips) ** 2
+        if is_complete or not choices.is_fixed or estimate > most:
             return
         links = self.instance.links.fitting(plan.times)
         if len(links) * self._fleet_count <= most and not clock.expired:

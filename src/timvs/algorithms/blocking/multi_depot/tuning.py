@@ -42,6 +42,8 @@ class MultiDepotTuning:
     baseline_sweeps: int = 2000
     baseline_trips: int = 300
     """A baseline gets so many sweeps ÷ trips, and a flow problem only up to so many trips."""
+    repair_sweeps: int = 2
+    """But one that breaks a rule of the fleets gets at least so many."""
 
     # What a network may cost
     small_arcs: int = 5000
@@ -56,6 +58,9 @@ class MultiDepotTuning:
     """The measured times to relax and to dive. Dives slow down with longer blocks than this."""
     links_per_second: int = 1500
     """The same for the Pyomo model, with a link counted once for each fleet."""
+    link_share: float = 0.1
+    empty_run_share: float = 0.05
+    """Of the pairs of trips, and those of a trip and a terminal. It saves counting a large day."""
 
     # Temperatures, as shares of a trip's mean cost. They cause about that error.
     first_dive: float = 5e-4
@@ -93,6 +98,8 @@ class MultiDepotTuning:
     """In TTVS1 a vehicle costs so many times its block, so that their number comes first."""
     neighbourhood: tuple[int, int] = (160, 700)
     """The trips that are planned anew at once: fewer gain little, and more take long."""
+    same_size_share: float = 0.5
+    """So many keep their number of vehicles, since the relaxation would save a fraction of one."""
     most_cores: int = 4
     """Each process holds the whole network."""
 

@@ -106,7 +106,7 @@ def _best_ranked(instance: Instance, times: Ints, grids: Iterable[tuple[Links, M
         nearness = np.abs(slack + 0.5) + grid.lower / 2
         rankings = [(nearness, slack >= 0), (nearness, slack < 0)]
         if not instance.counts_vehicles:
-            violation = grid.lack(instance.trips, times)
+            violation = grid.violation(instance.trips, times)
             cost = instance.links.costs(grid, times) + instance.shift_cost * violation
             rankings.append((cost + 1e-6 * (np.abs(slack) + 9 * violation), is_possible))
         for scores, is_ranked in rankings:
@@ -133,7 +133,9 @@ def _matchings(plan: Plan, bounds: Bounds, rng: np.random.Generator) -> Iterator
     trips, fleet = bounds.steps.instance.trips, bounds.steps.instance.fleet
     for size in np.linspace(bounds.vehicles, plan.schedule.vehicles, TUNING.matchings, False):
         costs = bounds.matrix(
-            lambda grid: (grid.lack(trips, plan.times) + 1) * rng.uniform(1, 2, grid.cost.shape)
+            lambda grid: (
+                (grid.violation(trips, plan.times) + 1) * rng.uniform(1, 2, grid.cost.shape)
+            )
         )
         yield bounds.match(costs, fleet.valued(0, int(size)))
 

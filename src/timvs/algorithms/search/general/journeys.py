@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from timvs.algorithms.search.general.tuning import TUNING
-from timvs.algorithms.search.penalties import log_uniform
 from timvs.problem.constraints import Arcs
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
@@ -23,6 +22,7 @@ from timvs.problem.plan import Figures, Found
 from timvs.problem.timetable_step import Terms
 from timvs.problem.trips import follow
 from timvs.support.arrays import Floats, Ints
+from timvs.support.sampling import log_uniform
 
 _Priced = tuple[Arcs, Floats]
 
@@ -37,7 +37,7 @@ class Surrogate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SurrogateBuilder:
-    """It routes the passengers in a timetable, and builds a surrogate from their ways."""
+    """Routes the passengers in a timetable, and builds a surrogate from their routes."""
 
     instance: Instance
     meter: JourneyTimes

@@ -17,15 +17,14 @@ from timvs.algorithms.search.general.subproblem import (
 )
 from timvs.algorithms.search.general.tuning import TUNING
 from timvs.algorithms.search.parts import Seed
-from timvs.algorithms.search.penalties import log_uniform, noisy_penalties
+from timvs.algorithms.search.penalties import noisy_penalties
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.plan import Found, Plan
 from timvs.problem.trips import on_board
 from timvs.support.arrays import Ints, Mask
-
-_MINUTE = 60
+from timvs.support.sampling import log_uniform
 
 
 class GeneralBriefing(NamedTuple):
@@ -52,15 +51,15 @@ class InstanceScale:
         between_trips = activities.passengers[~on_board(activities)].sum()
         passengers = float(between_trips or activities.passengers.sum() / 100 or 1)
         runs = float(np.abs(candidates.links.cost).sum() + pull_in[np.isfinite(pull_in)].sum())
-        a_minute = _MINUTE * (
+        of_times = TUNING.usual_seconds * (
             instance.shift_cost + instance.running_cost + instance.links.waiting_cost
         )
-        return cls(passengers / len(instance.trips), runs / (len(candidates.links) + 1) + a_minute)
+        return cls(passengers / len(instance.trips), runs / (len(candidates.links) + 1) + of_times)
 
     @property
     def cost_weight(self) -> float:
         """The weight at which a usual link costs as much as a violated minute."""
-        return self.penalty * _MINUTE / (self.link_cost or 1)
+        return self.penalty * TUNING.usual_seconds / (self.link_cost or 1)
 
 
 class GeneralOperators:

@@ -88,6 +88,7 @@ class SizeSelection:
         return min((found.figures for found in self.archive.all()), key=lambda f: f.cost)
 
     def _priorities(self, best: Figures) -> dict[int | None, float]:
+        """The sizes that are worth a move under the goal, each with its share of the steps."""
         goal, size = self.goal, best.vehicles
         smaller = max(size - self._stride, self.fewest_vehicles)
         if goal.counts_vehicles and goal.budget is not None:

@@ -18,8 +18,6 @@ from timvs.problem.prices import trip_prices, waiting_arcs
 from timvs.support.arrays import Floats, Ints
 from timvs.support.stopping import NOTABLE_GAIN
 
-_ROUNDING = 1e-9
-
 
 @dataclass(frozen=True, eq=False)
 class GeneralMove:
@@ -168,7 +166,7 @@ class GeneralSubproblem:
                 steps.travel_time(times) + weights.cost * steps.time_cost(times, chosen)
                 for times in (iterate.times, better.times)
             )
-            noise = _ROUNDING * max(abs(steps.start_travel_time), 1)
+            noise = TUNING.rounding_error * max(abs(steps.start_travel_time), 1)
             has_gained = not better.violation and new - old < -noise
             iterate = better if not better.violation and new <= old else iterate
         return iterate.times, chosen

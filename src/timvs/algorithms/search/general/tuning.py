@@ -47,6 +47,8 @@ class GeneralTuning:
     """So many moves have all trips as their neighbourhood, since some changes need all to move."""
     patience: tuple[int, int] = (15, 80)
     """The steps that a move may take without lowering the violation."""
+    rounding_error: float = 1e-9
+    """A repair that gains less than this share of the travel time has gained nothing."""
 
     # The size of fleet to try. Each gets steps in proportion to its priority.
     stride_growth: int = 2
@@ -61,6 +63,8 @@ class GeneralTuning:
     """A fleet below the budget seldom is quicker, but it breaks ties."""
 
     # The weight of cost against travel time
+    usual_seconds: int = 60
+    """At first, a usual link costs as much as a violation or a shift of so many seconds."""
     seconds_per_link_cost: int = 600
     """At first, a violation of this much cancels a typical link's cost."""
     weight_noise: float = 0.3
@@ -100,7 +104,7 @@ class GeneralTuning:
     nearest_start_share: float = 0.5
     """So many moves start from the plan that is nearest to the goal."""
     steps_per_surrogate: int = 10
-    """Passengers choose their ways anew after so many steps. More often gains nothing."""
+    """Passengers choose their routes anew after so many steps. More often gains nothing."""
     entries_per_trip_step: int = 150
     """A step takes about as long for each trip as routing with three times so many entries. On
     large networks, surrogates are renewed so seldom that they take a third of the time."""

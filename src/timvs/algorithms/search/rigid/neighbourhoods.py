@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from timvs.algorithms.search.penalties import log_uniform
 from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem
 from timvs.algorithms.search.rigid.tuning import TUNING
 from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.sampling import log_uniform
 
 
 def components(problem: ShiftProblem) -> Ints:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timvs.algorithms.search.penalties import log_uniform
 from timvs.algorithms.search.rigid.neighbourhoods import (
     around_costly_trip,
     components,
@@ -21,6 +20,7 @@ from timvs.algorithms.search.rigid.neighbourhoods import (
 from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem
 from timvs.algorithms.search.rigid.tuning import TUNING
 from timvs.support.arrays import Ints, Mask
+from timvs.support.sampling import log_uniform
 
 
 class MoveKind(Enum):
