@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarking.runs import TIM_VS_GTFS, Run, judge, measure, overrides, scratch
 from benchmarking.school_year import write_school_year
 from benchmarking.tables import bound, excess, mebibytes, number, percent, say_header, say_row
-from timvs.dataset.feed import read_feed
+from timvs.dataset.feed_reader import read_feed
 from timvs.dataset.folder import Dataset
 
 SCHOOL_DAY_TRIPS = 3600

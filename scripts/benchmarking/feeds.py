@@ -10,7 +10,8 @@ import numpy as np
 from benchmarking.cases import Record
 from benchmarking.runs import Run, judge, measure, overrides, scratch
 from benchmarking.tables import bound, excess, mebibytes, number, percent, say_header, say_row
-from timvs.dataset.feed import Feed, read_feed
+from timvs.dataset.feed import Feed
+from timvs.dataset.feed_reader import read_feed
 from timvs.dataset.feed_result import result_paths
 from timvs.dataset.folder import Dataset
 

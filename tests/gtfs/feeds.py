@@ -129,9 +129,18 @@ def column(rows, name):
 
 
 def check_gtfs(given, planned, date=MONDAY, **settings):
-    """The independent checker's report."""
-    words = [f"{key}={value}" for key, value in {"tim_vs_gtfs_date": date, **settings}.items()]
-    command = [sys.executable, SHARED / "check_gtfs.py", given, planned, *words]
+    """The independent checker's report on one day."""
+    return _judged("check_gtfs.py", given, planned, {"tim_vs_gtfs_date": date} | settings)
+
+
+def check_dates(given, results, **settings):
+    """The independent checker's report on several dates, whose results are in a folder."""
+    return _judged("check_dates.py", given, results, {"tim_vs_gtfs_date": "all"} | settings)
+
+
+def _judged(checker, given, result, settings):
+    words = [f"{key}={value}" for key, value in settings.items()]
+    command = [sys.executable, SHARED / checker, given, result, *words]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.stdout, done.stderr
     return json.loads(done.stdout)

@@ -1,4 +1,4 @@
-"""Plans for small feeds that are given by hand, so that no test of the results needs a search."""
+"""Plans for small feeds that are given by hand or searched in this process, which is quick."""
 
 import csv
 
@@ -6,9 +6,12 @@ import numpy as np
 
 from gtfs.feeds import MONDAY, WEEK, feed_of, imported, inputs_of, moved, table
 from timvs.algorithms.baseline import quick_schedule_at
+from timvs.algorithms.search.main import search
 from timvs.dataset.outputs import write_outcome
+from timvs.planning.dispatch import make_job
 from timvs.problem.outcome import Outcome, Step
 from timvs.problem.plan import Plan
+from timvs.support.clock import Clock
 
 SERVICES = table(
     f"service_id,{WEEK},start_date,end_date | w,1,1,1,1,1,0,0,{MONDAY},20270117"
@@ -37,7 +40,16 @@ def routes_of(inputs, *days):
 def store_plan(inputs, shifts=None):
     """Write the best schedule for some shifts into the dataset, as `tim-vs` would."""
     times = moved(inputs, shifts or {})
-    plan = Plan(times, quick_schedule_at(inputs.instance, times))
+    return _stored(inputs, Plan(times, quick_schedule_at(inputs.instance, times)))
+
+
+def store_searched_plan(inputs):
+    """The same for the plan that the search finds."""
+    findings = search(make_job(inputs, Clock(), follows_goal=True))
+    return _stored(inputs, [each for each in findings if isinstance(each, Plan)][-1])
+
+
+def _stored(inputs, plan):
     figures = inputs.instance.figures(plan)
     write_outcome(inputs, Outcome(plan, figures, None, None, False, (Step(figures, 0),), 0))
     return inputs.dataset.root

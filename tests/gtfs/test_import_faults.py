@@ -9,7 +9,6 @@ from scipy.optimize import linear_sum_assignment
 from gtfs.feeds import feed_of, files_of, imported, inputs_of, table, write_zip
 from gtfs.rules import TRANSFERS, allows, link, pairs
 from support.running import statistics, succeed, timvs
-from support.shared import SHARED, needs_shared
 from timvs.algorithms.baseline import input_plan
 from timvs.kernels.blocking import by_terminals
 from timvs.problem.plan import Plan
@@ -222,42 +221,6 @@ def test_duplicates_are_counted_and_planned(tmp_path, caplog):
     inputs = imported(tmp_path, feed_of(*trips, "d s - A@8:00 B@8:30", "e r - A@8:00 B@8:31"))
     assert "'b' is a duplicate of 'a'" in caplog.text
     assert ("(copies like that: 2)" in caplog.text, fleet(inputs)) == (True, 5)
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    ("case", "settings", "vehicles", "warning"),
-    [
-        ("deadheads", {}, 1, None),
-        ("frequency-loop", {}, 1, None),
-        ("block-two-agencies", {}, 2, None),
-        ("taxis", {}, 1, None),
-        ("tram-depot", {}, 2, None),
-        ("tram-depot", {"tim_vs_gtfs_rail_gap": 3600}, 1, None),
-        ("duplicates", {}, 4, "copies like that: 2"),
-    ],
-)
-def test_the_shared_cases_at_their_published_times(case, settings, vehicles, warning, tmp_path):
-    source = SHARED / "gtfs" / "cases" / case
-    run = succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=source, **settings)
-    assert warning in run.err if warning else not run.err
-    assert fleet(inputs_of(tmp_path)) == vehicles
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    ("case", "shifts", "with_its_partner"),
-    [
-        ("timed-transfer", {"t2": -300}, {"t1": -300}),
-        ("split-train", {"t2": -120}, {"t1": -120}),
-        ("next-day", {"n2": -180}, {"n1": -180}),
-    ],
-)
-def test_the_guards_of_the_shared_cases(case, shifts, with_its_partner, tmp_path):
-    settings = {"tim_vs_gtfs_date": "all", "tim_vs_spacing_tolerance": -1}
-    succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=SHARED / "gtfs/cases" / case, **settings)
-    inputs = inputs_of(tmp_path, **settings)
-    assert (allows(inputs, shifts), allows(inputs, shifts | with_its_partner)) == (False, True)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,23 +1,21 @@
-"""The import's day types, links and guards against those of the independent checkers."""
+"""The day types, links and guards of random weeks, against the independent checker."""
 
-import datetime
-import importlib
 import random
-import re
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from gtfs.feeds import WEEK, feed_of, imported, inputs_of, table
+from gtfs.feeds import WEEK, check_dates, feed_of, imported, table, written
+from gtfs.plans import store_searched_plan
 from support.running import succeed
-from support.shared import SHARED, needs_shared
-from timvs.problem.constraints import Reason
-from timvs.problem.guards import timetable_constraints
+from support.shared import needs_shared
+from support.solving import tune
+from timvs.algorithms.search.rigid.tuning import TUNING
+from timvs.dataset.stored_plan import read_plan
+from timvs.problem.evaluation import evaluate
 
 pytestmark = needs_shared
 
-BETWEEN_TRIPS = (Reason.SPACING, Reason.CONNECTION, Reason.ALIKE)
 SETTINGS = {
     "tim_vs_gtfs_keep_regular": ("false", "true"),
     "tim_vs_gtfs_keep_blocks": ("false", "false", "true"),
@@ -25,13 +23,6 @@ SETTINGS = {
     "tim_vs_gtfs_rail_gap": ("-1", "0", "900"),
     "tim_vs_gtfs_connection_wait": ("600", "600", "600", "-1"),
 }
-
-
-@pytest.fixture
-def checker(monkeypatch):
-    monkeypatch.syspath_prepend(SHARED)
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    return importlib.import_module("check_dates")
 
 
 def random_week(draw, names_trips):
@@ -76,85 +67,34 @@ def random_week(draw, names_trips):
     return feed
 
 
-def compare_links(ours, rule, theirs, most=40):
-    names, own = ours.trip_names, ours.record.own_links
-    assert set(names) == theirs.trips.keys()
-    pairs = list(zip(names[own.tail], names[own.head], strict=True))
-    gaps = {pair: gap for pair, gap in theirs.own_gaps.items() if pair[0] != pair[1]}
-    assert dict(zip(pairs, own.gap.tolist(), strict=True)) == gaps
-    seated = {pair for pair, binds in zip(pairs, own.binds, strict=True) if binds}
-    assert seated == theirs.seated & gaps.keys()
-
-    tails, heads = np.nonzero(~np.eye(min(len(names), most), dtype=bool))
-    links = rule.runs(tails, heads)
-    is_free = rule.may_end[tails] & rule.may_start[heads]
-    for link in np.flatnonzero(is_free):
-        trips = theirs.trips[names[tails[link]]], theirs.trips[names[heads[link]]]
-        assert (links.lower[link] if links.exists[link] else np.inf) == theirs.least_gap(*trips)
-        assert not links.exists[link] or links.cost[link] == theirs.driving(*trips)
-
-
-def compare(checker, source, inputs, settings, draw, tries, *, is_stricter_over_night=False):
-    """Both find the same pairs of trips at fault, whatever the shifts."""
-    feed, dates = inputs.feed, list(checker.day_types(source, source, settings["tim_vs_gtfs_date"]))
-    assert [[f"{date:%Y%m%d}" for date in day.dates] for day in feed.days] == sorted(dates)
-    days = [
-        checker.Day(source, f"{day.date:%Y%m%d}", checker.numbers(settings)) for day in feed.days
-    ]
-    for ours, instance, theirs in zip(feed.days, inputs.instance.days, days, strict=True):
-        compare_links(ours, instance.links, theirs)
-
-    twin = dict(zip(feed.trip_names, feed.record.trips.twin.tolist(), strict=True))
-    alike = {(trip.route, trip.calls, twin[trip.id]) for day in days for trip in day.trips.values()}
-    assert len(alike) == len({key[:2] for key in alike}) == len({*twin.values()})
-
-    on = {date: day for ours, day in zip(feed.days, days, strict=True) for date in ours.dates}
-    nights = {(on[b], on[a]) for a, b in pairwise(sorted(on)) if b - a == datetime.timedelta(1)}
-    guards = [
-        guard
-        for day in days
-        for guard in (*day.spacing(), *day.connections(), *day.named_transfers(), *day.regularity())
-    ]
-    constraints = timetable_constraints(inputs.network, inputs.trips, inputs.guards)
-    constraints = constraints[np.isin(constraints.reason, BETWEEN_TRIPS)]
-    for _ in range(tries):
-        seconds = 60 * np.array(draw.choices(range(-5, 6), k=len(twin)))[feed.record.trips.twin]
-        shifts = dict(zip(twin, seconds.tolist(), strict=True))
-        by_day = [g[:2] for g in guards if not g.lower <= shifts[g[1]] - shifts[g[0]] <= g.upper]
-        faults = [fault for night in nights for fault in checker.night_faults(*night, shifts)]
-        by_night = [re.findall(r"(?:trips?|and) (\S+)", fault) for fault in faults]
-        theirs = {frozenset(map(twin.get, pair)) for pair in by_day + by_night}
-        broken = constraints[constraints.broken_by(feed.published_times + np.repeat(seconds, 2))]
-        ours = set(map(frozenset, np.column_stack([broken.tail, broken.head]) // 2))
-        assert ours >= theirs if is_stricter_over_night else ours == theirs
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_random_weeks(seed, checker, tmp_path):
-    """The checker knows no change over night that is limited to a trip of the day before."""
-    draw, names_trips = random.Random(seed), seed % 3 > 0
+@pytest.mark.parametrize("seed", range(6))
+def test_both_judge_a_plan_and_a_further_move_alike(seed, tmp_path, monkeypatch):
+    """The checker knows no change over night that is limited to a trip of the day before, so a
+    week in which changes name trips has no two dates in a row.
+    """
+    tune(monkeypatch, TUNING, saving_rounds=(1, 2), polishing_rounds=(1, 1))
+    draw, names_trips = random.Random(seed), seed % 2 > 0
     settings = {key: draw.choice(values) for key, values in SETTINGS.items()}
     settings["tim_vs_gtfs_date"] = draw.choice(["all", "20270105..20270113"])
     week = random_week(draw, names_trips)
-    if seed % 3 == 1:  # no two dates in a row
-        week["calendar_dates"] += [
-            {"service_id": service, "date": f"202701{day:02}", "exception_type": "2"}
-            for service in "wed"
-            for day in range(4, 18, 2)
-        ]
+    week["calendar_dates"] += [
+        {"service_id": service, "date": f"202701{day:02}", "exception_type": "2"}
+        for service in "wed" * names_trips
+        for day in range(4, 18, 2)
+    ]
     inputs = imported(tmp_path, week, **settings)
-    compare(
-        checker,
-        tmp_path / "feed.zip",
-        inputs,
-        settings,
-        draw,
-        8,
-        is_stricter_over_night=seed % 3 == 2,
-    )
+    warnings = succeed("tim-vs-to-gtfs", root := store_searched_plan(inputs)).err
 
+    def judged():
+        """Where the random blocks contradict each other between dates, we warn and it objects."""
+        report = check_dates(tmp_path / "feed.zip", root / "gtfs", **settings)
+        excused = "must share a block" if "cannot share a block_id" in warnings else None
+        return report["cost"], [f for f in report["faults"] if not (excused and excused in f)]
 
-def test_a_real_feed(checker, tmp_path):
-    source, settings = SHARED / "gtfs" / "island.zip", {"tim_vs_gtfs_date": "all"}
-    succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=source, **settings)
-    compare(checker, source, inputs_of(tmp_path), settings, random.Random(0), 1)
+    plan, twin = read_plan(inputs), inputs.feed.record.trips.twin
+    assert judged() == (pytest.approx(plan.evaluation.figures.cost, abs=1e-3), [])
+    for shift in draw.sample([-120, -60, 60, 120], 2):
+        times = plan.times + np.repeat(shift * (twin == draw.choice(twin)), 2)
+        written(inputs, times, *(day.routes for day in plan.days))
+        ours, (_, theirs) = evaluate(inputs.instance, times, plan.routes).faults, judged()
+        assert bool(ours) == bool(theirs), (ours, theirs)

@@ -22,7 +22,7 @@ from gtfs.feeds import (
     tables_of,
     written,
 )
-from timvs.gtfs.regular import regular_shapes
+from timvs.gtfs.normal_form import regular_shapes
 
 DAYS = [date(2027, 1, 4) + timedelta(n) for n in range(-2, 40)]
 

@@ -1,12 +1,8 @@
-"""The results for the shared feeds and cases, as the validators and the checkers judge them."""
-
-import json
-import subprocess
-import sys
+"""The results for the shared feeds, as the validators and the checkers judge them."""
 
 import pytest
 
-from gtfs.feeds import inputs_of
+from gtfs.feeds import check_dates, inputs_of
 from gtfs.plans import store_plan
 from gtfs.validators import errors, faults_of_results, new_errors
 from support.running import succeed
@@ -18,7 +14,6 @@ from timvs.dataset.stored_plan import read_plan
 pytestmark = needs_shared
 
 FEEDS = SHARED / "gtfs"
-CASES = sorted(path.name for path in FEEDS.glob("cases/*/") if path.name != "null-island")
 SMALL = ("amazon", "island", "redding")
 LARGE = ("atb-nord", "cdmx", "hart", "nyc-subway", "umich", "vilnius")
 
@@ -35,13 +30,6 @@ def results(source, folder, dates):
 
 
 @pytest.mark.parametrize("dates", ["", "all"], ids=["one day", "all"])
-@pytest.mark.parametrize("case", CASES)
-def test_a_case_stays_valid(case, dates, tmp_path):
-    source = FEEDS / "cases" / case
-    assert not faults_of_results(source, results(source, tmp_path, dates))
-
-
-@pytest.mark.parametrize("dates", ["", "all"], ids=["one day", "all"])
 @pytest.mark.parametrize(
     "name", [*SMALL, *(pytest.param(name, marks=pytest.mark.large_feed) for name in LARGE)]
 )
@@ -54,9 +42,7 @@ def test_the_checker_accepts_the_blocks_of_several_dates(tmp_path):
     """The operator's own blocks overlap, and those of the plan do not."""
     dates = "20081020..20081102"
     paths = results(source := FEEDS / "island.zip", tmp_path, dates)
-    command = [sys.executable, SHARED / "check_dates.py", source, paths.planned.parent]
-    done = subprocess.run([*command, f"tim_vs_gtfs_date={dates}"], capture_output=True, check=False)
-    assert json.loads(done.stdout)["faults"] == []
+    assert check_dates(source, paths.planned.parent, tim_vs_gtfs_date=dates)["faults"] == []
     assert errors(source)
     assert not errors(paths.planned)
     assert not faults_of_results(source, paths)

@@ -9,7 +9,7 @@ from timvs.commands.console import tabulated
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_findings import SEATED_SECONDS, Findings
 from timvs.dataset.feed_result import ResultPaths
-from timvs.gtfs.modes import BUS
+from timvs.gtfs.modes import BUS, TAXI
 from timvs.report.wording import counted, tidy, weekdays
 from timvs.support.arrays import Ints
 from timvs.support.errors import place
@@ -154,7 +154,31 @@ def assumptions(findings: Findings) -> list[str]:
     crews = "A feed shows no crews or breaks, so the plan knows none, unless tim_vs_duties=true."
     if findings.duties is not None:
         crews = "A feed shows no crews or breaks, so the duties follow the rules of the settings."
-    return [*findings.feed.assumptions, crews]
+    return [*_on_vehicles(findings.feed), crews]
+
+
+def _on_vehicles(feed: Feed) -> list[str]:
+    given, listed = feed.settings, len(feed.record.listed_runs)
+    return [
+        f"Empty runs are estimated: the straight line × {given.tim_vs_gtfs_detour:g}, at "
+        f"{given.tim_vs_gtfs_speed:g} km/h. {_who_runs_empty(feed)}"
+        + (f" {listed:,} have the times that you listed, for any mode." if listed else "")
+        + " The dataset's distances file replaces those times." * feed.has_distances_file,
+        f"The layover is {given.tim_vs_gtfs_layover / 60:g} min or "
+        f"{given.tim_vs_gtfs_layover_percent:g} % of the trip, whichever is longer, unless the "
+        "operator's own blocks give less.",
+        "A vehicle keeps to one agency and one mode. A feed shows no vehicle sizes or "
+        "range, so the plan knows none.",
+        "Runs from and to a depot count only where you have named one.",
+    ]
+
+
+def _who_runs_empty(feed: Feed) -> str:
+    routes, gap = feed.record.routes, feed.settings.tim_vs_gtfs_rail_gap
+    road = "buses and taxis" if (routes.mode[routes.runs_empty] == TAXI).any() else "buses"
+    if gap is None:
+        return f"Only {road} run empty."
+    return f"Other modes than {road} run empty only in a gap of at least {gap / 60:g} min."
 
 
 def summary(findings: Findings, paths: ResultPaths, page: Path | None = None) -> str:
@@ -189,7 +213,7 @@ def _tables(findings: Findings) -> Iterator[str]:
     """The fleets by day type and by kind, if there are several, and then in all."""
     feed, before, after = findings.feed, findings.published_figures, findings.figures
     if not feed.span.is_one_day:
-        published = [schedule and schedule.vehicles for schedule in findings.published_schedules]
+        published = [each.vehicles if each else None for each in findings.published_schedules]
         planned = [len(day.routes) for day in findings.operations.days]
         days = zip(feed.days, findings.operator_by_day, published, planned, strict=True)
         rows = {

@@ -4,15 +4,17 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from timvs.dataset.feed import Feed, feed_copy, import_sources
+from timvs.dataset.feed import Feed, feed_copy
+from timvs.dataset.feed_reader import import_sources
 from timvs.dataset.feed_result import check_spares, result_paths
 from timvs.dataset.feed_tables import lintim_tables
 from timvs.dataset.folder import CONFIG_FILE, Dataset
 from timvs.dataset.originals import Originals
 from timvs.dataset.outputs import output_paths
-from timvs.gtfs.archive import Archive
-from timvs.gtfs.day import read_day
-from timvs.gtfs.record import Record, digest_of
+from timvs.gtfs.archive import FeedArchive
+from timvs.gtfs.day_reader import read_day
+from timvs.gtfs.record import Record
+from timvs.gtfs.record_file import digest_of, render_record
 from timvs.lintim.config import read_config, render_config
 from timvs.lintim.statistics import read_statistics, render_statistics
 from timvs.lintim.text import encoding_of, reading
@@ -55,7 +57,7 @@ def import_feed(dataset: Dataset) -> tuple[Feed, list[Path]]:
         raise InputError("no feed is named. Set tim_vs_gtfs_feed to its zip file or folder.")
     _check_is_no_other_dataset(dataset)
     archive, path = (
-        Archive.at(named["tim_vs_gtfs_feed"]),
+        FeedArchive.at(named["tim_vs_gtfs_feed"]),
         dataset.target(dataset.paths.tim_vs_import_file),
     )
     service = read_day(archive, settings.tim_vs_gtfs_date)
@@ -63,7 +65,7 @@ def import_feed(dataset: Dataset) -> tuple[Feed, list[Path]]:
     feed = Feed(Record.of(service, settings, named, digest_of(copy)), path)
 
     # The record comes first: it is what tells an import, even half a one, from another dataset.
-    files = {path: feed.record.render(), feed_copy(path): copy}
+    files = {path: render_record(feed.record), feed_copy(path): copy}
     for name, table in lintim_tables(feed, dataset.paths).items():
         files[dataset.target(name)] = "".join(table).encode()
     config = _config_file(dataset)

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -82,7 +82,7 @@ def write_results(feed: Feed, operations: Operations, paths: Sequence[Path]) -> 
     planned = PlannedFeed(feed.service(all_columns=True), operations)
     warnings = planned.given.archive.warnings
     warnings_of_import = len(warnings)
-    renderers = (
+    renderers: tuple[Callable[[], bytes], ...] = (
         planned.zipped,
         partial(render_changes, operations, with_dates=not feed.span.is_one_day),
         partial(render_schedule, operations),

@@ -8,6 +8,7 @@ import numpy as np
 
 from timvs.dataset.depot_runs import DepotRuns
 from timvs.dataset.feed import Feed
+from timvs.dataset.feed_rules import FeedRules
 from timvs.dataset.folder import Dataset
 from timvs.dataset.guards import fixed_lines, read_guards
 from timvs.dataset.roster import Roster, read_roster
@@ -94,7 +95,7 @@ class Inputs:
         if not trips.has_length.any():
             raise InputError(f"{place(path)}: every trip has length zero. Widen the window.")
         if self.feed:
-            self.feed.check_match(network, trips, path)
+            FeedRules(self.feed).check_match(network, trips, path)
         warn_of_zero_length(path, trips)
         return trips
 
@@ -107,7 +108,7 @@ class Inputs:
     def guards(self) -> Guards:
         lines = fixed_lines(self.dataset, self.line_names, self.all_trips.line)
         guards = replace(self._stated_guards, fixed_lines=lines)
-        return self.feed.guarded(guards, self.network) if self.feed else guards
+        return FeedRules(self.feed).guards(guards, self.network) if self.feed else guards
 
     @cached_property
     def ways(self) -> Ways:
@@ -158,7 +159,7 @@ class Inputs:
             same_stop_only=not vehicles.tim_vs_all_compatibilities,
             cost_per_kilometre=vehicles.cost_per_kilometre,
         )
-        return self.feed.ruled(links) if self.feed else links
+        return FeedRules(self.feed).links(links) if self.feed else links
 
     def _links(self, trips: Trips) -> LinkRule:
         vehicles = self._vehicles
@@ -166,7 +167,7 @@ class Inputs:
             self.refuse_several_dates("tim_vs_given_compatibilities")
             given = given_links(self._compatibilities, trips, self._drives)
             file = self._compatibilities.path
-            links: LinkRule = self.feed.seated(given, file) if self.feed else given
+            links: LinkRule = FeedRules(self.feed).given_links(given, file) if self.feed else given
         else:
             links = self.distance_links(trips)
         return replace(

@@ -11,7 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from timvs.dataset.feed import Feed, read_feed
+from timvs.dataset.feed import Feed
+from timvs.dataset.feed_reader import read_feed
+from timvs.dataset.feed_rules import FeedRules
 from timvs.dataset.folder import Dataset
 from timvs.lintim import ptn
 from timvs.lintim.table import Table
@@ -54,7 +56,7 @@ class Ways:
                     f"{self.dataset.config['vs_vehicle_speed_level'].origin}: a feed has no edges "
                     "for vs_vehicle_speed_level. Import it with another tim_vs_gtfs_speed."
                 )
-            return self.feed.distances(stops)
+            return FeedRules(self.feed).distances(stops)
         return ptn.shortest_distances(
             stops,
             ptn.read_edges(self._edges_file, self.stops),

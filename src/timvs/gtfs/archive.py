@@ -23,7 +23,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma
 
 
 @dataclass(frozen=True)
-class Archive:
+class FeedArchive:
     """`members` has the full name of each file by its plain one.
 
     Readers leave their `warnings` here, for the import to tell once.

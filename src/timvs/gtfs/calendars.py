@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.cells import format_day, parse_day
 from timvs.gtfs.reader import read_table
 from timvs.gtfs.services import weekday
 from timvs.gtfs.standard import WEEKDAYS
-from timvs.gtfs.table import Table, words
+from timvs.gtfs.table import FeedTable, words
 from timvs.gtfs.writer import frame_of, table_of, unused_prefix
 from timvs.support.arrays import Ints, Words
 
@@ -52,7 +52,7 @@ def rows_for(services: Words, days: Ints, *, has_weeks: bool = True) -> Calendar
     return {WEEKS: weeks[: len(weeks) * has_weeks], EXCEPTIONS: exceptions}
 
 
-def on_days(archive: Archive, services: Words, days: Ints) -> dict[str, Table]:
+def on_days(archive: FeedArchive, services: Words, days: Ints) -> dict[str, FeedTable]:
     """The files that change if the trips' services all run on the same days."""
     given = frame_of(read_table(archive, WEEKS))
     rows = rows_for(services, days, has_weeks=bool(len(given)))
@@ -62,7 +62,7 @@ def on_days(archive: Archive, services: Words, days: Ints) -> dict[str, Table]:
     return _with_other_services(archive, services, rows)
 
 
-def between(archive: Archive, services: Words, first: int, last: int) -> dict[str, Table]:
+def between(archive: FeedArchive, services: Words, first: int, last: int) -> dict[str, FeedTable]:
     """The files that change if the trips' services lose their days before and after two days."""
     weeks, exceptions = (_rows_of(archive, name, services) for name in (WEEKS, EXCEPTIONS))
     start = np.maximum(weeks.parsed("start_date", parse_day), first)
@@ -79,7 +79,9 @@ def between(archive: Archive, services: Words, first: int, last: int) -> dict[st
     return _with_other_services(archive, services, rows)
 
 
-def _with_other_services(archive: Archive, services: Words, rows: CalendarRows) -> dict[str, Table]:
+def _with_other_services(
+    archive: FeedArchive, services: Words, rows: CalendarRows
+) -> dict[str, FeedTable]:
     """The calendar files with the trips' rows, and with the services of fares and booking rules.
 
     Those keep their days. One that trips use too is copied under a new id, to which its file then
@@ -102,12 +104,12 @@ def _with_other_services(archive: Archive, services: Words, rows: CalendarRows) 
     return tables
 
 
-def _rows_of(archive: Archive, name: str, services: Words) -> Table:
+def _rows_of(archive: FeedArchive, name: str, services: Words) -> FeedTable:
     table = read_table(archive, name)
     return table.take(table.positions("service_id", services) >= 0)
 
 
-def _renamed(table: Table, name: str, new_ids: Mapping[str, str]) -> Table:
+def _renamed(table: FeedTable, name: str, new_ids: Mapping[str, str]) -> FeedTable:
     column = table.column(name)
     texts = words([new_ids.get(text, text) for text in column.texts])
     return table.changed(**{name: column._replace(texts=texts)})

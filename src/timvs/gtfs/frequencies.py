@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.cells import BLANK, parse_count, parse_time
+from timvs.gtfs.joins import matches, spread
 from timvs.gtfs.reader import read_table, without_strays
-from timvs.gtfs.spans import matches, spread
 from timvs.support.arrays import Ints, Mask, Words
 from timvs.support.notation import is_number, parse_number
 
@@ -28,7 +28,7 @@ class Frequencies:
     is_exact: Mask
 
     @classmethod
-    def read(cls, archive: Archive, trip_ids: Words, is_timed: Mask) -> Self:
+    def read(cls, archive: FeedArchive, trip_ids: Words, is_timed: Mask) -> Self:
         table = read_table(archive, "frequencies.txt")
         table = without_strays(archive, table, "trip_id", trip_ids, "trips.txt")
         table = table.take(is_timed[table.positions("trip_id", trip_ids)])

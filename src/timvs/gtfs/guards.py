@@ -13,9 +13,9 @@ import numpy as np
 
 from timvs.gtfs.cells import BLANK, parse_count
 from timvs.gtfs.day import ServiceDay
+from timvs.gtfs.joins import matches, within
 from timvs.gtfs.reader import without_strays
-from timvs.gtfs.spans import matches, within
-from timvs.gtfs.table import Table
+from timvs.gtfs.table import FeedTable
 from timvs.gtfs.traffic import NEVER, Departures, Traffic
 from timvs.gtfs.transfers import CHANGES, TIMED, named_margins, of_types
 from timvs.problem.guards import Margins
@@ -208,7 +208,7 @@ def _listed_changes(service: ServiceDay, least: int, wait: int) -> _Changes:
     return changes[changes.to_trip != _UNKNOWN]
 
 
-def _limits(service: ServiceDay, table: Table, side: str) -> list[Ints]:
+def _limits(service: ServiceDay, table: FeedTable, side: str) -> list[Ints]:
     """The route and the trip to which each row of transfers.txt is limited on one side."""
     ids = {f"{side}_route_id": service.routes.id, f"{side}_trip_id": service.trips.id}
     return [np.where(table.stated(name), table.positions(name, ids[name]), _ANY) for name in ids]

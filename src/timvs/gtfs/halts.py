@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.cells import BLANK, format_time, parse_count, parse_time
+from timvs.gtfs.joins import spread
 from timvs.gtfs.reader import read_table, without_strays
-from timvs.gtfs.spans import spread
-from timvs.gtfs.table import Table
+from timvs.gtfs.table import FeedTable
 from timvs.support.arrays import Ints, Mask, Rows, Words
 from timvs.support.notation import parse_number
 
@@ -52,15 +52,15 @@ class StopTimes:
     alight, and `is_on_call` if nobody boards without a booking.
     """
 
-    archive: Archive
-    table: Table
+    archive: FeedArchive
+    table: FeedTable
     lengths: Ints
     is_timed: Mask
     takes_passengers: Mask
     is_on_call: Mask
 
     @classmethod
-    def read(cls, archive: Archive, trip_ids: Words, *, all_columns: bool) -> Self:
+    def read(cls, archive: FeedArchive, trip_ids: Words, *, all_columns: bool) -> Self:
         wanted = None if all_columns else (*TIMES, *_ACCESS, *_ON_DEMAND)
         table = read_table(archive, "stop_times.txt", wanted)
         table = without_strays(archive, table, "trip_id", trip_ids, "trips.txt")
@@ -114,7 +114,7 @@ class StopTimes:
         self._check_order(table.take(is_timed), halts[is_timed])
         return halts
 
-    def _check_order(self, table: Table, halts: Halts) -> None:
+    def _check_order(self, table: FeedTable, halts: Halts) -> None:
         is_first = np.diff(halts.trip, prepend=-1) != 0
         start = halts.departure[is_first][halts.trip]
         table.reject(

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.cells import parse_count
+from timvs.gtfs.joins import matches
 from timvs.gtfs.modes import ROAD_MODES, basic_mode
 from timvs.gtfs.places import ListedRuns, Stops
 from timvs.gtfs.reader import overlong_row, read_table
-from timvs.gtfs.spans import matches
-from timvs.gtfs.table import Table, words
+from timvs.gtfs.table import FeedTable, words
 from timvs.support.arrays import Floats, Ints, Mask, Rows, Words, repeats
 from timvs.support.errors import InputError, place
 from timvs.support.notation import AmbiguousNumberError, is_number, parse_number, thousands_mark
@@ -41,7 +41,7 @@ class Routes(Rows):
     runs_empty: Mask
 
 
-def by_id(archive: Archive, table: Table, name: str) -> Table:
+def by_id(archive: FeedArchive, table: FeedTable, name: str) -> FeedTable:
     """A row for each id, in the order of the ids as text. Of several, the last one holds."""
     codes, texts = table.column(name)
     if (is_stale := repeats(codes[::-1])[::-1]).any():
@@ -60,7 +60,7 @@ def numbers(ids: Words) -> Ints:
     return np.where(own > 0, own, own.max() + np.cumsum(own == 0))
 
 
-def read_stops(table: Table, served: Ints) -> Stops:
+def read_stops(table: FeedTable, served: Ints) -> Stops:
     """The table comes from `by_id`. Only the stops that are served need a position."""
     ids, parents = table["stop_id"], table["parent_station"]
     # A station's code is its row, or a number past all rows if the file lacks it.
@@ -82,7 +82,7 @@ def read_stops(table: Table, served: Ints) -> Stops:
     return Stops(ids, names, latitude, longitude, codes[len(ids) :])
 
 
-def read_routes(archive: Archive, table: Table, used: Ints) -> Routes:
+def read_routes(archive: FeedArchive, table: FeedTable, used: Ints) -> Routes:
     """Some rows of a table that comes from `by_id`."""
     has_agencies = len(set(table["agency_id"]) - {""}) > 1
     table, lines = table.take(used), numbers(table["route_id"])[used]
@@ -107,7 +107,7 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
             f"{place(path)} is missing. tim_vs_gtfs_empty_runs_file names a CSV file with the "
             f"columns {', '.join(_RUN_COLUMNS)}."
         )
-    folder = Archive(path.parent, {path.name: path.name})
+    folder = FeedArchive(path.parent, {path.name: path.name})
     table = read_table(folder, path.name, needed=_RUN_COLUMNS)
     if fault := overlong_row(folder, path.name):
         raise InputError(fault)
@@ -127,7 +127,7 @@ def read_empty_runs(path: Path | None, stops: Stops) -> ListedRuns:
     return runs[~repeats(runs.source, runs.target)]
 
 
-def _agency_names(archive: Archive, routes: Table) -> Words:
+def _agency_names(archive: FeedArchive, routes: FeedTable) -> Words:
     """For each route. A misspelt id would cost vehicles unnoticed, so it draws a warning."""
     agencies = read_table(archive, "agency.txt")
     names = dict(zip(agencies["agency_id"], agencies["agency_name"], strict=True))
@@ -148,7 +148,7 @@ def _parse_seconds(text: str) -> int:
     return math.ceil(seconds)
 
 
-def _degrees(table: Table, name: str, most: int, is_served: Mask) -> Floats:
+def _degrees(table: FeedTable, name: str, most: int, is_served: Mask) -> Floats:
     def parse(text: str) -> float:
         value = float(text.replace(",", ".")) if is_number(text) else math.nan
         return value if abs(value) <= most else math.nan

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timvs.gtfs.spans import matches, within
+from timvs.gtfs.joins import matches, within
 from timvs.problem.distances import Distances
 from timvs.support.arrays import Floats, Ints, Mask, Rows, Words
 

@@ -12,13 +12,13 @@ from timvs.gtfs import calendars
 from timvs.gtfs.cells import BLANK, format_day, parse_day, parse_time
 from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.halts import TIMES, WINDOW, Halts
+from timvs.gtfs.normal_form import normalised, shapes_if_normal
 from timvs.gtfs.operations import DaySchedule, Operations
 from timvs.gtfs.reader import is_table, read_table
-from timvs.gtfs.record import digest_of
+from timvs.gtfs.record_file import digest_of
 from timvs.gtfs.references import References, Renaming
-from timvs.gtfs.regular import regular, regular_shapes
 from timvs.gtfs.stays import Stays
-from timvs.gtfs.table import Column, Table, words
+from timvs.gtfs.table import FeedColumn, FeedTable, words
 from timvs.gtfs.writer import clock_column, render_zip
 from timvs.support.arrays import Ints, positions, repeats
 from timvs.support.errors import InputError
@@ -61,11 +61,11 @@ class PlannedFeed:
         """The stop_sequence of each trip's first stop, and in a second row that of its last."""
         return self._sequences[1][self._terminal_halts]
 
-    def _files(self) -> Iterator[tuple[str, Table | bytes]]:
+    def _files(self) -> Iterator[tuple[str, FeedTable | bytes]]:
         made = {"trips.txt": self._trips, "stop_times.txt": self._stop_times(), **self._calendars()}
         for name in sorted(self.given.archive.members.keys() | made.keys()):
             content = made.pop(name) if name in made else self._carried(name)
-            yield name, regular(content) if isinstance(content, Table) else content
+            yield name, normalised(content) if isinstance(content, FeedTable) else content
 
     # Dates
 
@@ -75,7 +75,7 @@ class PlannedFeed:
         given = self.given
         return given.calendar.days_like(given.day) if given.span.is_one_day else given.dates
 
-    def _calendars(self) -> dict[str, Table]:
+    def _calendars(self) -> dict[str, FeedTable]:
         archive, span = self.given.archive, self.given.span
         services = pd.unique(self._trips["service_id"])
         if span.is_all:
@@ -84,7 +84,7 @@ class PlannedFeed:
             return calendars.on_days(archive, services, self._days)
         return calendars.between(archive, services, *span.ordinals)
 
-    def _feed_info(self, table: Table) -> Table:
+    def _feed_info(self, table: FeedTable) -> FeedTable:
         """With a version of its own for each plan, and no claim to dates that were not planned."""
         plan = digest_of(np.append(self.operations.shifts, self.operations.blocks).tobytes())
         mark = f"+timvs.{plan[:_VERSION_DIGITS]}"
@@ -93,7 +93,7 @@ class PlannedFeed:
             rewrites |= dict.fromkeys(("feed_start_date", "feed_end_date"), self._planned_date)
         for name in rewrites.keys() & table.columns.keys():
             cells = words([rewrites[name](text) if text else "" for text in table[name]])
-            table = table.changed(**{name: Column.of(cells)})
+            table = table.changed(**{name: FeedColumn.of(cells)})
         return table
 
     def _planned_date(self, text: str) -> str:
@@ -106,11 +106,11 @@ class PlannedFeed:
     # Trips
 
     @cached_property
-    def _given_trips(self) -> Table:
+    def _given_trips(self) -> FeedTable:
         return read_table(self.given.archive, "trips.txt")
 
     @cached_property
-    def _unplanned(self) -> Table:
+    def _unplanned(self) -> FeedTable:
         """The rows of trips.txt that stay as they are. Of several for one id, the last holds."""
         given, table = self.given, self._given_trips
         if given.span.is_one_day:
@@ -123,14 +123,14 @@ class PlannedFeed:
         return _last_of_each(table.take(is_kept), "trip_id")
 
     @cached_property
-    def _trips(self) -> Table:
+    def _trips(self) -> FeedTable:
         table, order, others = self._given_trips, self.operations.by_block, self._unplanned
         trips = self.given.trips[order]
         rows = positions(table.records, np.append(trips.row, others.records))
         blocks = np.append(self.operations.blocks[order], np.zeros(len(others), dtype=np.int64))
         return table.take(rows).changed(
-            trip_id=Column.of(np.append(trips.id, others["trip_id"])),
-            block_id=Column.of(blocks, lambda number: str(number or "")),
+            trip_id=FeedColumn.of(np.append(trips.id, others["trip_id"])),
+            block_id=FeedColumn.of(blocks, lambda number: str(number or "")),
         )
 
     # Halts
@@ -157,7 +157,7 @@ class PlannedFeed:
         counted = np.arange(len(halts)) - np.searchsorted(halts.trip, halts.trip) + 1
         return old, np.where(np.isin(halts.trip, halts.trip[is_odd]), counted, old)
 
-    def _stop_times(self) -> Table:
+    def _stop_times(self) -> FeedTable:
         whole, moved, (firsts, lasts) = (
             self.given.stop_times,
             self._moved_halts,
@@ -167,8 +167,8 @@ class PlannedFeed:
         halts.arrival[firsts], halts.departure[lasts] = self.stays.arrival, self.stays.departure
         table = whole.take(halts.row)
         columns = {
-            "trip_id": Column(halts.trip, self.given.trips.id),
-            "stop_sequence": Column.of(self._sequences[1], "{:.0f}".format),
+            "trip_id": FeedColumn(halts.trip, self.given.trips.id),
+            "stop_sequence": FeedColumn.of(self._sequences[1], "{:.0f}".format),
         }
         for name, times in zip(TIMES, _times(halts), strict=True):
             columns[name] = clock_column(np.where(table.stated(name), times, BLANK))
@@ -181,7 +181,7 @@ class PlannedFeed:
         columns = {name: _stacked(column, kept.column(name)) for name, column in columns.items()}
         return whole.take(np.append(halts.row, others)).changed(**columns)
 
-    def _offsets(self, table: Table) -> Ints:
+    def _offsets(self, table: FeedTable) -> Ints:
         """How much later each trip is than its rows say, which for a run are its pattern's."""
         firsts = table.take(self._terminal_halts[0])
         arrival, departure = (firsts.parsed(name, parse_time, BLANK) for name in TIMES)
@@ -203,12 +203,12 @@ class PlannedFeed:
             sequences=dict(zip(halts, new[changed].tolist(), strict=True)),
         )
 
-    def _carried(self, name: str) -> Table | bytes:
+    def _carried(self, name: str) -> FeedTable | bytes:
         """A table whose rows refer only to what is there, or any other file as it is."""
         archive = self.given.archive
         if not is_table(archive, name):
             return archive.read(name)
-        if name == "shapes.txt" and (content := regular_shapes(archive.read(name))):
+        if name == "shapes.txt" and (content := shapes_if_normal(archive.read(name))):
             return content
         try:
             return self._adapted(name, read_table(archive, name, needed=()))
@@ -216,7 +216,7 @@ class PlannedFeed:
             archive.warn(f"{error} The planned feed has this file as it is.")
             return archive.read(name)
 
-    def _adapted(self, name: str, table: Table) -> Table:
+    def _adapted(self, name: str, table: FeedTable) -> FeedTable:
         references = self._references
         match name:
             case "feed_info.txt":
@@ -239,12 +239,12 @@ def _times(halts: Halts) -> tuple[Ints, Ints]:
     return halts.arrival, halts.departure
 
 
-def _last_of_each(table: Table, name: str) -> Table:
+def _last_of_each(table: FeedTable, name: str) -> FeedTable:
     return table.take(~repeats(table.column(name).codes[::-1])[::-1])
 
 
-def _stacked(upper: Column, lower: Column) -> Column:
+def _stacked(upper: FeedColumn, lower: FeedColumn) -> FeedColumn:
     if not len(lower.codes):
         return upper
     codes = np.append(upper.codes, lower.codes.astype(np.int64) + len(upper.texts))
-    return Column(codes, np.append(upper.texts, lower.texts))
+    return FeedColumn(codes, np.append(upper.texts, lower.texts))

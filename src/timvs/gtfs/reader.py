@@ -14,9 +14,9 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.standard import KEY_COLUMNS, KNOWN_COLUMNS, REQUIRED_FILES
-from timvs.gtfs.table import Column, Table, words
+from timvs.gtfs.table import FeedColumn, FeedTable, words
 from timvs.support.arrays import Words
 from timvs.support.errors import InputError
 
@@ -54,14 +54,14 @@ codecs.register_error(_LEGACY, _as_legacy)
 
 
 def read_table(
-    archive: Archive,
+    archive: FeedArchive,
     name: str,
     wanted: Collection[str] | None = None,
     needed: Sequence[str] | None = None,
-) -> Table:
+) -> FeedTable:
     """All columns, or the `needed` and the `wanted`. A missing optional file has no rows."""
     needed = KEY_COLUMNS.get(name, ()) if needed is None else needed
-    nothing = Table({}, np.empty(0, np.int64), lambda _: archive.place(name))
+    nothing = FeedTable({}, np.empty(0, np.int64), lambda _: archive.place(name))
     if name not in archive:
         if name in REQUIRED_FILES:
             raise InputError(f"{archive.place(name)} is missing. Every GTFS feed needs it.")
@@ -81,7 +81,7 @@ def read_table(
     return nothing if table is None else table
 
 
-def overlong_row(archive: Archive, name: str) -> str | None:
+def overlong_row(archive: FeedArchive, name: str) -> str | None:
     """Describe the first row with text beyond the header's columns, which `read_table` drops."""
     form = replace(_form(archive, name), errors="replace")
     with _text(archive, name, form) as text, suppress(csv.Error):
@@ -95,7 +95,9 @@ def overlong_row(archive: Archive, name: str) -> str | None:
     return None
 
 
-def without_strays(archive: Archive, table: Table, name: str, ids: Words, home: str) -> Table:
+def without_strays(
+    archive: FeedArchive, table: FeedTable, name: str, ids: Words, home: str
+) -> FeedTable:
     """Leave out, with a warning, the rows whose cell is none of the ids of the file `home`."""
     if not (is_stray := table.positions(name, ids) < 0).any():
         return table
@@ -107,14 +109,16 @@ def without_strays(archive: Archive, table: Table, name: str, ids: Words, home: 
     return table.take(~is_stray)
 
 
-def is_table(archive: Archive, name: str) -> bool:
+def is_table(archive: FeedArchive, name: str) -> bool:
     """Whether a file is one of the standard's or looks like them, unlike a licence, say."""
     if name in KEY_COLUMNS or not name.endswith(".txt"):
         return name in KEY_COLUMNS
     return any(map(_COLUMN_NAME.fullmatch, _form(archive, name).header))
 
 
-def _read(archive: Archive, name: str, wanted: set[str] | None) -> tuple[_Form, Table | None]:
+def _read(
+    archive: FeedArchive, name: str, wanted: set[str] | None
+) -> tuple[_Form, FeedTable | None]:
     form = _form(archive, name)
     with suppress(UnicodeError):
         return form, _table(archive, name, form, wanted) if form.header else None
@@ -127,7 +131,7 @@ def _read(archive: Archive, name: str, wanted: set[str] | None) -> tuple[_Form, 
     raise InputError(f"{archive.place(name)}: this is not text. The file is damaged or cut off.")
 
 
-def _encoding(archive: Archive, name: str) -> str:
+def _encoding(archive: FeedArchive, name: str) -> str:
     with archive.open(name) as file:
         head = file.read(200)
     for mark, encoding in _MARKS.items():
@@ -140,7 +144,7 @@ def _encoding(archive: Archive, name: str) -> str:
     return "utf-8-sig"
 
 
-def _form(archive: Archive, name: str) -> _Form:
+def _form(archive: FeedArchive, name: str) -> _Form:
     """The header is the first line that has a column's name, or else the first with text."""
     encoding = _encoding(archive, name)
     with archive.open(name) as file:
@@ -174,21 +178,23 @@ def _header(name: str, cells: list[str]) -> tuple[str, ...]:
     return tuple(plain[cell] if plain[cell] in KNOWN_COLUMNS else cell for cell in cells)
 
 
-def _table(archive: Archive, name: str, form: _Form, wanted: set[str] | None) -> Table:
+def _table(archive: FeedArchive, name: str, form: _Form, wanted: set[str] | None) -> FeedTable:
     places = {c: i for i, c in enumerate(form.header) if c and (wanted is None or c in wanted)}
-    parts: dict[str, list[Column]] = {column: [] for column in places}
+    parts: dict[str, list[FeedColumn]] = {column: [] for column in places}
     for frame in _frames(archive, name, form, sorted(places.values())):
         for column, index in places.items():
             codes, texts = pd.factorize(frame[index].to_numpy())
-            parts[column].append(Column(codes.astype(np.int32), texts))
+            parts[column].append(FeedColumn(codes.astype(np.int32), texts))
     columns = {column: _joined(parts.pop(column)) for column in places}
     count = max((len(codes) for codes, _ in columns.values()), default=0)
-    table = Table(columns, np.arange(count), partial(_locate, archive, name, form))
+    table = FeedTable(columns, np.arange(count), partial(_locate, archive, name, form))
     has_text = np.any([table.stated(column) for column in columns], axis=0)
     return table if has_text.all() or not count else table.take(has_text)
 
 
-def _frames(archive: Archive, name: str, form: _Form, places: list[int]) -> Iterator[pd.DataFrame]:
+def _frames(
+    archive: FeedArchive, name: str, form: _Form, places: list[int]
+) -> Iterator[pd.DataFrame]:
     with _text(archive, name, form) as text:
         try:
             yield from pd.read_csv(
@@ -213,18 +219,18 @@ def _frames(archive: Archive, name: str, form: _Form, places: list[int]) -> Iter
             ) from None
 
 
-def _joined(parts: list[Column]) -> Column:
+def _joined(parts: list[FeedColumn]) -> FeedColumn:
     """One column, whose cells have no spaces around them."""
     merged, padded = pd.factorize(np.concatenate([words([]), *(part.texts for part in parts)]))
     stripped, texts = pd.factorize(words([text.strip() for text in padded.tolist()]))
     merged = stripped.astype(np.min_scalar_type(-len(texts) - 1))[merged]
     recodings = np.split(merged, np.cumsum([len(part.texts) for part in parts]))
     codes = [recoding[part.codes] for recoding, part in zip(recodings, parts, strict=False)]
-    return Column(np.concatenate([merged[:0], *codes]), texts)
+    return FeedColumn(np.concatenate([merged[:0], *codes]), texts)
 
 
 @contextmanager
-def _text(archive: Archive, name: str, form: _Form) -> Iterator[TextIO]:
+def _text(archive: FeedArchive, name: str, form: _Form) -> Iterator[TextIO]:
     with (
         archive.open(name) as file,
         io.TextIOWrapper(file, form.encoding, form.errors, newline="") as text,
@@ -234,7 +240,7 @@ def _text(archive: Archive, name: str, form: _Form) -> Iterator[TextIO]:
         yield text
 
 
-def _locate(archive: Archive, name: str, form: _Form, record: int) -> str:
+def _locate(archive: FeedArchive, name: str, form: _Form, record: int) -> str:
     """A quoted cell may span lines, so a row's line is counted only when a message needs it."""
     with _text(archive, name, form) as text:
         rows = csv.reader(text, delimiter=form.separator, skipinitialspace=True)

@@ -1,30 +1,23 @@
-"""What an import knows beyond LinTim's tables, and the JSON file that keeps it."""
+"""What an import knows beyond LinTim's tables: the feed's ids, day types and rules."""
 
-import hashlib
-import json
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self, get_type_hints
+from typing import Self
 
 import numpy as np
 
 from timvs.gtfs.blocks import OperatorLinks, own_links
-from timvs.gtfs.cells import BLANK, format_day, parse_day
+from timvs.gtfs.cells import BLANK, format_day
 from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.guards import find_guards
-from timvs.gtfs.modes import BUS
 from timvs.gtfs.network import Routes, read_empty_runs
 from timvs.gtfs.places import ListedRuns, Stops
 from timvs.problem.guards import Margins
 from timvs.settings.gtfs import FeedSettings
-from timvs.support.arrays import Floats, Ints, Mask, Rows, Words, positions, repeats
-from timvs.support.errors import InputError, place
+from timvs.support.arrays import Ints, Mask, Rows, Words, positions, repeats
 
 FORMAT = 2
-REMAKE = "Import the feed again with tim-vs-from-gtfs."
-_DTYPES = {Ints: np.int64, Floats: np.float64, Mask: np.bool_, Words: object}
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,46 +169,6 @@ class Record:
             regular=among(self.regular),
         )
 
-    @classmethod
-    def parse(cls, content: bytes, path: Path) -> Self:
-        """The first line has the format, and a checksum of the others."""
-        head, _, body = content.replace(b"\r\n", b"\n").partition(b"\n")
-        stamp = re.fullmatch(rb'{"format": (\d+), "checksum": "(\w*)",', head)
-        if stamp and not 1 <= int(stamp[1]) <= FORMAT:
-            raise InputError(
-                f"{place(path)} has the format {int(stamp[1])}, and this version of timvs knows "
-                f"only 1 and {FORMAT}. {REMAKE}"
-            )
-        if not stamp or stamp[2].decode() != digest_of(body):
-            raise InputError(f"{place(path)}: the file is damaged, or was edited. {REMAKE}")
-        values = json.loads(b"{" + body) | {"format": int(stamp[1])}
-        try:
-            if values["format"] == 1:
-                values |= _added_since_format_1(values)
-            return cls(
-                **{name: _read(kind, name, values) for name, kind in get_type_hints(cls).items()}
-            )
-        except KeyError as missing:
-            raise InputError(f"{place(path)}: the entry {missing} is missing. {REMAKE}") from None
-
-    def render(self) -> bytes:
-        """A line for each value, and for each column of a table."""
-        values: dict[str, object] = {}
-        for name, value in vars(self).items():
-            if is_dataclass(value):
-                values |= {
-                    f"{name}.{f.name}": _listed(getattr(value, f.name)) for f in fields(value)
-                }
-            elif name != "format":
-                values[name] = value
-        lines = (f'"{name}": {json.dumps(v, separators=(",", ":"))}' for name, v in values.items())
-        body = (",\n".join(lines) + "}\n").encode()
-        return f'{{"format": {FORMAT}, "checksum": "{digest_of(body)}",\n'.encode() + body
-
-
-def digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
-
 
 def _trips(service: ServiceDay, settings: FeedSettings) -> FeedTrips:
     trips, calls = service.trips, service.calls
@@ -256,39 +209,3 @@ def _warn_of_copies(service: ServiceDay) -> None:
             "with the same route, stops and times on the same date. Each copy gets a vehicle, so "
             f"remove those that do not run (copies like that: {count:,})."
         )
-
-
-def _added_since_format_1(values: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 has one day. Only its buses run empty, and all agencies share their block ids."""
-    trips, links, modes = (
-        len(values["trips.id"]),
-        len(values["own_links.tail"]),
-        values["routes.mode"],
-    )
-    dates = np.array([parse_day(values["settings"]["tim_vs_gtfs_date"])])
-    return {
-        "settings": FeedSettings().texts() | values["settings"],
-        "counts": FeedCounts(left_out=values["left_out"]),
-        "routes.agency": [""] * len(modes),
-        "routes.agency_name": [""] * len(modes),
-        "routes.runs_empty": [mode == BUS for mode in modes],
-        "trips.twin": range(trips),
-        "days": FeedDays.alike(dates, trips, links),
-        "own_links.is_listed": [False] * links,
-        "regular": Margins.none(),
-    }
-
-
-def _listed(column: Any) -> Any:
-    """JSON has null in place of NaN."""
-    if not isinstance(column, np.ndarray):
-        return column
-    return [None if value != value else value for value in column.tolist()]
-
-
-def _read(kind: Any, name: str, values: dict[str, Any]) -> Any:
-    """A value, or a table whose columns are values."""
-    if name in values or not hasattr(kind, "__dataclass_fields__"):
-        return np.array(values[name], _DTYPES[kind]) if kind in _DTYPES else values[name]
-    columns = get_type_hints(kind).items()
-    return kind(*(_read(hint, f"{name}.{column}", values) for column, hint in columns))

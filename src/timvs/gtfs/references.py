@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from timvs.gtfs.spans import matches
+from timvs.gtfs.joins import matches
 from timvs.gtfs.standard import TRIP_COLUMNS
-from timvs.gtfs.table import Column, Table, words
+from timvs.gtfs.table import FeedColumn, FeedTable, words
 from timvs.gtfs.transfers import SAME_VEHICLE
 from timvs.support.arrays import Floats, Ints, Mask, Rows, Words
 from timvs.support.notation import is_number, parse_number
@@ -29,7 +29,7 @@ class Renaming(Rows):
     def keeping(cls, ids: Words) -> Self:
         return cls(ids, ids)
 
-    def applied(self, table: Table, column: str, among: Mask | None = None) -> Table:
+    def applied(self, table: FeedTable, column: str, among: Mask | None = None) -> FeedTable:
         """The table with a row for each new id of a cell that is not blank, `among` some rows."""
         if column not in table:
             return table
@@ -38,7 +38,7 @@ class Renaming(Rows):
         rows, pairs = matches(np.where(refers, table.positions(column, ids), -1), codes)
         rows = np.append(rows, others := np.flatnonzero(~refers))
         cells, order = np.append(self.new[pairs], table[column][others]), rows.argsort(stable=True)
-        return table.take(rows[order]).changed(**{column: Column.of(cells[order])})
+        return table.take(rows[order]).changed(**{column: FeedColumn.of(cells[order])})
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +52,12 @@ class References:
     links: set[tuple[str, str]]
     sequences: dict[tuple[str, float], int]
 
-    def of_trips(self, table: Table) -> Table:
+    def of_trips(self, table: FeedTable) -> FeedTable:
         for column in TRIP_COLUMNS:
             table = self.trips.applied(table, column)
         return table
 
-    def transfers(self, given: Table) -> Table:
+    def transfers(self, given: FeedTable) -> FeedTable:
         """A transfer on one vehicle passes only to the runs that do follow each other."""
         table, runs = self.of_trips(given), self.trips.new[self.trips.new != self.trips.old]
         ends = "from_trip_id", "to_trip_id"
@@ -68,7 +68,7 @@ class References:
         is_kept[is_doubtful] = [pair in self.links for pair in pairs]
         return table.take(is_kept)
 
-    def attributions(self, given: Table) -> tuple[Table, Renaming]:
+    def attributions(self, given: FeedTable) -> tuple[FeedTable, Renaming]:
         """The table, and what has become of its ids: that of a run's copy ends with the run's."""
         table = self.of_trips(given)
         old, new = table["attribution_id"], table["attribution_id"]
@@ -76,10 +76,10 @@ class References:
         is_copy &= table.stated("attribution_id")
         new[is_copy] += "_" + table["trip_id"][is_copy]
         if is_copy.any():
-            table = table.changed(attribution_id=Column.of(new))
+            table = table.changed(attribution_id=FeedColumn.of(new))
         return table, Renaming(old, new)
 
-    def translations(self, table: Table, attributions: Renaming) -> Table:
+    def translations(self, table: FeedTable, attributions: Renaming) -> FeedTable:
         def is_of(*names: str) -> Mask:
             return np.greater_equal(table.positions("table_name", words([*names])), 0)
 
@@ -91,14 +91,14 @@ class References:
         halts = np.flatnonzero(is_of("stop_times") & np.isfinite(numbers))
         for row, trip in zip(halts.tolist(), table["record_id"][halts], strict=True):
             cells[row] = f"{self.sequences.get((trip, numbers[row]), numbers[row]):.0f}"
-        return table.changed(record_sub_id=Column.of(cells))
+        return table.changed(record_sub_id=FeedColumn.of(cells))
 
 
-def _rows_in(given: Table, taken: Table) -> Ints:
+def _rows_in(given: FeedTable, taken: FeedTable) -> Ints:
     return np.searchsorted(given.records, taken.records)
 
 
-def _numbers(table: Table, column: str) -> Floats:
+def _numbers(table: FeedTable, column: str) -> Floats:
     """NaN for a cell that is none: this is not the place to refuse a feed."""
     return table.parsed(
         column, lambda text: parse_number(text) if is_number(text) else np.nan, np.nan

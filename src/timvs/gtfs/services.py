@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from timvs.gtfs.archive import Archive
+from timvs.gtfs.archive import FeedArchive
 from timvs.gtfs.cells import format_day, parse_count, parse_day
 from timvs.gtfs.reader import read_table
 from timvs.gtfs.standard import WEEKDAYS
-from timvs.gtfs.table import Table
+from timvs.gtfs.table import FeedTable
 from timvs.support.arrays import Ints, Mask, Rows, Words, repeats
 from timvs.support.errors import InputError
 
@@ -46,7 +46,7 @@ class Calendar:
     exceptions: _Exceptions
 
     @classmethod
-    def read(cls, archive: Archive, services: Words, runs: Ints) -> Self:
+    def read(cls, archive: FeedArchive, services: Words, runs: Ints) -> Self:
         if "calendar.txt" not in archive and "calendar_dates.txt" not in archive:
             raise InputError(
                 f"{archive.place('calendar.txt')} and calendar_dates.txt are both missing. "
@@ -150,7 +150,7 @@ def weekday(days: int | Ints) -> int | Ints:
     return (days - 1) % len(WEEKDAYS)
 
 
-def _periods(archive: Archive, services: Words) -> _Periods:
+def _periods(archive: FeedArchive, services: Words) -> _Periods:
     table = _rows_of(archive, "calendar.txt", services)
     return _Periods(
         table.positions("service_id", services),
@@ -160,7 +160,7 @@ def _periods(archive: Archive, services: Words) -> _Periods:
     )
 
 
-def _exceptions(archive: Archive, services: Words) -> _Exceptions:
+def _exceptions(archive: FeedArchive, services: Words) -> _Exceptions:
     """Of two rows for one service and day, the later one holds."""
     table = _rows_of(archive, "calendar_dates.txt", services)
     rows = _Exceptions(
@@ -172,7 +172,7 @@ def _exceptions(archive: Archive, services: Words) -> _Exceptions:
     return rows[np.argsort(rows.day, kind="stable")]
 
 
-def _rows_of(archive: Archive, name: str, services: Words) -> Table:
+def _rows_of(archive: FeedArchive, name: str, services: Words) -> FeedTable:
     """Many feeds list services without trips, so only those that look misspelt draw a warning."""
     table, meant = read_table(archive, name), {_gist(service): service for service in services}
     codes, texts = table.column("service_id")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from timvs.gtfs.cells import format_time
 from timvs.gtfs.operations import TRIP, DaySchedule, Operations
-from timvs.gtfs.table import Table, words
+from timvs.gtfs.table import FeedTable, words
 from timvs.gtfs.writer import render_csv, table_of
 from timvs.support.arrays import Ints, Words
 from timvs.support.notation import is_number
@@ -33,7 +33,7 @@ def render_changes(operations: Operations, *, with_dates: bool) -> bytes:
             first[day.served] = day.name
             count[day.served] += len(day.dates)
         columns |= {"first_date": first[moves], "dates": count[moves]}
-    return b"".join(render_csv(Table.of(columns)))
+    return b"".join(render_csv(FeedTable.of(columns)))
 
 
 def render_schedule(operations: Operations) -> bytes:

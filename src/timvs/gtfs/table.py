@@ -12,26 +12,26 @@ from timvs.support.arrays import Ints, Mask, Words
 from timvs.support.errors import InputError
 
 
-class Column(NamedTuple):
+class FeedColumn(NamedTuple):
     """The cells are `texts[codes]`."""
 
     codes: NDArray[np.integer[Any]]
     texts: Words
 
     @classmethod
-    def of(cls, cells: NDArray[Any], format: Callable[[Any], str] = str) -> "Column":
+    def of(cls, cells: NDArray[Any], format: Callable[[Any], str] = str) -> "FeedColumn":
         codes, distinct = pd.factorize(cells)
         return cls(codes, words([format(value) for value in distinct.tolist()]))
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FeedTable:
     """`records` counts each row's place in the file, and `locate` names its line from that.
 
     A column that the file lacks reads as blank.
     """
 
-    columns: dict[str, Column]
+    columns: dict[str, FeedColumn]
     records: Ints
     locate: Callable[[int], str]
 
@@ -39,7 +39,7 @@ class Table:
     def of(cls, cells: Mapping[Any, Any]) -> Self:
         """One that is made here, from columns of any values."""
         columns = {
-            name: Column.of(np.array(column, dtype=object)) for name, column in cells.items()
+            name: FeedColumn.of(np.array(column, dtype=object)) for name, column in cells.items()
         }
         return cls(columns, np.arange(len(next(iter(cells.values())))), str)
 
@@ -53,8 +53,8 @@ class Table:
         codes, texts = self.column(name)
         return texts[codes]
 
-    def column(self, name: str) -> Column:
-        return self.columns.get(name) or Column(np.zeros(len(self), np.int8), words([""]))
+    def column(self, name: str) -> FeedColumn:
+        return self.columns.get(name) or FeedColumn(np.zeros(len(self), np.int8), words([""]))
 
     def cell(self, name: str, row: int) -> str:
         codes, texts = self.column(name)
@@ -62,11 +62,11 @@ class Table:
 
     def take(self, rows: Ints | Mask) -> Self:
         columns = {
-            name: Column(codes[rows], texts) for name, (codes, texts) in self.columns.items()
+            name: FeedColumn(codes[rows], texts) for name, (codes, texts) in self.columns.items()
         }
         return replace(self, columns=columns, records=self.records[rows])
 
-    def changed(self, **columns: Column) -> Self:
+    def changed(self, **columns: FeedColumn) -> Self:
         return replace(self, columns=self.columns | columns)
 
     def stated(self, name: str) -> Mask:

@@ -13,10 +13,10 @@ import pandas as pd
 
 from timvs.gtfs import calendars
 from timvs.gtfs.cells import format_time
+from timvs.gtfs.normal_form import normalised
 from timvs.gtfs.operations import DEADHEAD, PULL_OUT, TRIP, DaySchedule, Deadheads
 from timvs.gtfs.planned import PlannedFeed
 from timvs.gtfs.reader import read_table
-from timvs.gtfs.regular import regular
 from timvs.gtfs.table import words
 from timvs.gtfs.writer import frame_of, render_zip, table_of, unused_prefix
 from timvs.problem.trips import NONE
@@ -54,7 +54,7 @@ class OperationalData:
         if any(day.duties for day in days):
             files["run_events.txt"] = [*map(self._run_events, days)]
         return render_zip(
-            (name, regular(table_of(_with_clocks(pd.concat(parts)))))
+            (name, normalised(table_of(_with_clocks(pd.concat(parts)))))
             for name, parts in files.items()
         )
 

@@ -8,8 +8,8 @@ import numpy as np
 from timvs.gtfs.cells import BLANK, parse_count
 from timvs.gtfs.day import ServiceDay
 from timvs.gtfs.halts import Halts
-from timvs.gtfs.spans import matches
-from timvs.gtfs.table import Table
+from timvs.gtfs.joins import matches
+from timvs.gtfs.table import FeedTable
 from timvs.gtfs.traffic import DAY, NEVER, NIGHT
 from timvs.problem.guards import Margins
 from timvs.support.arrays import Ints, Mask
@@ -24,7 +24,7 @@ class NamedTransfers:
     """Rows of some types whose `first` and `second` trips are both planned."""
 
     service: ServiceDay
-    table: Table
+    table: FeedTable
     first: Ints
     second: Ints
 
@@ -71,7 +71,7 @@ class NamedTransfers:
         return calls[(is_there | ~self.table.stated(name)[calls.trip]) & (calls.arrival != BLANK)]
 
 
-def of_types(transfers: Table, types: tuple[int, ...]) -> Table:
+def of_types(transfers: FeedTable, types: tuple[int, ...]) -> FeedTable:
     return transfers.take(np.isin(transfers.parsed("transfer_type", parse_count, 0), types))
 
 

@@ -1,15 +1,11 @@
 """The search for several day types, against brute force and the independent checker."""
 
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
-from gtfs.feeds import files_of, imported, inputs_of, write_zip
+from gtfs.feeds import check_dates, files_of, imported, inputs_of, write_zip
 from support.running import rows, statistics, succeed
-from support.shared import SHARED, needs_shared
+from support.shared import needs_shared
 from support.solving import tune
 from support.tiny_dates import SETTINGS, TinyFeed, tiny_feed
 from timvs.algorithms.search.main import search
@@ -130,9 +126,7 @@ def test_the_front_has_a_plan_for_each_size_of_the_fleet(tmp_path):
 def test_the_independent_checker_agrees(tmp_path):
     given = write_zip(tmp_path / "feed.zip", files_of(tiny_feed(0, trips=12, day_types=4).tables()))
     succeed("tim-vs-gtfs", tmp_path / "plan", tim_vs_gtfs_feed=given, **SETTINGS)
-    words = [f"{key}={value}" for key, value in SETTINGS.items()]
-    command = [sys.executable, SHARED / "check_dates.py", given, tmp_path / "plan/gtfs", *words]
-    report = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+    report = check_dates(given, tmp_path / "plan/gtfs", **SETTINGS)
     values = statistics(tmp_path / "plan")
     assert report["faults"] == []
     for key in ("vehicles", "mean_vehicles", "cost"):

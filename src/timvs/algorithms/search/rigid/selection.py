@@ -198,12 +198,12 @@ class MoveSelection:
         problem, rng, is_free = self._problem, self._rng, operator.proximal is not None
         fewer = np.clip(self._savings(start, operator), 0, np.maximum(spare, 0))
         is_busiest = start.vehicles == start.fleet
-        value = problem.vehicle_values(is_busiest & fewer[is_busiest].all()) @ fewer
+        value = float(problem.vehicle_values(is_busiest & fewer[is_busiest].all()) @ fewer)
         must_save = (start.vehicles > problem.free_vehicles)[fewer > 0].any()
         is_inside = operator.is_inside & (fewer > 0)[problem.day]
         return RigidMove(
             start,
-            nearby_lines(problem, is_inside, TUNING.most_open_trips * np.count_nonzero(fewer), rng),
+            nearby_lines(problem, is_inside, TUNING.most_open_trips * int((fewer > 0).sum()), rng),
             MoveKind.FREE if is_free else MoveKind.PROXIMAL,
             unit=problem.unit * log_uniform(rng, *TUNING.saving_penalties),
             patience=int(log_uniform(rng, *TUNING.free_patience if is_free else TUNING.patience)),

@@ -9,7 +9,7 @@ from itertools import filterfalse
 from timvs.gtfs.cells import format_time, parse_time
 from timvs.gtfs.halts import TIMES
 from timvs.gtfs.standard import DECIMALS, WHOLE_NUMBERS
-from timvs.gtfs.table import Column, Table, words
+from timvs.gtfs.table import FeedColumn, FeedTable, words
 from timvs.support.notation import is_number, parse_integer
 
 _CLOCKS = (*TIMES, "start_time", "end_time")
@@ -20,7 +20,7 @@ _SHAPES_HEADER = re.compile(rb"(shape_[a-z_]+(?:,shape_[a-z_]+)+)\r?\n")
 _BARE_CELL = rb"[!#-+\--~]*"  # ASCII without spaces, quotes and commas
 
 
-def regular(table: Table) -> Table:
+def normalised(table: FeedTable) -> FeedTable:
     forms: list[tuple[Collection[str], re.Pattern[str], Callable[[str], str]]] = [
         (WHOLE_NUMBERS, _WHOLE, lambda text: str(parse_integer(text))),
         (DECIMALS, _DECIMAL, lambda text: text.replace(",", ".") if is_number(text) else text),
@@ -35,11 +35,11 @@ def regular(table: Table) -> Table:
                     rewritten[text] = rewrite(text)
             if rewritten:
                 texts = words([rewritten.get(text, text) for text in texts])
-                table = table.changed(**{name: Column(codes, texts)})
+                table = table.changed(**{name: FeedColumn(codes, texts)})
     return table
 
 
-def regular_shapes(content: bytes) -> bytes | None:
+def shapes_if_normal(content: bytes) -> bytes | None:
     """A shapes.txt that needs no rewriting, which is far quicker to see than to read it.
 
     It is often a feed's largest file, and hardly two of its cells are alike.
