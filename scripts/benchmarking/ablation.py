@@ -74,7 +74,6 @@ _PENALTIES = {
 _GENERAL = {
     "neighbourhoods": _tuned(general.TUNING, whole_plan_share=1),
     "growing strides": _tuned(general.TUNING, stride_growth=1),
-    "matchings among the candidates": _tuned(general.TUNING, matchings=0),
 }
 _LONG_DAY = {"the folded day": _skipped(Folding, "of")}
 _RIGID: dict[str, Switch] = {

@@ -48,16 +48,14 @@ class CandidateLinks:
         return cls(trips, links, shortest < links.lower, longest > links.upper, *grid)
 
     @classmethod
-    def around(cls, plan: Plan, bounds: Bounds, rng: np.random.Generator) -> Self:
+    def around(cls, plan: Plan, bounds: Bounds) -> Self:
         """Choose each trip's links that are nearest to just fitting the plan's timetable, and its
-        cheapest. Whole schedules join them, so that even the smallest fleet can be matched.
+        cheapest. The bounds' schedules join them, so that every size of fleet can be matched.
         """
         instance, count = bounds.steps.instance, len(plan.schedule.successor)
         schedules = [plan.schedule, bounds.fewest]
         if not instance.counts_vehicles:
             schedules.append(bounds.cheapest)
-        if not bounds.steps.engine.by_terminals(instance.links):
-            schedules += _matchings(plan, bounds, rng)
         keys = [tails * count + heads for tails, heads in (s.pairs for s in schedules)]
         keys.append(_best_ranked(instance, plan.times, _grids(plan, bounds)))
         return cls.of(instance, bounds.reach, np.concatenate(keys))
@@ -126,18 +124,6 @@ def _grids(plan: Plan, bounds: Bounds) -> Iterator[tuple[Links, Mask]]:
     for grid in rule.grids():
         yield grid, bounds.possible[grid.tail[:, 0]]
         yield rule.between(grid.head, grid.tail), bounds.possible.T[grid.tail[:, 0]]
-
-
-def _matchings(plan: Plan, bounds: Bounds, rng: np.random.Generator) -> Iterator[Schedule]:
-    """Yield schedules between the bound's size and the plan's, with little violation in all."""
-    trips, fleet = bounds.steps.instance.trips, bounds.steps.instance.fleet
-    for size in np.linspace(bounds.vehicles, plan.schedule.vehicles, TUNING.matchings, False):
-        costs = bounds.matrix(
-            lambda grid: (
-                (grid.violation(trips, plan.times) + 1) * rng.uniform(1, 2, grid.cost.shape)
-            )
-        )
-        yield bounds.match(costs, fleet.valued(0, int(size)))
 
 
 def _least(scores: Floats) -> tuple[Ints, Ints]:

@@ -26,7 +26,7 @@ class GeneralParts:
     def __init__(self, job: Job, start: Plan, bounds: Bounds | None = None) -> None:
         self.pace, self.bounds = general_pace(job), bounds or Bounds(job.steps, start.times)
         self.archive = Archive(job.instance)
-        self._steps, self._rng = job.steps, np.random.default_rng(job.seed)
+        self._steps = job.steps
         self._news: list[Found] = []
         self._centre: Plan | None = None
         self.add(start)
@@ -79,7 +79,7 @@ class GeneralParts:
             if np.abs(shifts - np.median(shifts)).mean() <= TUNING.drift_seconds:
                 return None
         self._centre = plan
-        return CandidateLinks.around(plan, self.bounds, self._rng)
+        return CandidateLinks.around(plan, self.bounds)
 
 
 def general_pace(job: Job) -> Pace:

@@ -25,8 +25,6 @@ class GeneralTuning:
     # Candidate links
     links_per_ranking: int = 10
     """For each trip and side. More make each step slower, and find no smaller fleets."""
-    matchings: int = 3
-    """Whole schedules of different sizes join the candidates, so that each size can be matched."""
     near_terminals: int = 12
     """Without pairs, a trip's links are sought at so many of the nearest terminals."""
     near_trips: int = 3
