@@ -62,6 +62,12 @@ def test_it_compares_the_methods_and_times_the_steps(shuttle):
     assert "highspy / search" in done.stdout
 
 
+def test_each_part_is_switched_off_in_turn(shuttle):
+    rows = table(shuttle.parent, "--parts", "ablation", "bound-ablation", "--seeds", 1)
+    results = {(row["Without"], row["Vehicles"], row["Bound"]) for row in rows}
+    assert {("nothing", "2", ""), ("neighbourhoods", "2", ""), ("nothing", "", "2")} <= results
+
+
 def test_a_railway_grows(tmp_path):
     rows = table(tmp_path, "tim_vs_max_shift=0", "--parts", "railway", "--trips", 60)
     assert [row["Method"] for row in rows] == ["input", "search"]

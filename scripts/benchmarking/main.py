@@ -49,7 +49,8 @@ METHODS = {
 }
 USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
 FEED_PARTS = ("feeds", "cities", "dates", "day-types")
-PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, "depots")
+ABLATIONS = ("ablation", "bound-ablation")
+PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, *ABLATIONS, "depots")
 
 
 def main() -> int:
@@ -70,7 +71,7 @@ def _run(options: argparse.Namespace) -> None:
     if "journey-speed" in parts and not options.journey_checker:
         raise InputError("the part journey-speed needs --journey-checker.")
     settings = [f"tim_vs_time_limit={options.time_limit}", *options.settings]
-    datasets = cases.datasets(folder, only) if parts - {"railway", *FEED_PARTS} else {}
+    datasets = cases.datasets(folder, only) if parts - {"railway", *FEED_PARTS, *ABLATIONS} else {}
     feeds = cases.feeds(folder, only) if parts & {"feeds", "dates"} else {}
     if methods := {name: method for name, method in METHODS.items() if name in parts}:
         if options.against:
@@ -83,6 +84,8 @@ def _run(options: argparse.Namespace) -> None:
         _compare(datasets, methods, options.seeds, settings)
     if "steps" in parts:
         _time_steps(datasets, options.settings)
+    for part in sorted(parts & {*ABLATIONS}):
+        _ablate(options, of_bounds=part == "bound-ablation")
     if "railway" in parts:
         _grow_railway(options.trips, settings)
     if "journeys" in parts:
@@ -173,6 +176,13 @@ def _time_steps(datasets: Mapping[str, Path], settings: Sequence[str]) -> None:
             say_header(["Dataset"], [*(f"{name} (ms)" for name in seconds), "highspy / search"])
         ratio = seconds["highspy, cold"] / seconds["timetable: in the search"]
         say_row([path.name, *(f"{1000 * each:,.1f}" for each in seconds.values()), f"{ratio:.0f}"])
+
+
+def _ablate(options: argparse.Namespace, *, of_bounds: bool) -> None:
+    from benchmarking.ablation import ablate  # it loads Numba
+
+    find = cases.feeds if any(options.folder.glob("*.zip")) else cases.datasets
+    ablate(find(options.folder, options.only), options.settings, options.seeds, of_bounds=of_bounds)
 
 
 def _grow_railway(sizes: Sequence[int], settings: Sequence[str]) -> None:
