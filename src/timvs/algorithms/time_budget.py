@@ -84,16 +84,27 @@ class TimeBudget:
     # Duties
     duty_annealing: float = 0.3
     """The most for the annealing of duties. Column generation gains more from the rest."""
-    vehicles_before_duties: float = 0.15
-    """For the search that finds the fleet, which joint planning rarely makes smaller."""
-    first_plan_before_duties: float = 0.6
-    """In its place, where the input is no plan and so the search may have none for long."""
-    first_duties: float = 0.02
-    """For that plan's duties, which the annealing soon forgets."""
-    joint_annealing: float = 0.75
-    """The larger part of the gain. It is less where blocks and times are fixed."""
-    baseline_duties: float = 0.1
-    """For the duties that the result is held against, unless they have a core of their own."""
+    vehicles_before_duties: tuple[float, float, float] = (0.15, 0.5, 0.7)
+    """For the search that finds the fleet, which joint planning rarely makes smaller: at least the
+    first share, up to the second while it needs more, and up to the third if the duties do not."""
+    seconds_for_vehicles: tuple[float, float] = (10, 0.005)
+    seconds_for_duties: tuple[float, float] = (10, 0.05)
+    """What the two need: so many seconds, and so many more for each trip."""
+    seconds_after_duties: float = 6e-5
+    """Kept back for each leg, to check the duties in integers and write them."""
+    first_joint_round: float = 0.65
+    hot_annealing: float = 0.7
+    """The larger part of the gain. The rest of the round is for run-cutting."""
+    plans_to_beat: float = 0.16
+    plans_to_beat_aside: float = 0.6
+    """For the duties of the baseline and of the plan for vehicles alone: out of the first round, or
+    on a core of their own."""
+    least_cut_seconds: float = 1e-3
+    """For each leg of such a plan. In less, its duties may be several per cent too dear."""
+    joint_restarts: float = 0.6
+    """For the further hot rounds of a small problem."""
+    warm_annealing: float = 0.4
+    """It starts from good duties, so it needs far less than the hot one."""
     last_duties: float = 0.97
     """For the final run-cutting with its bound, so that it can hand back what it has found."""
 
