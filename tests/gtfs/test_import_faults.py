@@ -10,7 +10,7 @@ from gtfs.feeds import feed_of, files_of, imported, inputs_of, table, write_zip
 from gtfs.rules import TRANSFERS, allows, link, pairs
 from support.running import statistics, succeed, timvs
 from timvs.algorithms.baseline import input_plan
-from timvs.kernels.blocking import by_terminals
+from timvs.kernels.blocking.by_terminals import TerminalMatcher
 from timvs.problem.plan import Plan
 
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times"
@@ -235,6 +235,8 @@ def test_the_time_space_network_prices_the_wait_in_a_depot(seed, tmp_path):
     root = imported(tmp_path, feed_of(*trips), tim_vs_gtfs_rail_gap=2400).dataset.root
     instance = inputs_of(root, tim_vs_waiting_cost=0.5).instance
     times = instance.input_times
-    schedule = by_terminals.best_schedule(instance.links, times[1::2], times[::2], instance.fleet)
+    schedule = TerminalMatcher().best_schedule(
+        instance.links, times[1::2], times[::2], instance.fleet
+    )
     costs = np.minimum(instance.links.costs_at(times), instance.fleet.vehicle_cost)
     assert instance.cost_of(Plan(times, schedule)) == costs[linear_sum_assignment(costs)].sum()

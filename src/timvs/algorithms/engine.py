@@ -25,6 +25,7 @@ from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.clock import Clock
 
 if TYPE_CHECKING:
+    from timvs.kernels.blocking.by_terminals import TerminalMatcher
     from timvs.models.solver import Solver
 
 
@@ -80,6 +81,11 @@ class Engine:
         """Whether to plan without looking at every pair of trips."""
         is_large = len(rule.trips) > TUNING.most_trips_in_pairs
         return self.uses_kernels and isinstance(rule, DistanceLinks) and is_large
+
+    def terminal_matcher(self) -> "TerminalMatcher":
+        from timvs.kernels.blocking.by_terminals import TerminalMatcher  # it loads Numba
+
+        return TerminalMatcher()
 
     def match(self, costs: Floats, departures: Ints, fleet: Fleet) -> Schedule:
         """Return the best schedule over the finite entries of a matrix with a row for each tail."""

@@ -3,12 +3,15 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from timvs.algorithms.baseline import input_plan, quick_schedule_at
+from timvs.algorithms.baseline import input_plan
+from timvs.algorithms.blocking.blocker import choose_blocker
+from timvs.algorithms.blocking.day_types import engine_for_days
+from timvs.algorithms.engine import Engine
 from timvs.dataset.duties import stored_duties
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_result import feed_of, operations_on
@@ -173,16 +176,26 @@ class Findings:
         """The longest layover in whole minutes, after every trip, at which the published times need
         no more than the plan's fleet. None if the plan saves nothing, or if no layover would do.
 
-        The fleet grows with the layover, so this is a bisection, on one day type after another.
+        The fleet grows with the layover, so this is a bisection. Only a day type that needs more
+        than the plan's fleet as it is can decide, and the busiest mostly does.
         """
-        days = zip(self.instance.days, self.published_schedules, strict=True)
-        larger = [(s.vehicles, day) for day, s in days if s and s.vehicles > self.figures.vehicles]
-        if not larger:
+        fleet = self.figures.vehicles
+        excess = [each.vehicles - fleet if each else 0 for each in self.published_schedules]
+        days = [day for day in np.argsort(excess)[::-1].tolist() if excess[day] > 0]
+        if not days or not isinstance(self.instance.links, DistanceLinks):
             return None
+        engine = engine_for_days(self.instance, Engine())
+        with_layover = lru_cache(1)(partial(self._with_layover, self.instance.links))
+
+        def needs_more(day: int, minutes: int) -> bool:
+            instance = with_layover(minutes).days[day]
+            schedule = choose_blocker(instance, engine).quick_schedule(instance.input_times)
+            return schedule.vehicles > fleet
+
         longest = self.feed.settings.tim_vs_gtfs_layover // _MINUTE
-        for _, day in sorted(larger, key=lambda pair: -pair[0]):
-            if self._needs_more(day, longest):
-                longest = bisect_left(range(longest), True, key=partial(self._needs_more, day)) - 1
+        for day in days:
+            if needs_more(day, longest):
+                longest = bisect_left(range(longest), True, key=partial(needs_more, day)) - 1
             if longest < 0:
                 return None
         return longest * _MINUTE
@@ -227,23 +240,19 @@ class Findings:
         firsts, lasts = (np.array([r[end] for r in day.routes], np.int64) for end in (0, -1))
         return np.array([trips.start[firsts] + shifts[firsts], trips.end[lasts] + shifts[lasts]])
 
-    def _needs_more(self, day: Instance, minutes: int) -> bool:
-        """Whether a day's published times need more than the plan's fleet, with some layover."""
-        if not isinstance(day.links, DistanceLinks):
-            return True
+    def _with_layover(self, links: DistanceLinks, minutes: int) -> Instance:
+        """Only the size of its fleet is asked for, which is far quicker to find without prices."""
         settings = self.inputs.dataset.settings
         least = settings(VehicleSettings).least_wait(settings(Basis).time_units_per_minute)
-        # Only the size of the fleet is asked for, which is far quicker to find without prices.
         links = replace(
-            day.links,
+            links,
             least_wait=max(minutes * _MINUTE, least),
             cost_per_second=0,
             cost_per_kilometre=0,
             line_change_cost=0,
             waiting_cost=0,
         )
-        day = replace(day, links=links, counts_vehicles=True)
-        return quick_schedule_at(day, day.input_times).vehicles > self.figures.vehicles
+        return replace(self.instance, links=links, counts_vehicles=True)
 
 
 def _most(counts: Sequence[int | None]) -> int | None:

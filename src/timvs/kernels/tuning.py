@@ -19,6 +19,10 @@ class KernelTuning:
     """The matrix is priced in blocks of this size, which fit into the processor's cache."""
     restart_share: float = 0.5
     """With so many new links for each trip, little of the last solution stays."""
+    least_common_share: float = 0.7
+    """A day starts from the last one's solution if more than this share of its trips are common."""
+    kept_links: int = 30
+    """For each trip, so many of least reduced cost pass to the next day. Others only slow it."""
     home_terminals: int = 2
     home_factor: int = 3
     """Most links stay at the nearest terminals, so there so many times the trips are looked at."""

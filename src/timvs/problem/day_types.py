@@ -70,6 +70,13 @@ class DayTypes(tuple[DayType, ...]):
         parts = [replace(own, tail=own.tail + start, head=own.head + start) for own, start in owns]
         return type(parts[0]).join(*parts)
 
+    def distances(self, labels: Ints) -> Ints:
+        """For each two day types, the number of the trips' labels that only one of them has."""
+        runs = np.zeros((len(self), labels.max() + 1), dtype=np.float32)
+        runs[self.of_dated_trips, labels[self.trips]] = 1
+        common = (runs @ runs.T).astype(np.int64)
+        return np.add.outer(common.diagonal(), common.diagonal()) - 2 * common
+
     def vehicles(self, schedule: Schedule) -> Ints:
         """Each day type's vehicles in a schedule of the dated trips."""
         return np.bincount(self.of_dated_trips[schedule.last_trips], minlength=len(self))

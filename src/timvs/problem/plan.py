@@ -65,7 +65,10 @@ class Schedule:
     @property
     def has_cycle(self) -> bool:
         """Trips of no duration can be linked in a subtour that no vehicle serves (Lemma 3.1)."""
-        return sum(map(len, self.routes())) < len(self.successor)
+        ahead = np.append(self.successor, NONE)
+        for _ in range(len(ahead).bit_length()):  # pointer doubling
+            ahead = ahead[ahead]
+        return bool((ahead != NONE).any())
 
 
 @dataclass(frozen=True, eq=False)

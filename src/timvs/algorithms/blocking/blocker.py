@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from timvs.algorithms.blocking.day_types import schedule_each_day
+from timvs.algorithms.blocking.day_types import engine_for_days, schedule_each_day
 from timvs.algorithms.blocking.multi_depot.solver import MultiDepotSolver
 from timvs.algorithms.blocking.single_depot import SingleDepotSolver
 from timvs.algorithms.engine import Engine
@@ -28,7 +28,7 @@ class Blocker(Protocol):
 def choose_blocker(instance: Instance, engine: Engine) -> Blocker:
     """One fleet makes the step a flow problem. Several make it NP-hard."""
     if instance.day_types:
-        return _EachDay(instance, engine)
+        return _EachDay(instance, engine_for_days(instance, engine))
     solver = SingleDepotSolver if instance.fleets is None else MultiDepotSolver
     return solver(instance, engine)
 

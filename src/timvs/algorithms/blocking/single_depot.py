@@ -37,13 +37,12 @@ class SingleDepotSolver:
         rule, trips = self.instance.links, self.instance.trips
         if not self.engine.by_terminals(rule):
             return None
-        from timvs.kernels.blocking import by_terminals  # only on demand: it loads Numba
-
+        matcher = self.engine.terminal_matcher()
         arrivals, departures = times[trips.last_event], times[trips.first_event]
-        schedule = by_terminals.best_schedule(rule, arrivals, departures, self._fleet)
+        schedule = matcher.best_schedule(rule, arrivals, departures, self._fleet)
         if schedule.has_cycle and len(trips) > limits.TRIPS_IN_PAIRS:
             later = np.maximum(arrivals, departures - rule.layovers + 1)  # each takes some time
-            schedule = by_terminals.best_schedule(rule, later, departures, self._fleet)
+            schedule = matcher.best_schedule(rule, later, departures, self._fleet)
         fits = self.instance.links_of(schedule).fit(trips, times).all()
         return schedule if fits and not schedule.has_cycle else None
 

@@ -1,21 +1,18 @@
 """Lower bounds for day types, from those of each day type as if it had a timetable of its own."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeGuard
 
 import numpy as np
 
+from timvs.algorithms.blocking.day_types import engine_for_days
 from timvs.algorithms.bounds.matching import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
 from timvs.problem.goal import Goal, proves
 from timvs.problem.instance import Instance
-from timvs.problem.links import LinkRule
 from timvs.problem.plan import Figures
 from timvs.problem.reach import Reach
-from timvs.problem.terminals import DistanceLinks
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
@@ -29,7 +26,7 @@ class DatedBounds:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._engine = _ByTerminals() if Engine().by_terminals(instance.links) else Engine()
+        self._engine = engine_for_days(instance, Engine())
         self._matched: dict[int, Bounds] = {}
 
     @cached_property
@@ -99,11 +96,3 @@ class DatedBounds:
             at_once = np.arange(1, len(starts) + 1) - np.searchsorted(ends, starts, "right")
             counts.append(at_once.max(initial=1))
         return np.array(counts)
-
-
-@dataclass(frozen=True)
-class _ByTerminals(Engine):
-    """For the small days of a large instance, whose pairs would take paths through all of it."""
-
-    def by_terminals(self, rule: LinkRule) -> TypeGuard[DistanceLinks]:
-        return True

@@ -177,15 +177,13 @@ class Bounds:
 
     def _stretched(self, rule: DistanceLinks, fleet: Fleet) -> Schedule:
         """The best schedule if each trip arrives as early as it can, and leaves as late."""
-        from timvs.kernels.blocking import by_terminals  # only on demand: it loads Numba
-
         trips = rule.trips
         earlier, later = (
             np.minimum(seconds, limits.SECONDS).astype(np.int64)
             for seconds in (self.reach.earlier, self.reach.later)
         )
         arrivals, departures = self.times - earlier, self.times + later
-        return by_terminals.best_schedule(
+        return self.steps.engine.terminal_matcher().best_schedule(
             rule, arrivals[trips.last_event], departures[trips.first_event], fleet
         )
 

@@ -5,6 +5,8 @@ queues of arrivals and departures, which other links would help; when none would
 Where a change of line has a price, each line also has queues of its own, without that price.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from timvs.kernels.blocking.rematcher import Rematcher, finest_step
@@ -16,35 +18,94 @@ from timvs.problem.terminals import DistanceLinks
 from timvs.support.arrays import Floats, Ints
 
 _ROUNDING_STEPS = 4  # by which the rounding of costs can put a reduced cost off
+_HASH_PRIME = 1_000_003
 
 
-def best_schedule(rule: DistanceLinks, arrivals: Ints, departures: Ints, fleet: Fleet) -> Schedule:
-    """Return the best schedule if links have no upper bound, and subtours are allowed."""
-    count, span = len(arrivals), float(np.ptp(np.append(arrivals, departures)))
-    dearest = _dearest(rule, fleet) + rule.waiting_cost * span
-    matcher = Rematcher(arrivals, count, step := finest_step(count, dearest))
-    pull_out, least_links = fleet.pull_out + fleet.vehicle_cost, max(count - fleet.limit, 0)
-    matcher.set_depot(fleet.pull_in, pull_out, least_links)
-    queues = [
-        TerminalQueues.of(rule, arrivals, departures, by_line=by_line)
-        for by_line in (False, True)[: 1 + bool(rule.line_change_cost)]
-    ]
-    keys = [each.helpful(*np.full((2, count), dearest + 1)) for each in queues]
-    keys.append(rule.own_runs.tail * count + rule.own_runs.head)
-    known, costs = np.empty(0, dtype=np.int64), np.empty(0)
-    new = _new(np.concatenate(keys), known)
-    while True:
-        tails, heads = np.divmod(new, count)
-        known = np.append(known, new)
-        costs = np.append(costs, _costs(rule, tails, heads, departures[heads] - arrivals[tails]))
-        matcher.add(tails, heads)
-        if len(new) == len(known) or len(new) > TUNING.restart_share * count:
+class _Solved(NamedTuple):
+    """A day's matching, with a hash for each trip. Links are keys: tail × trips + head."""
+
+    matcher: Rematcher
+    hashes: Ints
+    chosen: Ints
+    promising: Ints
+
+
+class TerminalMatcher:
+    """It solves one day after another, each with a warm start from the last.
+
+    It takes over the links, the schedule and the duals of the trips that both days have. The work
+    of the matching then goes with the trips that differ. The result is optimal from any start.
+    """
+
+    def __init__(self) -> None:
+        self._last: _Solved | None = None
+        self._queues: TerminalQueues | None = None
+
+    def best_schedule(
+        self, rule: DistanceLinks, arrivals: Ints, departures: Ints, fleet: Fleet
+    ) -> Schedule:
+        """Return the best schedule if links have no upper bound, and subtours are allowed."""
+        count, span = len(arrivals), float(np.ptp(np.append(arrivals, departures)))
+        dearest = _dearest(rule, fleet) + rule.waiting_cost * span
+        matcher = Rematcher(arrivals, count, step := finest_step(count, dearest))
+        pull_out, least_links = fleet.pull_out + fleet.vehicle_cost, max(count - fleet.limit, 0)
+        matcher.set_depot(fleet.pull_in, pull_out, least_links)
+        self._queues = TerminalQueues.of(rule, arrivals, departures, like=self._queues)
+        queues = [self._queues]
+        if rule.line_change_cost:
+            queues.append(TerminalQueues.of(rule, arrivals, departures, by_line=True))
+
+        hashes = _hashes(rule, arrivals, departures)
+        cheapest = np.concatenate([q.helpful(*np.full((2, count), dearest + 1)) for q in queues])
+        known = self._start(
+            matcher, hashes, cheapest, rule.own_runs.tail * count + rule.own_runs.head
+        )
+        costs = _costs(rule, known, arrivals, departures)
+        while True:
+            chosen = known[matcher.solve(costs)]
+            ends, starts = matcher.duals()
+            keys = [each.helpful(ends - _ROUNDING_STEPS * step, starts) for each in queues]
+            if not len(new := _new(np.concatenate(keys), known)):
+                break
+            known = np.append(known, new)
+            costs = np.append(costs, _costs(rule, new, arrivals, departures))
+            matcher.add(*np.divmod(new, count))
+            if len(new) > TUNING.restart_share * count:
+                matcher.restart()
+        reduced = costs - ends[known // count] - starts[known % count]
+        promising = np.argsort(reduced, kind="stable")[: TUNING.kept_links * count]
+        self._last = _Solved(matcher, hashes, chosen, known[promising])
+        return Schedule.of_links(count, *np.divmod(chosen, count))
+
+    def _start(self, matcher: Rematcher, hashes: Ints, cheapest: Ints, own: Ints) -> Ints:
+        """Give the matcher its first links and prices, and return the links."""
+        last, count = self._last or _Solved(matcher, *[own[:0]] * 3), len(hashes)
+        _, theirs, ours = np.intersect1d(last.hashes, hashes, return_indices=True)
+        if len(ours) <= TUNING.least_common_share * count or not matcher.is_like(last.matcher):
+            matcher.add(*np.divmod(links := _new(np.append(cheapest, own), own[:0]), count))
             matcher.restart()
-        chosen = known[matcher.solve(costs)]
-        ends, starts = matcher.duals()
-        keys = [each.helpful(ends - _ROUNDING_STEPS * step, starts) for each in queues]
-        if not len(new := _new(np.concatenate(keys), known)):
-            return Schedule.of_links(count, *np.divmod(chosen, count))
+            return links
+        trip = np.full(len(last.hashes), -1)
+        trip[theirs] = ours
+
+        def carried_over(keys: Ints) -> Ints:
+            tails, heads = trip[np.array(np.divmod(keys, len(trip)))]
+            return (tails * count + heads)[(tails >= 0) & (heads >= 0) & (tails != heads)]
+
+        is_common = np.isin(np.divmod(cheapest, count), ours, kind="table").all(axis=0)
+        chosen = carried_over(last.chosen)
+        others = np.concatenate([carried_over(last.promising), cheapest[~is_common], own])
+        matcher.add(*np.divmod(links := np.append(chosen, _new(others, chosen)), count))
+        matcher.resume(last.matcher, theirs, ours, np.arange(len(chosen)))
+        return links
+
+
+def _hashes(rule: DistanceLinks, arrivals: Ints, departures: Ints) -> Ints:
+    """Trips of any two days get the same number if they have the same line, stops and times."""
+    trips, hashes = rule.trips, arrivals + rule.layovers
+    for column in (departures, trips.line, trips.first_stop, trips.last_stop):
+        hashes = hashes * _HASH_PRIME + column
+    return hashes
 
 
 def _new(keys: Ints, known: Ints) -> Ints:
@@ -53,11 +114,13 @@ def _new(keys: Ints, known: Ints) -> Ints:
     return both[(both & 1 == 1) & (np.diff(both >> 1, prepend=-1) != 0)] >> 1
 
 
-def _costs(rule: DistanceLinks, tails: Ints, heads: Ints, gaps: Ints) -> Floats:
-    """The links' costs at some gaps, which are infinite where one does not fit.
+def _costs(rule: DistanceLinks, keys: Ints, arrivals: Ints, departures: Ints) -> Floats:
+    """The links' costs at some times, which are infinite where one does not fit.
 
     A trip that can catch its own start gets that link too, or pricing would find it for ever.
     """
+    tails, heads = np.divmod(keys, len(arrivals))
+    gaps = departures[heads] - arrivals[tails]
     links, (source, target, seconds, cost) = rule.between(tails, heads), rule.terminals
     waits = gaps - links.lower
     costs = np.where(waits >= 0, links.cost + rule.waiting_cost * waits, np.inf)

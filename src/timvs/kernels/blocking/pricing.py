@@ -33,10 +33,13 @@ def price_links(
     (end_queues, ready, end_values), (queues, leaves, values) = ends, starts
     first_runs, targets, seconds, run_values = runs
     best = np.arange(len(values))
+    least, latest = np.full(len(queues), np.inf), np.zeros(len(queues), np.int64)
     for queue in range(len(queues) - 1):
         for place in range(queues[queue + 1] - 2, queues[queue] - 1, -1):
             if values[best[place + 1]] < values[place]:
                 best[place] = best[place + 1]
+        if queues[queue] < queues[queue + 1]:
+            least[queue], latest[queue] = values[best[queues[queue]]], leaves[queues[queue + 1] - 1]
     sums = np.empty(best_starts.shape[1])
     for source in range(len(end_queues) - 1):
         for end in range(end_queues[source], end_queues[source + 1]):
@@ -45,11 +48,17 @@ def price_links(
                 so_far = end_values[end] + run_values[run]
                 if so_far + floors[end] >= sums[-1]:
                     break
-                place, stop = queues[targets[run]], queues[targets[run] + 1]
-                if so_far + values[best[place]] >= sums[-1]:
+                queue, arrives = targets[run], ready[end] + seconds[run]
+                if so_far + least[queue] >= sums[-1] or latest[queue] < arrives:
                     continue
-                place += np.searchsorted(leaves[place:stop], ready[end] + seconds[run])
-                if place == stop or so_far + values[best[place]] >= sums[-1]:
+                place, last = queues[queue], queues[queue + 1] - 1
+                while place < last:  # a binary search, without the cost of a slice
+                    middle = (place + last) // 2
+                    if leaves[middle] < arrives:
+                        place = middle + 1
+                    else:
+                        last = middle
+                if so_far + values[best[place]] >= sums[-1]:
                     continue
                 total, rank = so_far + values[best[place]], len(sums) - 1
                 while rank and total < sums[rank - 1]:

@@ -4,6 +4,8 @@ The ends of trips ship a vehicle each, and the starts take one. Two depots do bo
 the vehicles within the limit, and the second all others, at a prohibitive cost.
 """
 
+from typing import Self
+
 import numpy as np
 
 from timvs.kernels.blocking.transport import transport
@@ -70,6 +72,19 @@ class Rematcher:
         runs = np.split(self._costs[self._runs], 2)[is_beyond][len(self._supplies) - 2 : -1]
         self._prices[:-2] = runs + round(value / self._step)
         self._prices[-2:], self._flows[:] = (-is_beyond * _PROHIBITIVE, 0), 0
+
+    def is_like(self, other: Self) -> bool:
+        """Whether another's prices have the same scale: the step, and the depot that sets them."""
+        return self._step == other._step and bool(self._supplies[-2]) == bool(other._supplies[-2])
+
+    def resume(self, other: Self, theirs: Ints, ours: Ints, rows: Ints) -> None:
+        """Start from some rows of links, and from another's prices for the common starts."""
+        self.restart()
+        depot = -2 if self._supplies[-2] else -1
+        offset = self._prices[depot] - other._prices[depot]
+        self._prices[ours] = other._prices[theirs] + offset
+        self._prices[-2:] = other._prices[-2:] + offset
+        self._flows[self._links[rows]] = 1
 
     def solve(self, costs: Floats) -> Ints:
         """The rows of the cheapest links. An infinite cost bars one."""

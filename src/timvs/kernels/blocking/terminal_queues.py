@@ -1,6 +1,6 @@
 """The ends and starts of trips as queues at terminals, and the links that duals ask of them."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from timvs.kernels.blocking.pricing import price_links
 from timvs.kernels.tuning import TUNING
 from timvs.problem.terminals import DistanceLinks
 from timvs.support.arrays import Floats, Ints, ranges
+
+_Runs: TypeAlias = tuple[Ints, Ints, Ints, Floats]
 
 
 class _TripQueues(NamedTuple):
@@ -19,9 +21,9 @@ class _TripQueues(NamedTuple):
     first: Ints
 
     @classmethod
-    def of(cls, trips: Ints, names: Ints, times: Ints) -> Self:
+    def of(cls, trips: Ints, names: Ints, times: Ints, name: Ints) -> Self:
         trips = trips[np.lexsort((times[trips], names[trips]))]
-        name, first = np.unique(names[trips], return_index=True)
+        first = np.searchsorted(names[trips], name)
         return cls(trips, times[trips], name, np.append(first, len(trips)))
 
 
@@ -30,26 +32,7 @@ class _Direction(NamedTuple):
 
     own: _TripQueues
     other: _TripQueues
-    runs: tuple[Ints, Ints, Ints, Floats]
-
-    @classmethod
-    def of(
-        cls, own: _TripQueues, other: _TripQueues, seconds: Floats, values: Floats, width: int
-    ) -> Self:
-        """Each queue has runs to those of its line."""
-        lows, highs = np.searchsorted(
-            other.name // width, [own.name // width, own.name // width + 1]
-        )
-        source, target = np.repeat(np.arange(len(lows)), highs - lows), ranges(lows, highs)
-        run = own.name[source] % width, other.name[target] % width
-        kept = np.flatnonzero(np.isfinite(seconds[run]))
-        kept = kept[np.lexsort((seconds[run][kept], values[run][kept], source[kept]))]
-        first = np.searchsorted(source[kept], np.arange(len(lows) + 1))
-        return cls(
-            own,
-            other,
-            (first, target[kept], seconds[run][kept].astype(np.int64), values[run][kept]),
-        )
+    runs: _Runs
 
     def priced_pairs(self, own_values: Floats, other_values: Floats) -> tuple[Ints, Ints]:
         """Return tails and heads of negative reduced cost. Many trips want the same head, so two
@@ -68,6 +51,23 @@ class _Direction(NamedTuple):
         return np.tile(own.trips[rows], len(behind)), other.trips[(places + behind).ravel()]
 
 
+def _sorted_runs(own: Ints, other: Ints, seconds: Floats, cost: Floats, price: float) -> _Runs:
+    """For `price_links`: the runs from each of some queues to the others of its line, by value.
+
+    A run's value is its cost, less the `price` of the waiting that it takes the place of.
+    """
+    width = max(seconds.shape)
+    lows, highs = np.searchsorted(other // width, [own // width, own // width + 1])
+    source, target = np.repeat(np.arange(len(own)), highs - lows), ranges(lows, highs)
+    run = own[source] % width, other[target] % width
+    kept = np.flatnonzero(np.isfinite(lengths := seconds[run]))
+    lengths, source, target = lengths[kept], source[kept], target[kept]
+    values = cost[run][kept] - price * lengths
+    order = np.lexsort((lengths, values, source))
+    first = np.searchsorted(source, np.arange(len(own) + 1))
+    return first, target[order], lengths[order].astype(np.int64), values[order]
+
+
 def _rivals(places: Ints) -> Ints:
     """For each entry, the number of equal ones before it."""
     order, before = np.argsort(places, kind="stable"), np.empty_like(places)
@@ -82,31 +82,60 @@ class TerminalQueues(NamedTuple):
     why the best links can be found queue by queue.
     """
 
+    rule: DistanceLinks
     forward: _Direction
     backward: _Direction
     of_end: Floats
     of_start: Floats
 
     @classmethod
-    def of(cls, rule: DistanceLinks, arrivals: Ints, departures: Ints, *, by_line: bool) -> Self:
+    def of(
+        cls,
+        rule: DistanceLinks,
+        arrivals: Ints,
+        departures: Ints,
+        *,
+        by_line: bool = False,
+        like: Self | None = None,
+    ) -> Self:
+        """Sorting the runs takes most of the time. Without lines, each terminal has a queue even if
+        that is empty, so the runs can be taken from the queues of a day that is `like` this one.
+        """
         source, target, seconds, cost = rule.terminals
-        width, price = max(seconds.shape), rule.waiting_cost
-        line = np.unique(rule.trips.line, return_inverse=True)[1] * by_line * width
+        price, (sources, targets) = rule.waiting_cost, map(np.arange, seconds.shape)
+        if by_line:
+            line = np.unique(rule.trips.line, return_inverse=True)[1] * max(seconds.shape)
+            source, target = line + source, line + target
+            sources, targets = np.unique(source), np.unique(target)
+        if like is not None and like._has_runs_of(rule):
+            runs = like.forward.runs, like.backward.runs
+        else:
+            runs = (
+                _sorted_runs(sources, targets, seconds, cost, price),
+                _sorted_runs(targets, sources, seconds.T, cost.T, price),
+            )
         tails = np.flatnonzero(rule.may_end & (rule.layovers <= rule.most_wait))
-        ends = tails, line + source, arrivals + rule.layovers
-        starts = np.flatnonzero(rule.may_start), line + target, departures
-        values = cost - price * np.nan_to_num(seconds, posinf=0)
-        forward = _Direction.of(
-            _TripQueues.of(*ends), _TripQueues.of(*starts), seconds, values, width
+        heads, ready = np.flatnonzero(rule.may_start), arrivals + rule.layovers
+        ends, starts = (
+            [_TripQueues.of(trips, names, sign * times, name) for sign in (1, -1)]
+            for trips, names, times, name in (
+                (tails, source, ready, sources),
+                (heads, target, departures, targets),
+            )
         )
-        back = _TripQueues.of(*starts[:2], -starts[2]), _TripQueues.of(*ends[:2], -ends[2])
         surcharge = 0.0 if by_line else float(rule.line_change_cost)
         return cls(
-            forward,
-            _Direction.of(*back, seconds.T, values.T, width),
+            rule,
+            _Direction(ends[0], starts[0], runs[0]),
+            _Direction(starts[1], ends[1], runs[1]),
             surcharge - price * arrivals,
             price * departures.astype(float),
         )
+
+    def _has_runs_of(self, rule: DistanceLinks) -> bool:
+        matrices = zip(self.rule.terminals[2:], rule.terminals[2:], strict=True)
+        is_same = all(ours is theirs or np.array_equal(ours, theirs) for ours, theirs in matrices)
+        return is_same and self.rule.waiting_cost == rule.waiting_cost
 
     def helpful(self, ends: Floats, starts: Floats) -> Ints:
         """Return the links with a negative reduced cost, each as tail × trips + head."""

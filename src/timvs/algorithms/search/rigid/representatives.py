@@ -14,10 +14,7 @@ class Representatives:
     """
 
     def __init__(self, day_types: DayTypes, variable_of_trip: Ints) -> None:
-        runs = np.zeros((len(day_types), variable_of_trip.max() + 1), dtype=np.float32)
-        runs[day_types.of_dated_trips, variable_of_trip[day_types.trips]] = 1
-        common = (runs @ runs.T).astype(np.int64)
-        self._distances = np.add.outer(common.diagonal(), common.diagonal()) - 2 * common
+        self._distances = day_types.distances(variable_of_trip)
         self._types, self._sizes = day_types, np.diff(day_types.starts)
         self._room = max(TUNING.searched_trips, TUNING.searched_days * int(self._sizes.max()))
 
