@@ -82,8 +82,15 @@ class TimeBudget:
     """What a solver is told that it has, so that it can hand back what it has found."""
 
     # Duties
-    duty_annealing: float = 0.3
+    duty_annealing: float = 0.15
     """The most for the annealing of duties. Column generation gains more from the rest."""
+    duty_relaxation: float = 0.6
+    duty_dive: float = 0.8
+    """The most for these two steps in a neighbourhood, so that the steps after them get done."""
+    duty_bound: float = 0.4
+    """The most for one step of the bound, beside which no better duties are sought."""
+
+    # Vehicles and duties together
     vehicles_before_duties: tuple[float, float, float] = (0.15, 0.5, 0.7)
     """For the search that finds the fleet, which joint planning rarely makes smaller: at least the
     first share, up to the second while it needs more, and up to the third if the duties do not."""
