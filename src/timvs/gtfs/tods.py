@@ -87,7 +87,7 @@ class OperationalData:
         ids, firsts = np.unique(self._route_ids(self._deadheads.trip), return_index=True)
         served = given.routes.id[given.trips.route[self._deadheads.trip[firsts]]]
         table = frame_of(read_table(given.archive, "routes.txt", ("agency_id",)))
-        like = table.drop_duplicates("route_id", keep="last").set_index("route_id").loc[served]
+        like = table.drop_duplicates("route_id", keep="last").set_index("route_id").reindex(served)
         return like.reset_index().assign(route_id=ids, route_long_name="Not in service")
 
     def _depots(self) -> pd.DataFrame:

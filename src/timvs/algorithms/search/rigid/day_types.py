@@ -59,6 +59,7 @@ class DayTypeParts:
         self._variables = variables or ShiftVariables.of(self._searched, self.bounds.reach)
         self._representatives = Representatives(instance.day_types, self._variables.of_trip)
         self._best: Found | None = None
+        self._taken_rank: tuple[float, ...] = ()
         self._take(start)
         self._begin(self._representatives.first(self._latest_vehicles))
         self.pace, self.finish_seconds = rigid_pace(self._known.problem), 0.0

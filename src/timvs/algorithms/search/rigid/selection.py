@@ -19,7 +19,7 @@ from timvs.algorithms.search.rigid.neighbourhoods import (
 )
 from timvs.algorithms.search.rigid.problem import RigidSolution, ShiftProblem
 from timvs.algorithms.search.rigid.tuning import TUNING
-from timvs.support.arrays import Ints, Mask
+from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.sampling import log_uniform
 
 
@@ -95,11 +95,11 @@ class _SavingOperator(_Operator):
     def is_ready(self) -> bool:
         return self.proximal is None or self.proximal.is_hard
 
-    def update(self, result: MoveResult) -> None:
+    def update(self, result: MoveResult, share_of_work: float) -> None:
         (easy, hard), saved = TUNING.stride_steps, int(result.saved[self.day])
         self.is_hard |= not saved or result.steps > hard
         if not saved:
-            self.spent += result.work * (TUNING.futility if result.is_futile else 1)
+            self.spent += share_of_work * result.work * (TUNING.futility if result.is_futile else 1)
         if saved < self.stride or result.steps > hard:
             self.stride = max(self.stride // 2, 1)
         elif result.steps <= easy and not self.proximal:
@@ -129,6 +129,7 @@ class MoveSelection:
         while (size := self._polishing[-1].size) < largest:
             self._polishing.append(_PolishingOperator(size=min(TUNING.size_factor * size, largest)))
         self._polishing_due, self._must_save, self._due = 0.0, False, self._proximal
+        self._charged: dict[_SavingOperator, float] = {}
         self._last: _SavingOperator | _PolishingOperator = self._polishing[0]
 
     def next_move(self, start: RigidSolution, fewest: Ints) -> RigidMove:
@@ -145,7 +146,9 @@ class MoveSelection:
             operators = [op for op in free if spare[op.day] > 0] + self._due
             self._last = min(operators, key=lambda op: op.turn / worth[op.day])
             self._last.stride = min(self._last.stride, int(spare[self._last.day]))
-            return self._saving_move(start, self._last, spare)
+            move = self._saving_move(start, self._last, spare)
+            self._charged = self._sharing(self._last, move.fewer, worth)
+            return move
         self._last = min(self._polishing, key=lambda op: op.turn)
         return self._polishing_move(start, self._last.size)
 
@@ -157,9 +160,25 @@ class MoveSelection:
                 self._polishing_due - result.work if self._polishing_due > 0 else 0
             )
             return
-        self._last.update(result)
+        for operator, share in self._charged.items():
+            operator.update(result, share)
         if not (result.saved.any() or result.is_futile) and all(op.spent for op in self._due):
             self._polishing_due += result.work * TUNING.polishing_per_failure[self._must_save]
+
+    def _sharing(
+        self, chosen: _SavingOperator, fewer: Ints, worth: Floats
+    ) -> dict[_SavingOperator, float]:
+        """Return the same operator of all days that a move asks, with their shares of its work.
+
+        They all learn from it, or many similar days would each repeat the same failure.
+        """
+        peers = [
+            op
+            for op in (self._free if chosen.proximal else self._proximal)
+            if op is chosen or (op.is_inside is chosen.is_inside and fewer[op.day])
+        ]
+        total = sum(worth[op.day] for op in peers)
+        return {op: float(worth[op.day] / total) for op in peers}
 
     def _polishing_move(self, start: RigidSolution, size: int) -> RigidMove:
         problem, rng = self._problem, self._rng
@@ -177,13 +196,14 @@ class MoveSelection:
         problem, component, operators = self._problem, self._component, []
         lasts = problem.by_day(start.schedule.last_trips)
         insides = [component == each for each in range(component.max() + 1)]
+        everything = np.ones(len(problem), dtype=bool)
         for day in np.lexsort((-problem.shares, -start.vehicles)).tolist():
             fleets = np.bincount(component[lasts[day]])
             order = np.argsort(-fleets, kind="stable")[: np.count_nonzero(fleets > 1)]
             parts = [(insides[each], int(fleets[each])) for each in order]
             parts = parts[number % 2 :: 2] + parts[1 - number % 2 :: 2]
             if len(parts) > 1:  # connections may tie one component's timetable to another's
-                parts.append((np.ones(len(problem), dtype=bool), len(lasts[day])))
+                parts.append((everything, len(lasts[day])))
             for is_inside, fleet in parts:
                 open_share = TUNING.most_open_trips / (is_inside & (problem.day == day)).sum()
                 stride = math.ceil(TUNING.first_stride * fleet * min(open_share, 1))

@@ -17,8 +17,6 @@ from timvs.kernels.blocking.rematcher import Rematcher
 from timvs.problem.links import Links
 from timvs.support.arrays import Floats, Ints
 
-_STEPS_PER_UNIT = 2**8  # what the unit of prices is in the matcher's integers
-
 
 @dataclass
 class Incumbent:
@@ -110,7 +108,7 @@ class NeighbourhoodMatcher:
         for day, (tails, heads) in enumerate(ends):
             if len(tails):
                 links = self.links[rows := slice(firsts[day], firsts[day + 1])]
-                step = problem.unit / _STEPS_PER_UNIT
+                step = problem.unit / TUNING.steps_per_unit
                 matcher = Rematcher(problem.arrivals[tails], len(heads), step)
                 matcher.add(np.searchsorted(tails, links.tail), np.searchsorted(heads, links.head))
                 yield _DayMatcher(day, tails, heads, rows, matcher)

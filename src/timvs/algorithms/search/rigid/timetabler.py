@@ -13,7 +13,6 @@ from timvs.support.arrays import Floats, Ints
 
 _SHIFT_FORCE = 2**12  # the price of a shift in the kernel's integers, which weights divide
 _FIRM = 2**44  # a force that nothing overcomes
-_STAGE = 4  # the factor from one stage of a rising price to the next
 
 
 class TensionTimetabler:
@@ -82,7 +81,7 @@ class TensionTimetabler:
         """
         price, tied = self._problem.shift_price, self._problem.on_variables(links)
         while price * self._scale < _FIRM and (is_violated := slack(tied, self._shifts) < 0).any():
-            price *= _STAGE
+            price *= TUNING.price_factor
             self.link(self._trips, links, np.where(is_violated, price, np.inf))
             self.shifts()
         self.link(self._trips, links, np.full(len(links), np.inf))

@@ -13,6 +13,10 @@ class RigidTuning:
     """Where moving is cheap, a violation of this much weighs as much as a typical link's cost."""
     least_shift_price: float = 1e-3
     """Where moving is free, this share of the unit keeps trips from moving for nothing."""
+    steps_per_unit: int = 2**8
+    """The schedule step rounds costs to so many steps. Finer ones make its paths longer."""
+    price_factor: int = 4
+    """A link that must fit gets ever dearer by this factor, so that both its ends give way."""
 
     # Candidate links
     links_per_ranking: int = 8
