@@ -47,7 +47,7 @@ class BranchAndPrice:
     """
 
     def __init__(self, workload: Workload, start: Indices, columns: Columns, bound: float) -> None:
-        self._workload, self._graph = workload, DutyGraph.of(workload)
+        self._workload, self._graph = workload, DutyGraph.complete(workload)
         self.best, self._cost = start, workload.cost(start)
         self._numbers = count(1)
         self._open = [DutyBranch(bound, 0, (fewest_duties(workload), len(workload)))]
@@ -101,14 +101,13 @@ class BranchAndPrice:
         return bound
 
     def _restricted(self, node: DutyBranch) -> DutyGraph:
-        graph, legs = self._graph, self._workload.legs.copy()
+        graph, ties = self._graph, self._workload.ties.copy()
         is_kept = np.ones(len(graph.tails), dtype=bool)
         for tail, head in node.forced:
-            is_kept &= (graph.tails == tail) == (graph.heads == head)
-            legs["may_end"][tail] = legs["may_start"][head] = False
+            ties[tail] = head
         for tail, head in node.barred:
             is_kept &= (graph.tails != tail) | (graph.heads != head)
-        return replace(graph, workload=replace(self._workload, legs=legs)).with_links(is_kept)
+        return DutyGraph.of(self._workload.tied(ties), graph.tails[is_kept], graph.heads[is_kept])
 
     def _branches(self, node: DutyBranch) -> list[DutyBranch]:
         """Split a node whose solution is fractional, or else take that solution."""
@@ -117,11 +116,9 @@ class BranchAndPrice:
             limits = (node.duties[0], math.floor(duties)), (math.ceil(duties), node.duties[1])
             if all(fewest <= most for fewest, most in limits):
                 return [replace(node, duties=each) for each in limits]
-        column, tails, heads = columns.links()
-        links, link_of = np.unique([tails, heads], axis=1, return_inverse=True)
-        flows = np.bincount(link_of.ravel(), shares[column])
+        tails, heads, flows = columns.flows(shares)
         if len(flows) and (doubt := np.minimum(flows, 1 - flows)).max() > _WHOLE:
-            link = tuple(links[:, doubt.argmax()].tolist())
+            link = int(tails[doubt.argmax()]), int(heads[doubt.argmax()])
             if link not in node.forced:
                 return [
                     replace(node, barred=(*node.barred, link)),

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from timvs.algorithms.duties.annealing import likely_successors
 from timvs.algorithms.duties.columns import Columns
 from timvs.algorithms.duties.pricing import DutyGraph
 from timvs.algorithms.duties.tuning import TUNING
-from timvs.algorithms.duties.workload import Workload
+from timvs.algorithms.duties.workload import Workload, renumbered
 from timvs.kernels.duties.master import descend
 from timvs.kernels.duties.records import Indices
 from timvs.support.arrays import Floats, Ints, Mask
@@ -15,21 +16,22 @@ from timvs.support.clock import Clock
 class ColumnGeneration:
     """The linear relaxation of cutting a workload into duties, begun at a legal set of them.
 
-    `shares` and `duals` approach its solution. `work` counts the legs of all rounds so far.
+    `shares` and `duals` approach its solution. `work` counts the legs of all rounds so far. Pricing
+    sees only a few links of each leg, which are chosen anew every few rounds.
     """
 
     def __init__(
         self, workload: Workload, start: Indices, duals: Floats, rng: np.random.Generator
     ) -> None:
-        self.graph = self._thin_graph = DutyGraph.of(workload)
+        heads = np.column_stack([likely_successors(workload), start])
+        tails = np.arange(len(workload)).repeat(heads.shape[1])
+        self._graph = DutyGraph.of(workload, tails, heads.ravel())
         self.columns = Columns.of(workload, start)
         self.shares, self.duals = np.ones(len(self.columns)), duals.copy()
-        self.work = 0
+        self.work = self._rounds = 0
         self._rng, self._multipliers, self._keys = rng, duals.copy(), self.columns.keys()
         self._leg_cost = max(self.columns.cost.sum() / len(workload), np.finfo(float).eps)
-        self._rounds = self._next_thinning = 0
-        self._pieces = Columns.of(workload, workload.ties)  # they keep the master feasible
-        self.add(self._pieces)
+        self._add_pieces()
 
     def add(self, new: Columns) -> None:
         """Take in those of some distinct columns that are not there."""
@@ -39,20 +41,22 @@ class ColumnGeneration:
         self._keys = np.append(self._keys, keys[is_new])
         self.shares = np.append(self.shares, np.zeros(is_new.sum()))
 
-    def converge(self, rounds: tuple[int, int], clock: Clock) -> None:
-        """Price and solve the master in turn, for the first number of rounds and then until all
-        legs are about covered, but for no more than the second.
-        """
-        for done in range(1, rounds[1] + 1):
-            if clock.expired:
-                return
-            self.add(self._price())
-            if self.solve_master() < TUNING.coverage_error and done >= rounds[0]:
+    def converge(self, clock: Clock) -> None:
+        """Price and solve the master in turn, until its value stands still."""
+        value = np.inf
+        for _ in range(TUNING.most_relinkings):
+            for _ in range(TUNING.rounds_per_relinking):
+                if clock.expired:
+                    return
+                self.add(self._price())
+                error = self.solve_master(TUNING.master_rounds)
+            value, before = self.duals.sum(), value
+            if abs(value - before) <= TUNING.stall * abs(value) and error < TUNING.root_error:
                 return
 
-    def solve_master(self, thoroughness: int = 1) -> float:
+    def solve_master(self, rounds: int, step: float | None = None) -> float:
         """Return by how much the shares on a leg miss 1 at most."""
-        step, reduced = TUNING.master_step * self._leg_cost, np.empty(len(self.columns))
+        step, reduced = (step or TUNING.master_step) * self._leg_cost, np.empty(len(self.columns))
         descend(
             self.columns.legs,
             self.columns.cost,
@@ -61,7 +65,7 @@ class ColumnGeneration:
             self._multipliers,
             self.duals,
             step,
-            TUNING.master_rounds * thoroughness,
+            rounds,
             TUNING.master_passes,
             self._rng.integers(2**31),
         )
@@ -69,58 +73,86 @@ class ColumnGeneration:
         if len(reduced) > most:
             reduced[self.shares > 0] = -np.inf
             self._keep(np.argsort(reduced, kind="stable")[: most * 3 // 4])
-            self.add(self._pieces)
+            self._add_pieces()
         return np.abs(self.duals - self._multipliers).max() / step
 
-    def dive(self, clock: Clock) -> Indices:
-        """Fix the duties of the largest shares and solve the rest again, until no leg is left.
+    def dive(self, guide: Indices, bonus: float, clock: Clock) -> Indices:
+        """Tie the links of the largest flows and solve again, until all duties are whole. Links of
+        the `guide` count `bonus` more. A few of the duties may be illegal.
 
-        This uses the relaxation up. Once the clock has run out, no more is solved.
+        Fixing links leaves choices everywhere until the end. Fixing whole duties would take the
+        good ones first, and leave legs that fit badly. This uses the relaxation up.
         """
-        count = len(self.duals)
-        legs, fixed = np.arange(count), []
+        legs, after = np.arange(len(guide)), np.full(len(guide), -1, np.int32)
         while True:
-            chosen, is_open = self._largest_shares()
-            fixed.append(chosen.renumbered(legs))
-            legs = legs[is_open]
-            if not len(legs):
-                return Columns.join(*fixed).after(count)
+            used = self.shares > 0
+            columns, shares = self.columns[used], self.shares[used]
+            tails, heads, flows = columns.flows(shares)
+            is_free = self._graph.workload.ties[tails] < 0
+            tails, heads, flows = tails[is_free], heads[is_free], flows[is_free]
+            is_sure = flows >= TUNING.whole_share
+            merits = flows + is_sure + bonus * (guide[legs[tails]] == legs[heads])
+            count = is_sure.sum() + 1 + int(TUNING.dive_share * (flows[~is_sure] ** 2).sum())
+            chosen = np.argsort(-merits, kind="stable")[: None if clock.expired else count]
+            after[legs] = renumbered(ties := self._more_ties(tails[chosen], heads[chosen]), legs)
+            if not len(chosen) or clock.expired:
+                return after
+            self._tie(ties)
+            is_open = self._without(columns[shares >= TUNING.whole_share])
+            if not len(legs := legs[is_open]):
+                return after
             self._restrict(is_open)
-            self.converge(TUNING.dive_rounds, clock)
+            for done in range(1, TUNING.dive_rounds[1] + 1):
+                self.add(self._price())
+                error = self.solve_master(TUNING.dive_master_rounds, TUNING.dive_step)
+                if (done >= TUNING.dive_rounds[0] and error < TUNING.dive_error) or clock.expired:
+                    break
 
     def _price(self) -> Columns:
-        """Most rounds look only at the links that the last search over all of them liked."""
-        self._rounds += 1
+        turn, self._rounds = self._rounds, self._rounds + 1
         self.work += len(self.duals)
-        if self._rounds < self._next_thinning:
-            length = TUNING.duty_lengths[self._rounds % len(TUNING.duty_lengths)]
-            return self._thin_graph.search(self.duals, length)
-        columns, self._thin_graph = self.graph.search_and_thin(self.duals, self._leg_cost)
-        ratio = len(self.graph.tails) / max(len(self._thin_graph.tails), 1)
-        self._next_thinning = self._rounds + int(np.clip(ratio / 2, *TUNING.thin_rounds))
+        if turn % TUNING.rounds_per_relinking:
+            length = TUNING.duty_lengths[turn % len(TUNING.duty_lengths)]
+            return self._graph.search(self.duals, length)
+        cutoff, turn = TUNING.link_cutoff * self._leg_cost, int(self._rng.integers(2**30))
+        columns, self._graph = self._graph.search_and_relink(self.duals, cutoff, turn)
         return columns
 
-    def _largest_shares(self) -> tuple[Columns, Mask]:
-        """Some duties that share no leg, and the legs that they leave."""
-        is_open, chosen = np.ones(len(self.duals) + 1, dtype=bool), list[int]()
-        wanted = TUNING.dive_share * self.shares.sum()
-        for column in np.argsort(-self.shares, kind="stable"):
-            if chosen and len(chosen) >= wanted:
-                break
-            if is_open[legs := self.columns.legs[column]].all():
-                is_open[legs[legs >= 0]] = False
-                chosen.append(column)
-        return self.columns[np.array(chosen)], is_open[:-1]
+    def _more_ties(self, tails: Ints, heads: Ints) -> Indices:
+        """The ties with some more links. Of those that share a tail or a head, the first wins."""
+        ties = self._graph.workload.ties.copy()
+        first = np.sort(np.unique(tails, return_index=True)[1])
+        first = first[np.unique(heads[first], return_index=True)[1]]
+        ties[tails[first]] = heads[first]
+        return ties
+
+    def _tie(self, ties: Indices) -> None:
+        workload = self._graph.workload.tied(ties)
+        self._graph = DutyGraph.of(workload, self._graph.tails, self._graph.heads)
+        self._keep(self.columns.keep_ties(workload))
+
+    def _without(self, duties: Columns) -> Mask:
+        """The legs that are left beside those of some duties that are one piece each."""
+        workload = self._graph.workload
+        is_piece = duties.keep_ties(workload) & (duties.sums(workload.legs["may_end"]) == 1)
+        is_open = np.ones(len(workload) + 1, dtype=bool)
+        is_open[duties.legs[is_piece]] = False
+        return is_open[:-1]
 
     def _restrict(self, is_open: Mask) -> None:
-        numbers = np.cumsum(is_open) - 1
-        self._keep(self.columns.lie_within(is_open))
-        self.columns = self.columns.renumbered(numbers)
-        self._keys = self.columns.keys()
-        self._pieces = self._pieces[self._pieces.lie_within(is_open)].renumbered(numbers)
-        self.graph = self.graph.with_legs(is_open)
-        self._thin_graph = self._thin_graph.with_legs(is_open)
-        self.duals, self._multipliers = self.duals[is_open], self._multipliers[is_open]
+        if not is_open.all():
+            self._keep(self.columns.lie_within(is_open))
+            self.columns = self.columns.renumbered(np.cumsum(is_open) - 1)
+            self._keys, self._graph = self.columns.keys(), self._graph.with_legs(is_open)
+            self.duals, self._multipliers = self.duals[is_open], self._multipliers[is_open]
+        self._add_pieces()
+
+    def _add_pieces(self) -> None:
+        """Duties of one piece keep the master feasible. One that a dive made illegal costs more."""
+        workload = self._graph.workload
+        pieces = Columns.of(workload, workload.ties)
+        is_legal = workload.are_legal(workload.ties)[pieces.legs[:, 0]]
+        self.add(Columns(pieces.legs, np.where(is_legal, 1, 2) * pieces.cost))
 
     def _keep(self, kept: Ints | Mask) -> None:
         self.columns, self._keys = self.columns[kept], self._keys[kept]

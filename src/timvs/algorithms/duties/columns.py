@@ -67,6 +67,20 @@ class Columns(Rows):
         column, place = np.nonzero(self.legs[:, 1:] >= 0)
         return column, self.legs[column, place], self.legs[column, place + 1]
 
+    def flows(self, shares: Floats) -> tuple[Ints, Ints, Floats]:
+        """The tail and head of each distinct link, and the sum of its columns' shares."""
+        column, tails, heads = self.links()
+        keys, link_of = np.unique(tails.astype(np.int64) << 32 | heads, return_inverse=True)
+        return keys >> 32, keys & 2**32 - 1, np.bincount(link_of, shares[column])
+
+    def keep_ties(self, workload: Workload) -> Mask:
+        """For each duty, whether it has only whole pieces."""
+        ties, following = np.append(workload.ties, -1)[self.legs], np.full_like(self.legs, -1)
+        following[:, :-1] = self.legs[:, 1:]
+        joins_in = np.append(workload.legs["may_start"], 1)[following] == 0
+        is_whole = ((ties == following) | ((ties < 0) & ~joins_in)).all(axis=1)
+        return is_whole & (workload.legs["may_start"][self.legs[:, 0]] > 0)
+
     def after(self, leg_count: int) -> Indices:
         """The set of duties that these columns are, if no two share a leg."""
         after, (_, tails, heads) = np.full(leg_count, -1, np.int32), self.links()

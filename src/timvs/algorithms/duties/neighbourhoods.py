@@ -1,7 +1,6 @@
 """Large neighbourhood search: a few related duties are freed, and their legs are cut afresh."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,8 @@ from timvs.algorithms.duties.annealing import annealed, likely_successors
 from timvs.algorithms.duties.column_generation import ColumnGeneration
 from timvs.algorithms.duties.columns import Columns
 from timvs.algorithms.duties.tuning import TUNING
-from timvs.algorithms.duties.workload import Workload, renumbered
+from timvs.algorithms.duties.workload import Workload, renumbered, restricted
+from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
 from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.clock import Clock
@@ -41,7 +41,8 @@ def neighbourhood_solver(workload: Workload) -> Callable[[DutyTask], list[Neighb
 
     def solve_all(task: DutyTask) -> list[Neighbourhood]:
         parts, rng, clock = task[0], np.random.default_rng(task[1]), task[2]
-        return [_solve(workload[part.legs], part, rng, clock) for part in parts]
+        in_time = (part for part in parts if not clock.expired)
+        return [_solve(workload[part.legs], part, rng, clock) for part in in_time]
 
     return solve_all
 
@@ -52,20 +53,25 @@ def _solve(
     """Dive in the relaxation. That strands a few legs at its end, which annealing takes in."""
     relaxation, after = ColumnGeneration(workload, part.after, part.duals, rng), part.after
     relaxation.add(part.columns)
-    relaxation.converge(TUNING.root_rounds, clock)
+    relaxation.converge(clock.share(TIME_BUDGET.duty_relaxation))
     duals, used = relaxation.duals.copy(), relaxation.columns[relaxation.shares > 0]
     if duals.sum() < workload.cost(after) * (1 - TUNING.least_promise) and not clock.expired:
-        dived, moves = relaxation.dive(clock), TUNING.mending_moves * len(workload)
+        dived, moves = (
+            relaxation.dive(
+                after, rng.uniform(*TUNING.guidance), clock.share(TIME_BUDGET.duty_dive)
+            ),
+            TUNING.mending_moves * len(workload),
+        )
         mended = annealed(workload, dived, moves, False, int(rng.integers(2**31)), clock.share(1))
-        found = workload.better_parts(dived, mended)
+        found = workload.better_parts(workload.cut(dived), mended)
         used = Columns.join(used, Columns.of(workload, found))
         after = workload.better_parts(after, found)
     return Neighbourhood(part.legs, after, duals, used, relaxation.work)
 
 
 class NeighbourhoodSearch:
-    """Adaptive large neighbourhood search. Each round takes the size of neighbourhood that has
-    lately gained most for its work, and the largest ones are tried first.
+    """Adaptive large neighbourhood search. It first goes round all legs with the largest
+    neighbourhoods. Each later round prefers the sizes that have lately gained most for their work.
 
     It keeps the latest dual of each leg, and the duties that it has `seen` in relaxations.
     """
@@ -85,14 +91,19 @@ class NeighbourhoodSearch:
 
     def improve(self, after: Indices, is_open: Mask, pool: DutyPool, clock: Clock) -> Indices:
         """One round, on duties of the legs that are open."""
-        choice = self._choose_size(len(pool), clock)
-        size = self._sizes[choice]
-        each = math.ceil(min(TUNING.legs_per_round, 2 * is_open.sum()) / size)
-        parts = self._neighbourhoods(after, is_open, size)
-        tasks = [
-            ([next(parts) for _ in range(each)], int(self._rng.integers(2**31)), clock)
-            for _ in range(len(pool))
-        ]
+        is_new = is_open & (self._visits == 0)
+        is_first_pass = is_new.sum() > TUNING.first_pass_rest * is_open.sum()
+        choice = self._choose_size(is_first_pass)
+        size = min(self._sizes[choice], max(clock.left / TUNING.seconds_per_leg, self._sizes[-1]))
+        grow = self._grower(after, is_open, is_new if is_first_pass else is_open)
+        tasks = []
+        for _ in range(len(pool)):
+            parts, room = [], max(size, min(TUNING.legs_per_round, 2 * is_open.sum()))
+            enough = room * TUNING.round_slack
+            while room > enough:
+                parts.append(self._neighbourhood(after, grow(min(size, room))))
+                room -= len(parts[-1].legs)
+            tasks.append((parts, int(self._rng.integers(2**31)), clock))
         solved, best = [part for result in pool.map(tasks) for part in result], after
         for part in solved:
             patched = after.copy()
@@ -107,53 +118,52 @@ class NeighbourhoodSearch:
         self._yields[choice] = latest if known == np.inf else (known + latest) / 2
         return best
 
-    def _choose_size(self, members: int, clock: Clock) -> int:
-        """A size must be small enough to get round all legs in the time that is left."""
-        rounds = np.maximum(len(self._workload) / members / self._sizes, 1)
-        seconds = rounds * TUNING.seconds_at_1000_legs * (self._sizes / 1000) ** 1.5
-        allowed = np.flatnonzero(seconds <= max(clock.left, seconds.min()))
-        yields = self._yields[allowed]
-        if yields.max() == np.inf:
-            return allowed[yields.argmax()]
-        # Each size has a chance in proportion to its yield, spread over the work of its rounds.
-        weights = yields / (yields.max() or 1) + TUNING.exploration
-        weights /= np.maximum(self._sizes[allowed], TUNING.legs_per_round)
-        return self._rng.choice(allowed, p=weights / weights.sum())
+    def _choose_size(self, is_first_pass: bool) -> int:
+        """Each size has a chance in proportion to its yield, spread over the work of its rounds."""
+        if is_first_pass or self._yields.max() == np.inf:
+            return 0 if is_first_pass else int(self._yields.argmax())
+        weights = self._yields / (self._yields.max() or 1) + TUNING.exploration
+        weights /= np.maximum(self._sizes, TUNING.legs_per_round)
+        return self._rng.choice(len(weights), p=weights / weights.sum())
 
-    def _neighbourhoods(self, after: Indices, is_open: Mask, size: int) -> Iterator[Neighbourhood]:
-        """Each grows from one duty by those most related to it. They share no duty while enough
-        are left. Duties that cost much more than their duals, or were seldom freed, begin more.
+    def _grower(self, after: Indices, is_open: Mask, is_wanted: Mask) -> Callable[[float], Mask]:
+        """A function that marks the legs of one more neighbourhood of about some size.
+
+        Each grows from one duty by those most related to it. They take wanted duties, and share
+        none, while enough are left. Duties that cost much more than their duals, or were seldom
+        freed, begin more of them.
         """
         first_of, costs = self._workload.duties(after)
         firsts, duty_of, sizes = np.unique(first_of, return_inverse=True, return_counts=True)
         related, base = self._relatedness(duty_of), self._workload.legs["base"][firsts]
         waste = np.maximum(costs[firsts] - np.bincount(duty_of, self.duals), 0)
         chance = (waste / (waste.mean() or 1) + 1) * is_open[firsts]
-        is_free = np.ones(len(firsts), dtype=bool)
-        while True:
+        is_free = is_wanted[firsts]
+
+        def grow(room: float) -> Mask:
             visits = np.bincount(duty_of, self._visits) / sizes
-            weights = chance / (1 + visits - visits[chance > 0].min()) ** 2 * (is_free + 1e-9)
+            more_visits = np.maximum(visits - visits[chance > 0].min(), 0)
+            weights = chance / (1 + more_visits) ** 2 * (is_free + 1e-9)
             duty = self._rng.choice(len(firsts), p=weights / weights.sum())
-            is_near = base == base[duty]
-            if sizes[is_near & is_free].sum() < min(size, sizes[is_near].sum()) * 3 / 4:
-                is_free |= is_near
-            pull = np.where(is_near & is_free, 1e-9, -np.inf)
+            pull = np.where(base == base[duty], 1e-9, -np.inf)
             luck = self._rng.uniform(TUNING.least_luck, 1, len(firsts))
-            is_taken, room = np.zeros(len(firsts), dtype=bool), size
+            is_taken = np.zeros(len(firsts), dtype=bool)
             while room > 0 and pull[duty] > 0:
                 is_taken[duty], pull[duty], room = True, -np.inf, room - sizes[duty]
                 row = slice(*related.indptr[duty : duty + 2])
                 pull[related.indices[row]] += related.data[row]
-                duty = np.argmax(pull * luck)
-            is_free &= ~is_taken
-            yield self._neighbourhood(after, is_taken[duty_of])
+                duty = np.argmax(pull * luck + 1e9 * is_free)
+            is_free[is_taken] = False
+            return is_taken[duty_of]
+
+        return grow
 
     def _neighbourhood(self, after: Indices, is_inside: Mask) -> Neighbourhood:
         legs, numbers = np.flatnonzero(is_inside), np.cumsum(is_inside) - 1
         self._visits[legs] += 1
         columns = self.seen[is_inside[self.seen.legs[:, 0]]]
         columns = columns[columns.lie_within(is_inside)].renumbered(numbers)
-        return Neighbourhood(legs, renumbered(after[legs], numbers), self.duals[legs], columns)
+        return Neighbourhood(legs, restricted(after, legs), self.duals[legs], columns)
 
     def _relatedness(self, duty_of: Ints) -> csr_array:
         """Two duties are related by the links from one to the other: by those of the duties seen,

@@ -1,15 +1,15 @@
 """The lower bound for the legs of one base, which rises step by step beside the search."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from timvs.algorithms.duties import bounds
 from timvs.algorithms.duties.branch_and_price import BranchAndPrice
 from timvs.algorithms.duties.column_generation import ColumnGeneration
+from timvs.algorithms.duties.pricing import DutyGraph
 from timvs.algorithms.duties.tuning import TUNING
-from timvs.algorithms.duties.workload import Workload, renumbered
+from timvs.algorithms.duties.workload import Workload, renumbered, restricted
 from timvs.kernels.duties.records import Indices
 from timvs.support.arrays import Floats, Ints
 from timvs.support.clock import Clock
@@ -28,31 +28,27 @@ class BaseProof:
         self._best = self._workload.ties
 
     def is_closed(self, after: Indices) -> bool:
-        return bounds.is_proven(self._workload.cost(self._own(after)), self.bound)
+        return bounds.is_proven(self._workload.cost(restricted(after, self.legs)), self.bound)
 
     def advance(
         self, after: Indices, duals: Floats, rng: np.random.Generator, clock: Clock
     ) -> Indices:
         """Work for about as long as a round of the search, and return duties that are no worse."""
-        self._best = self._own(after)
+        self._best = restricted(after, self.legs)
         self._steps = self._steps or self._prove(duals[self.legs], rng, clock)
         self.can_rise = next(self._steps, False) is None
         after = after.copy()
         after[self.legs] = renumbered(self._best, self.legs)
         return after
 
-    def _own(self, after: Indices) -> Indices:
-        own = after[self.legs]
-        return np.where(own >= 0, np.searchsorted(self.legs, own), -1).astype(np.int32)
-
     def _prove(self, duals: Floats, rng: np.random.Generator, clock: Clock) -> Iterator[None]:
         workload = _with_loose_ties_cut(self._workload)
         has_tree = workload is self._workload and len(workload) <= TUNING.most_legs_to_branch
         relaxation = ColumnGeneration(workload, self._best, duals, rng)
         for _ in range(1 if has_tree else TUNING.exact_pricings):
-            relaxation.converge(TUNING.root_rounds, clock)
-            relaxation.solve_master(TUNING.final_thoroughness)
-            new, least = relaxation.graph.solve(relaxation.duals, clock)
+            relaxation.converge(clock)
+            relaxation.solve_master(TUNING.final_thoroughness * 10)
+            new, least = DutyGraph.complete(workload).solve(relaxation.duals, clock)
             most = bounds.most_duties(workload, workload.cost(self._best))
             bound = bounds.lagrangian_bound(relaxation.duals, least, most)
             self.bound = max(self.bound, bounds.rounded_up(workload, bound))
@@ -76,11 +72,11 @@ def _with_loose_ties_cut(workload: Workload) -> Workload:
     """Between two tied legs a driver may leave the vehicle, take another leg and come back. The
     search makes no such duties, but the bound must allow them, so it unties where a leg would fit.
     """
-    legs, change = workload.legs.copy(), workload.rules.change_time
+    legs, ties, change = workload.legs, workload.ties.copy(), workload.rules.change_time
     for tail in np.flatnonzero(workload.ties >= 0):
         between = legs[tail + 1 : (head := workload.ties[tail])]
         ride = workload.rides[legs["target"][tail], between["source"]]
         fits = between["start"] - legs["end"][tail] >= np.maximum(ride, change)
         if (fits & (legs["start"][head] - between["end"] >= change)).any():
-            legs["may_end"][tail] = legs["may_start"][head] = True
-    return workload if (legs == workload.legs).all() else replace(workload, legs=legs)
+            ties[tail] = -1
+    return workload if (ties == workload.ties).all() else workload.tied(ties)

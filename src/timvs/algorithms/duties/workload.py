@@ -21,11 +21,13 @@ class Workload:
     """A day's legs or those of some duties, in the order of time.
 
     A set of duties for it is an array `after`, which gives each leg the next of its duty, or -1.
+    `ties` are the links that every set must make, in the same form. They join the legs to pieces.
     """
 
     rules: DutyRules
     legs: Records
     rides: Indices
+    ties: Indices
 
     @classmethod
     def of(cls, problem: DutyProblem, chosen: Ints) -> Self:
@@ -33,15 +35,22 @@ class Workload:
         legs = np.zeros(len(chosen), LEG)
         for name, column in zip(Leg._fields, problem.leg_table[chosen].T, strict=True):
             legs[name] = column
-        legs["may_start"] = ~np.isin(chosen, problem.tied_to)
-        legs["may_end"] = problem.tied_to[chosen] < 0
-        return cls(problem.rules, legs, problem.ride_seconds)
+        ties = np.where(problem.tied_to[chosen] >= 0, chained(legs["vehicle"]), -1)
+        return cls(problem.rules, legs, problem.ride_seconds, ties).tied(ties)
 
     def __len__(self) -> int:
         return len(self.legs)
 
     def __getitem__(self, chosen: Ints) -> Self:
-        return replace(self, legs=self.legs[chosen])
+        """Some whole pieces, whose legs are given in ascending order."""
+        return replace(self, legs=self.legs[chosen], ties=restricted(self.ties, chosen))
+
+    def tied(self, ties: Indices) -> Self:
+        """The same legs with other ties."""
+        legs = self.legs.copy()
+        legs["may_start"], legs["may_end"] = True, ties < 0
+        legs["may_start"][ties[ties >= 0]] = False
+        return replace(self, legs=legs, ties=ties)
 
     @cached_property
     def arrays(self) -> tuple[Record, Records, Indices]:
@@ -51,11 +60,6 @@ class Workload:
     @cached_property
     def durations(self) -> Floats:
         return (self.legs["end"] - self.legs["start"]).astype(float)
-
-    @cached_property
-    def ties(self) -> Indices:
-        """The duties of one piece of work each: of legs that no relief point parts."""
-        return np.where(self.legs["may_end"], -1, chained(self.legs["vehicle"])).astype(np.int32)
 
     @cached_property
     def cost_unit(self) -> int:
@@ -126,6 +130,11 @@ class Workload:
 def renumbered(legs: Indices, numbers: Ints) -> Indices:
     """Give legs other numbers, and leave -1 as it is."""
     return np.append(numbers, -1).astype(np.int32)[legs]
+
+
+def restricted(after: Indices, legs: Ints) -> Indices:
+    """The links of some whole duties, whose legs ascend and are numbered afresh from 0."""
+    return np.where(after[legs] >= 0, np.searchsorted(legs, after[legs]), -1).astype(np.int32)
 
 
 def chained(groups: Ints | Indices) -> Indices:

@@ -17,13 +17,13 @@ from timvs.kernels.duties.links import (
     NEVER,
     TABLE_TYPE,
     Table,
-    completion,
     link_steps,
     work_step,
 )
 from timvs.kernels.duties.records import PROBLEM_TYPES, TALLY, Indices, Record, Records
 from timvs.problem.duty_rules import (
     begin,
+    can_follow,
     cost,
     dominates,
     excesses,
@@ -43,17 +43,24 @@ LABEL = np.dtype(
         ("parent", np.int32),
         ("step", np.int32),  # its columns in the two layers of the completion bounds
         ("later_step", np.int32),
+        ("rested", np.int32),  # its row of the weights
         ("kind", np.int32),  # only labels of one kind compete
         ("price", np.float64),  # the reduced cost so far, without paid time
         ("refund", np.float64),  # the pay for work that its columns count too much
-        ("bound", np.float64),  # the least reduced cost of a duty that begins so
+        ("bound", np.float64),  # the least reduced cost of a duty that begins so, weighted
     ],
     align=True,
 )
 _LABELS, _FLOATS = from_dtype(LABEL)[::1], types.float64[::1]
+_MATRIX = types.int32[:, ::1]
+_PRICING_TYPES = (*PROBLEM_TYPES, *LINKS_TYPES, _FLOATS, types.int64, TABLE_TYPE)
+_PRICING_TYPES += (types.float64[:, ::1], _LABELS, types.int64[::1])
 
 # The classes of the beam search: 2 ** this many steps of work, and so many parts of a stint.
 _WORK_CLASS_SHIFT, _STINT_CLASSES = 2, 3
+REST_CLASSES = 3
+"""No long rest yet; one; and one with as much unpaid rest as most duties may have."""
+KINDS_PER_STEP = _STINT_CLASSES * REST_CLASSES * 4
 
 
 @compiled(forceinline=True)
@@ -65,7 +72,13 @@ def _likely_end(rules: Record, label: Record) -> int:
 
 @compiled(forceinline=True)
 def _bound(
-    rules: Record, leg: Record, label: Record, table: Table, shift: int, is_exact: bool
+    rules: Record,
+    leg: Record,
+    label: Record,
+    table: Table,
+    weights: Floats,
+    shift: int,
+    is_exact: bool,
 ) -> None:
     """Give a label its bound. The table knows no limit on the spread, so a label that has less
     of that left than of work reads it as if it had worked more.
@@ -75,57 +88,85 @@ def _bound(
     label.step = work_step(leg, work + more, shift)
     label.later_step = work_step(leg, spread - label.split_time - most_unpaid(rules) + more, shift)
     label.refund = rules.paid_cost * more
-    label.bound = label.price - label.refund
-    label.bound += completion(table, label.leg, label.step, label.later_step)
+    label.rested = label.has_long_rest * (1 + (label.inner_rest >= rules.unpaid_limit))
+    label.bound = _bound_after(label, table, weights, label.leg, 0.0, (0, 0))
 
 
 @compiled(forceinline=True)
-def _kind(rules: Record, label: Record, is_exact: bool) -> int:
-    if is_exact:
-        return label.start
-    stint = label.stint * _STINT_CLASSES // (rules.max_stint + 1)
-    rest = label.has_long_rest * (
-        1 + (label.inner_rest >= rules.unpaid_limit) + 2 * label.has_central_rest
+def _bound_after(
+    label: Record, table: Table, weights: Floats, head: int, price: float, steps: tuple[int, int]
+) -> float:
+    """About the bound that a label will have after a link, and no more if all weights are 1."""
+    step, later_step = max(label.step + steps[0], 0), label.later_step + steps[1]
+    if max(step, later_step) >= table.shape[2]:
+        return NEVER
+    onward = table[head, 0, np.uint64(step)]
+    if later_step >= 0:
+        onward = max(onward, table[head, 1, np.uint64(later_step)])
+    weight = weights[np.uint64(label.rested), np.uint64(step)]
+    return (label.price - label.refund + price + onward) * weight
+
+
+@compiled(forceinline=True)
+def _kind(rules: Record, label: Record) -> int:
+    stint = 0
+    for part in range(1, _STINT_CLASSES):
+        stint += label.stint * _STINT_CLASSES > part * rules.max_stint
+    kind = (label.step >> _WORK_CLASS_SHIFT) * _STINT_CLASSES + stint
+    return ((kind * REST_CLASSES + label.rested) * 2 + label.has_central_rest) * 2 + (
+        label.splits > 0
     )
-    return (
-        ((label.step >> _WORK_CLASS_SHIFT) * _STINT_CLASSES + stint) << 4
-        | rest << 1
-        | (label.splits > 0)
-    )
 
 
 @compiled(forceinline=True)
-def _beats(rules: Record, one: Record, other: Record, is_exact: bool) -> bool:
-    if is_exact:
-        return one.price <= other.price and dominates(one, other, rules)
-    return one.bound <= other.bound
-
-
-@compiled(forceinline=True)
-def _admit(rules: Record, labels: Records, low: int, high: int, is_exact: bool) -> int:
-    """Put label 0 among those from `low` to `high`, which ascend by their bounds, unless one beats
-    it. Drop those that it beats, and return where they end now.
+def _admit_by_kind(labels: Records, places: Ints, low: int, high: int) -> int:
+    """Put label 0 among those from `low` to `high` if it is the best of its kind, and return where
+    they end now. `places` has the place of each kind, and may be out of date.
     """
-    new, kept = labels[0], low
-    for k in range(low, high):
-        if labels[k].kind == new.kind and _beats(rules, labels[k], new, is_exact):
+    new = labels[0]
+    place = places[new.kind]
+    if not low <= place < high or labels[place].kind != new.kind:
+        labels[high], places[new.kind] = new, high
+        return high + 1
+    if new.bound < labels[place].bound:
+        labels[place] = new
+    return high
+
+
+@compiled(forceinline=True)
+def _admit_undominated(rules: Record, labels: Records, low: int, high: int) -> int:
+    """Put label 0 among those from `low` to `high` unless one dominates it. Drop those that it
+    dominates, and return where they end now.
+    """
+    new, place = labels[0], low
+    while place < high:
+        old = labels[place]
+        if old.price <= new.price and dominates(old, new, rules):
             return high
-    for k in range(low, high):
-        if labels[k].kind != new.kind or not _beats(rules, new, labels[k], is_exact):
-            if kept < k:
-                labels[kept] = labels[k]
-            kept += 1
-    place = kept
-    while place > low and labels[place - 1].bound > new.bound:
-        labels[place] = labels[place - 1]
-        place -= 1
-    labels[place] = new
-    return kept + 1
+        if new.price <= old.price and dominates(new, old, rules):
+            high -= 1
+            labels[place] = labels[high]
+        else:
+            place += 1
+    labels[high] = new
+    return high + 1
+
+
+@compiled(forceinline=True)
+def _drop_worst(labels: Records, places: Ints, low: int, high: int) -> float:
+    """Drop the label of the highest bound, and return that."""
+    worst, bound = low, labels[low].bound
+    for place in range(low + 1, high):
+        if labels[place].bound > bound:
+            worst, bound = place, labels[place].bound
+    labels[worst] = labels[high - 1]
+    places[labels[worst].kind] = worst
+    return bound
 
 
 @compiled()
 def _finish(
-    rules: Record, legs: Records, rides: Indices, labels: Records, label: int, path: Indices
+    rules: Record, legs: Records, rides: Indices, labels: Records, label: int, path: Ints
 ) -> tuple[int, float]:
     """Put the legs of a label's duty into `path`, last to first. Return their number and the duty's
     cost, which is `NEVER` if it is not legal.
@@ -144,20 +185,16 @@ def _finish(
 
 @compiled(
     types.float64(
-        *PROBLEM_TYPES,
-        *LINKS_TYPES,
-        _FLOATS,
+        *_PRICING_TYPES,
         types.int64,
-        types.int64,
-        TABLE_TYPE,
         types.float64,
         types.int64,
-        _LABELS,
-        types.float32[::1],
         types.int32[::1],
         _FLOATS,
         _FLOATS,
-    )
+        types.int64[::1],
+    ),
+    _nrt=False,
 )
 def label_paths(
     rules: Record,
@@ -166,27 +203,28 @@ def label_paths(
     first: Ints,
     tails: Indices,
     duals: Floats,
-    last: int,
     shift: int,
     table: Table,
+    weights: Floats,
+    labels: Records,
+    lows: Ints,
+    last: int,
     cutoff: float,
     beam: int,
-    labels: Records,
-    merits: Table,
     best: Indices,
     costs: Floats,
     reduced: Floats,
+    places: Ints,
 ) -> float:
     """Seek for each last leg, or only for `last`, a duty whose reduced cost is below `cutoff` and
     below that leg's entry in `reduced`. Note its label in `best`, with its cost and reduced cost.
 
-    A leg keeps at most `beam` labels. Return the least bound of a label that found no room. Each
-    link gets as its merit the least bound of a label over it. Label 0 is room to work in.
+    Leg j keeps at most `beam` labels, `labels[lows[j]:lows[j + 1]]`. Return the least bound of a
+    label that found no room. Label 0 is room to work in.
     """
     is_exact, count = last >= 0, len(legs) if last < 0 else last + 1
     end = legs[last].end + legs[last].sign_off if is_exact else 2**31
-    lows, path = np.ones(count + 1, np.int64), np.empty(count, np.int32)
-    new, lost = labels[0], NEVER
+    new, lost, lows[0] = labels[0], NEVER, 1
     for head in range(count):
         other, low, high, limit = legs[head], lows[head], lows[head], cutoff
         room = min(beam, len(labels) - low - 1)
@@ -196,13 +234,12 @@ def label_paths(
                 break
             is_start = link < first[head]
             tail = head if is_start else tails[link]
-            one, merit = legs[tail], NEVER
             parents = range(1) if is_start else range(lows[tail], lows[tail + 1])
             if len(parents) == 0:
-                merits[link] = NEVER
                 continue
+            one = legs[tail]
             ride = rides[one.target, other.source]
-            steps, later_steps = link_steps(rules, one, other, ride, end, shift)
+            steps = link_steps(rules, one, other, ride, end, shift)
             price = link_cost(rules, one, other, ride) - duals[head]
             for parent in parents:
                 if is_start:
@@ -211,12 +248,7 @@ def label_paths(
                     new.price -= duals[head]
                 else:
                     old = labels[parent]
-                    step, later_step = old.step + steps, old.later_step + later_steps
-                    bound = (
-                        old.price - old.refund + price + completion(table, head, step, later_step)
-                    )
-                    merit = min(merit, bound)
-                    if bound >= limit:
+                    if _bound_after(old, table, weights, head, price, steps) >= limit:
                         continue
                     labels[0] = old
                     new.end = end if is_exact else _likely_end(rules, old)
@@ -227,17 +259,18 @@ def label_paths(
                 if is_exact and end - new.start > rules.max_spread:
                     continue
                 new.leg, new.parent = head, parent
-                _bound(rules, other, new, table, shift, is_exact)
+                _bound(rules, other, new, table, weights, shift, is_exact)
                 if new.bound >= limit:
                     continue
-                new.kind = _kind(rules, new, is_exact)
-                high = _admit(rules, labels, low, high, is_exact)
+                if is_exact:
+                    new.kind = 0
+                    high = _admit_undominated(rules, labels, low, high)
+                else:
+                    new.kind = _kind(rules, new)
+                    high = _admit_by_kind(labels, places, low, high)
                 if high - low > room:
-                    high -= 1
-                    limit = labels[high].bound
+                    limit, high = _drop_worst(labels, places, low, high), high - 1
                     lost = min(lost, limit)
-            if not is_start:
-                merits[link] = merit
         lows[head + 1] = high
         if not other.may_end or (is_exact and head != last):
             continue
@@ -246,11 +279,88 @@ def label_paths(
             new.end = other.end + other.sign_off
             price = new.price + rules.spread_cost * other.sign_off
             if price + rules.paid_cost * paid(new, rules) < reduced[head]:
-                whole = _finish(rules, legs, rides, labels, label, path)[1]
+                whole = _finish(rules, legs, rides, labels, label, places)[1]
                 price += rules.paid_cost * paid(new, rules)
                 if whole < NEVER and price < reduced[head]:
                     best[head], costs[head], reduced[head] = label, whole, price
     return lost
+
+
+@compiled(forceinline=True)
+def _rank(merits: Floats, chosen: Indices, row: int, merit: float, leg: int) -> None:
+    """Put a leg into a row that ascends by merit, if it beats the last and is not there."""
+    place = chosen.shape[1] - 1
+    if merit >= merits[row, place]:
+        return
+    for k in range(place + 1):
+        if chosen[row, k] == leg:
+            return
+    while place and merit < merits[row, place - 1]:
+        merits[row, place], chosen[row, place] = merits[row, place - 1], chosen[row, place - 1]
+        place -= 1
+    merits[row, place], chosen[row, place] = merit, leg
+
+
+@compiled(
+    types.void(*_PRICING_TYPES, *[types.int64] * 3, *[types.float64[:, ::1], _MATRIX] * 2),
+    _nrt=False,
+)
+def choose_links(
+    rules: Record,
+    legs: Records,
+    rides: Indices,
+    first: Ints,
+    tails: Indices,
+    duals: Floats,
+    shift: int,
+    table: Table,
+    weights: Floats,
+    labels: Records,
+    lows: Ints,
+    short_gap: int,
+    stride: int,
+    turn: int,
+    into: Floats,
+    best_tails: Indices,
+    out_of: Floats,
+    best_heads: Indices,
+) -> None:
+    """After a beam search, rank each leg's links `into` it and `out_of` it by the least bound of a
+    label that would go over them.
+
+    The links that were searched come first. Then come all others of a short gap, and of the longer
+    ones, which are many and much alike, one in `stride`; `turn` says which.
+    """
+    new = labels[0]
+    for visit in range(2 * len(legs)):
+        head, is_known = visit % len(legs), visit < len(legs)
+        other, tail, link = legs[head], head, first[head]
+        while other.may_start:
+            if is_known:
+                tail, link = tails[link] if link < first[head + 1] else -1, link + 1
+            elif other.start - legs[tail].end <= short_gap:
+                tail -= 1
+            else:
+                tail -= 1 + (tail + head + turn) % stride
+            if tail < 0 or other.end - legs[tail].start > rules.max_spread:
+                break
+            one = legs[tail]
+            ride = rides[one.target, other.source]
+            if not (one.may_end and can_follow(rules, one, other, ride)):
+                continue
+            steps = link_steps(rules, one, other, ride, 2**31, shift)
+            price = link_cost(rules, one, other, ride) - duals[head]
+            merit = max(into[head, -1], out_of[tail, -1])
+            for parent in range(np.uint64(lows[tail]), np.uint64(lows[tail + 1])):
+                if _bound_after(labels[parent], table, weights, head, price, steps) < merit:
+                    labels[0] = labels[parent]
+                    extend(new, rules, one, other, ride)
+                    if not is_hopeless(new, rules, other.end):
+                        new.leg, new.price = head, new.price + price
+                        _bound(rules, other, new, table, weights, shift, False)
+                        merit = min(merit, new.bound)
+            _rank(into, best_tails, head, merit, tail)
+            _rank(out_of, best_heads, tail, merit, head)
 
 
 @compiled(types.int32[:, ::1](_LABELS, types.int32[::1]))

@@ -23,22 +23,18 @@ TABLE_TYPE = types.float32[:, :, ::1]
 
 @compiled(types.void(*PROBLEM_TYPES, *LINKS_TYPES))
 def list_links(rules: Record, legs: Records, rides: Indices, first: Ints, tails: Indices) -> None:
-    """Fill in all links, the latest tail first. With no room in `tails`, only count them."""
+    """Fill in all links but the ties, the latest tail first. Without room, only count them."""
     count = first[0] = 0
     for head in range(len(legs)):
         other = legs[head]
-        for tail in range(head - 1, -1, -1):
+        for tail in range(head * other.may_start - 1, -1, -1):
             one = legs[tail]
             if other.end - one.start > rules.max_spread:
                 break
-            is_tie = not other.may_start and one.vehicle == other.vehicle
-            ride = rides[one.target, other.source]
-            if is_tie or (other.may_start and one.may_end and can_follow(rules, one, other, ride)):
+            if one.may_end and can_follow(rules, one, other, rides[one.target, other.source]):
                 if len(tails):
                     tails[count] = tail
                 count += 1
-            if is_tie:
-                break
         first[head + 1] = count
 
 
@@ -62,18 +58,9 @@ def link_steps(
     return steps + (-(unpaid + split) >> shift), steps + (-split >> shift)
 
 
-@compiled(forceinline=True)
-def completion(table: Table, leg: int, step: int, later_step: int) -> float:
-    """The better of the two layers' bounds."""
-    if max(step, later_step) >= table.shape[2]:
-        return NEVER
-    bound = table[leg, 0, max(step, 0)]
-    return max(bound, table[leg, 1, later_step]) if later_step >= 0 else bound
-
-
 @compiled(
     types.void(
-        *PROBLEM_TYPES, *LINKS_TYPES, types.float64[::1], types.int64, types.int64, TABLE_TYPE
+        *PROBLEM_TYPES, *LINKS_TYPES, types.float64[::1], types.int64, TABLE_TYPE, types.int64
     ),
     fastmath=True,
 )
@@ -84,9 +71,9 @@ def bound_completions(
     first: Ints,
     tails: Indices,
     duals: Floats,
-    last: int,
     shift: int,
     table: Table,
+    last: int,
 ) -> None:
     """Bound from below what the rest of a duty adds to its reduced cost, with all of its paid time,
     for each leg and amount of work so far. Duties end with leg `last`, or anywhere if that is -1.
@@ -126,19 +113,3 @@ def bound_completions(
                 for step in range(np.uint64(max(min(reach - max(steps, 0), width + steps), 0))):
                     bound = price + table[head, layer, source + step]
                     table[tail, layer, into + step] = min(table[tail, layer, into + step], bound)
-
-
-@compiled(types.void(types.int64[::1], types.float32[::1], types.int64, types.boolean[::1]))
-def mark_best(first: Ints, values: Table, most: int, is_marked: NDArray[np.bool_]) -> None:
-    """Mark, of the links into each leg, the `most` of least value."""
-    best = np.empty(most + 1, np.int64)
-    for head in range(len(first) - 1):
-        count = 0
-        for link in range(first[head], first[head + 1]):
-            place = count
-            while place and values[link] < values[best[place - 1]]:
-                best[place] = best[place - 1]
-                place -= 1
-            best[place], count = link, min(count + 1, most)
-        for place in range(count):
-            is_marked[best[place]] = True

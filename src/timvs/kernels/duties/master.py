@@ -20,7 +20,7 @@ _FLOATS = "float64[::1]"
 @compiled(
     f"void(int32[:, ::1], {_FLOATS}, {_FLOATS}, {_FLOATS}, {_FLOATS}, {_FLOATS}, float64, int64,"
     " int64, int64)",
-    fastmath=True,
+    error_model="numpy",
 )
 def descend(
     columns: NDArray[np.int32],
