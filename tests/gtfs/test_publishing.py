@@ -18,7 +18,9 @@ from gtfs.feeds import (
 from gtfs.plans import cells, dated_feed, planned, routes_of, sheet
 from gtfs.validators import errors, faults_of_results
 from support.running import succeed
+from timvs.algorithms.baseline import input_plan
 from timvs.dataset.feed_result import ResultPaths, result_paths
+from timvs.dataset.stored_plan import as_stored, read_plan
 
 INFO = (
     "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version"
@@ -285,6 +287,15 @@ def test_duties_are_in_the_schedule_and_in_tods(dates, tmp_path):
         "1 sign-off  C 06:06:00",
     ]
     assert cells(events[-2:], "event_type", "trip_id") == ["pull-back timvs_20270108_3", "sign-off"]
+
+
+@pytest.mark.parametrize("dates", ["", "all"])
+def test_a_plan_that_is_at_hand_is_as_its_files_give_it(dates, tmp_path):
+    feed = dated_feed("b r - B@8:10 A@8:40", "a r - A@8:00 B@8:30", "fri r - A@7:00 B@9:00")
+    inputs = inputs_of(planned(tmp_path, feed, tim_vs_gtfs_date=dates))
+    read, at_hand = read_plan(inputs), as_stored(inputs, input_plan(inputs.instance))
+    assert [*map(list, at_hand.routes)] == [*map(list, read.routes)]
+    assert (at_hand.evaluation, at_hand.timetable_file) == (read.evaluation, read.timetable_file)
 
 
 def test_the_api_plans_and_writes_all_dates(tmp_path):

@@ -96,7 +96,7 @@ def test_the_example_from_feed_to_report(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize(
     ("limit", "import_seconds", "least", "most"),
-    [(0, 1, 0, 0), (3, 1, 2, 2), (30, 0.1, 27, 30), (60, 8, 45, 54), (300, 4, 300, 300)],
+    [(0, 1, 0, 0), (3, 1, 2, 2), (30, 0.1, 25, 27), (60, 8, 45, 50), (300, 4, 285, 295)],
 )
 def test_the_search_leaves_time_for_the_results(limit, import_seconds, least, most):
     clock = search_clock(Clock(limit, 5.0), import_seconds, 1000)

@@ -9,14 +9,14 @@ from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.feed_result import feed_of, result_paths, write_results
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.dataset.stored_plan import read_plan
+from timvs.dataset.stored_plan import as_stored
 from timvs.support.clock import Clock
 from timvs.support.files import check_writable
 
 # What follows the search. The plan and the planned feed take a little longer than the import.
 _WRITING_PER_IMPORT = 1.25
 _REPORT_SECONDS = 4
-_SECONDS_PER_DATED_TRIP = 8e-5  # mostly the schedules that try other layovers
+_SECONDS_PER_DATED_TRIP = 7e-5  # mostly the schedules that try other layovers
 
 
 def run(dataset: Dataset) -> None:
@@ -29,7 +29,7 @@ def run(dataset: Dataset) -> None:
     check_writable(paths)
 
     outcome, _ = tim_vs.plan(inputs, clock)
-    findings = Findings(inputs, read_plan(inputs), outcome)
+    findings = Findings(inputs, as_stored(inputs, outcome.plan), outcome)
     write_results(feed, findings.operations, paths)
 
     from timvs.commands import report  # only now, so that the first plans come sooner
@@ -39,12 +39,8 @@ def run(dataset: Dataset) -> None:
 
 
 def search_clock(clock: Clock, import_seconds: float, trips: int) -> Clock:
-    """It ends early enough for the results, but leaves them at most a third of the limit.
-
-    A limit holds to within a second or a tenth, and half of that margin goes to them too.
-    """
+    """It ends early enough for the results, but leaves them at most a third of the limit."""
     if clock.limit is None:
         return clock
     need = _WRITING_PER_IMPORT * import_seconds + _REPORT_SECONDS + _SECONDS_PER_DATED_TRIP * trips
-    margin = max(1, clock.limit / 10) / 2
-    return replace(clock, limit=clock.limit - min(max(need - margin, 0), clock.limit / 3))
+    return replace(clock, limit=clock.limit - min(need, clock.limit / 3))

@@ -9,13 +9,13 @@ import numpy as np
 
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.lintim.schedule import ScheduleFile
+from timvs.lintim.schedule import ScheduleFile, numbered
 from timvs.lintim.timetable import read_timetable
 from timvs.lintim.vehicle_fleets import read_vehicle_fleets
 from timvs.problem.day_types import DayTypes
 from timvs.problem.evaluation import Evaluation, evaluate, fleet_faults, schedule_faults
 from timvs.problem.instance import Instance
-from timvs.problem.plan import Schedule
+from timvs.problem.plan import Plan, Schedule
 from timvs.support.arrays import Ints, positions
 from timvs.support.errors import InputError, place
 
@@ -70,6 +70,20 @@ def read_plan(inputs: Inputs) -> StoredPlan:
     faults += [*schedule.faults(times), *strays, *evaluation.faults]
     evaluation, file = replace(evaluation, faults=tuple(faults)), path if path.exists() else None
     return StoredPlan(instance, times, routes, evaluation, file, fleet_of)
+
+
+def as_stored(inputs: Inputs, plan: Plan) -> StoredPlan:
+    """What `read_plan` would give for a feed's plan that has just been written, but far sooner."""
+    instance, fleet_of = inputs.instance, plan.schedule.fleet_of
+    days = zip(instance.days, instance.day_plans(plan), instance.day_types.starts, strict=False)
+    routes = [
+        first + route
+        for day, part, first in days
+        for route in numbered(day.trips, plan.times, part.schedule.routes())
+    ]
+    evaluation = evaluate(instance, plan.times, routes, fleet_of)
+    file = inputs.dataset.source(inputs.dataset.paths.default_timetable_file)
+    return StoredPlan(instance, plan.times, routes, evaluation, file, fleet_of)
 
 
 def read_start_schedule(inputs: Inputs) -> Schedule:

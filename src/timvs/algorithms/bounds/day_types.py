@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs.algorithms.blocking.day_types import engine_for_days
+from timvs.algorithms.blocking.day_types import engine_for_days, similar_first
 from timvs.algorithms.bounds.matching import Bounds
 from timvs.algorithms.engine import Engine
 from timvs.algorithms.steps import Steps
@@ -27,6 +27,7 @@ class DatedBounds:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._engine = engine_for_days(instance, Engine())
+        self._order = similar_first(instance)
         self._matched: dict[int, Bounds] = {}
 
     @cached_property
@@ -35,7 +36,7 @@ class DatedBounds:
 
     def match(self, days: Iterable[int]) -> None:
         """From now on, some day types have the bound of a matching."""
-        for day in set(days) - self._matched.keys():
+        for day in sorted(set(days) - self._matched.keys(), key=self._order.index):
             bounds = Bounds(Steps(self._instance.days[day], self._engine), self.reach.times)
             bounds.reach = self.reach
             self._matched[day] = bounds
@@ -72,7 +73,7 @@ class DatedBounds:
 
     def tighten(self, clock: Clock, enough: float) -> Iterator[int]:
         """Match the other day types, and then tighten the busiest. Yield the bound on the fleet."""
-        for day in np.argsort(-self._under_way, kind="stable").tolist():
+        for day in self._order:
             if day not in self._matched and not clock.expired:
                 self.match([day])
                 yield self.vehicles

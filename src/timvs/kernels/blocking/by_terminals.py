@@ -38,7 +38,7 @@ class TerminalMatcher:
     """
 
     def __init__(self) -> None:
-        self._last: _Solved | None = None
+        self._last: dict[tuple[float, bool], _Solved] = {}  # by the scale of their prices
         self._queues: TerminalQueues | None = None
 
     def best_schedule(
@@ -74,14 +74,14 @@ class TerminalMatcher:
                 matcher.restart()
         reduced = costs - ends[known // count] - starts[known % count]
         promising = np.argsort(reduced, kind="stable")[: TUNING.kept_links * count]
-        self._last = _Solved(matcher, hashes, chosen, known[promising])
+        self._last[matcher.scale] = _Solved(matcher, hashes, chosen, known[promising])
         return Schedule.of_links(count, *np.divmod(chosen, count))
 
     def _start(self, matcher: Rematcher, hashes: Ints, cheapest: Ints, own: Ints) -> Ints:
         """Give the matcher its first links and prices, and return the links."""
-        last, count = self._last or _Solved(matcher, *[own[:0]] * 3), len(hashes)
+        last, count = self._last.get(matcher.scale, _Solved(matcher, *[own[:0]] * 3)), len(hashes)
         _, theirs, ours = np.intersect1d(last.hashes, hashes, return_indices=True)
-        if len(ours) <= TUNING.least_common_share * count or not matcher.is_like(last.matcher):
+        if len(ours) <= TUNING.least_common_share * count:
             matcher.add(*np.divmod(links := _new(np.append(cheapest, own), own[:0]), count))
             matcher.restart()
             return links

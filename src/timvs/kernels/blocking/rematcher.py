@@ -73,9 +73,10 @@ class Rematcher:
         self._prices[:-2] = runs + round(value / self._step)
         self._prices[-2:], self._flows[:] = (-is_beyond * _PROHIBITIVE, 0), 0
 
-    def is_like(self, other: Self) -> bool:
-        """Whether another's prices have the same scale: the step, and the depot that sets them."""
-        return self._step == other._step and bool(self._supplies[-2]) == bool(other._supplies[-2])
+    @property
+    def scale(self) -> tuple[float, bool]:
+        """Prices can pass between matchers that have the same step, and the same depot in use."""
+        return self._step, bool(self._supplies[-2])
 
     def resume(self, other: Self, theirs: Ints, ours: Ints, rows: Ints) -> None:
         """Start from some rows of links, and from another's prices for the common starts."""
