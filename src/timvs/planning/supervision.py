@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from timvs.algorithms.job import Algorithm, Job
 from timvs.algorithms.time_budget import TIME_BUDGET
-from timvs.problem.evaluation import evaluate
+from timvs.problem.evaluation import Evaluation, evaluate
 from timvs.problem.goal import Goal
 from timvs.problem.instance import Instance
 from timvs.problem.outcome import Bound, Outcome, Step
@@ -75,7 +75,11 @@ def findings(
 
 def checked(instance: Instance, plan: Plan) -> Figures:
     """The figures of a plan that passes the check in integers."""
-    evaluation = evaluate(instance, plan.times, plan.schedule.routes(), plan.schedule.fleet_of)
+    return passed(evaluate(instance, plan.times, plan.schedule.routes(), plan.schedule.fleet_of))
+
+
+def passed(evaluation: Evaluation) -> Figures:
+    """The figures of a check that has found no fault."""
     if evaluation.faults:
         raise NoPlanError(
             f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "

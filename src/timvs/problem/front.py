@@ -3,11 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from timvs.problem.goal import Goal, significant
 from timvs.problem.plan import Figures, Found
+
+
+class _HasFigures(Protocol):
+    @property
+    def figures(self) -> Figures: ...
+
+
+Rated = TypeVar("Rated", bound=_HasFigures)
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,7 @@ class Front:
         return max((bound for most, bound in self.bounds if budget <= most), default=-math.inf)
 
 
-def non_dominated(plans: Iterable[Found], goal: Goal) -> list[Found]:
+def non_dominated(plans: Iterable[Rated], goal: Goal) -> list[Rated]:
     """In the order of travel time. Of equal plans, the first stays. Of the goal's limits, only
     that on journey time holds.
     """
@@ -38,7 +47,7 @@ def non_dominated(plans: Iterable[Found], goal: Goal) -> list[Found]:
     return front
 
 
-def thinned(front: Sequence[Found], count: int, wanted: Figures | None) -> list[Found]:
+def thinned(front: Sequence[Rated], count: int, wanted: Figures | None) -> list[Rated]:
     """Some points of a front of costs: its ends, the one that is `wanted`, the quickest of each
     size of fleet, and then others. Within each class, those that lie furthest apart come first.
     """
