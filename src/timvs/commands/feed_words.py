@@ -199,7 +199,7 @@ def summary(findings: Findings, paths: ResultPaths, page: Path | None = None) ->
         "The plan in pictures": page,
     }
     answer = f"{_answer(findings)}; {_on_connections(feed)}."
-    last_line = answer, on_the_operator(findings), on_the_time_limit(findings)
+    last_line = answer, _on_duties(findings), on_the_operator(findings), on_the_time_limit(findings)
     paragraphs = (
         *_tables(findings),
         "\n".join(filter(None, notes)),
@@ -252,6 +252,13 @@ def _answer(findings: Findings) -> str:
     old, new = published.mean_vehicles, planned.mean_vehicles
     means = f" (the mean of the dates: {old:,.1f} and {new:,.1f})" if old and new else ""
     return f"{_fleet(feed, before)} as published; {after:,}{gain} if {moves}{means}"
+
+
+def _on_duties(findings: Findings) -> str:
+    if (duties := findings.duties) is None:
+        return ""
+    count, hours = counted(duties.figures.count, "duty", "duties"), duties.figures.paid_time / 3600
+    return f"The plan takes {count}, with {hours:,.0f} paid hours."
 
 
 def _on_connections(feed: Feed) -> str:
