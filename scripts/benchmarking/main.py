@@ -13,6 +13,7 @@ from benchmarking.dates import compare_on_all_dates, grow_day_types
 from benchmarking.depots import compare_on_depots
 from benchmarking.feeds import compare_on_feeds
 from benchmarking.growth import grow_cities, run_stage
+from benchmarking.joint import compare_with_duties
 from benchmarking.journeys import limit_journeys, time_journeys
 from benchmarking.runs import (
     PLAIN_BIG_M,
@@ -48,7 +49,7 @@ METHODS = {
     "exact": Method("tim_vs_algorithm=exact"),
 }
 USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
-FEED_PARTS = ("feeds", "cities", "dates", "day-types")
+FEED_PARTS = ("feeds", "cities", "dates", "day-types", "joint")
 ABLATIONS = ("ablation", "bound-ablation")
 PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, *ABLATIONS, "depots")
 
@@ -72,7 +73,7 @@ def _run(options: argparse.Namespace) -> None:
         raise InputError("the part journey-speed needs --journey-checker.")
     settings = [f"tim_vs_time_limit={options.time_limit}", *options.settings]
     datasets = cases.datasets(folder, only) if parts - {"railway", *FEED_PARTS, *ABLATIONS} else {}
-    feeds = cases.feeds(folder, only) if parts & {"feeds", "dates"} else {}
+    feeds = cases.feeds(folder, only) if parts & {"feeds", "dates", "joint"} else {}
     if methods := {name: method for name, method in METHODS.items() if name in parts}:
         if options.against:
             earlier = [str(options.against)]
@@ -103,6 +104,8 @@ def _run(options: argparse.Namespace) -> None:
         compare_on_all_dates(feeds, settings, options.dates_checker)
     if "day-types" in parts:
         grow_day_types(options.day_types, settings, options.dates_checker)
+    if "joint" in parts:
+        compare_with_duties(feeds, settings, options.feed_checker, options.duty_checker)
     if "depots" in parts:
         records = cases.records(folder, overrides(settings))
         compare_on_depots(datasets, _beside_highs(TIM_VS, options), settings, records)
@@ -130,6 +133,7 @@ def _parser() -> argparse.ArgumentParser:
         ("--journey-checker", "takes DATASET key=value ..., and prints the journey times as JSON"),
         ("--feed-checker", "takes FEED PLANNED key=value ..., and prints its verdict as JSON"),
         ("--dates-checker", "the same for all dates, with the result's folder in place of PLANNED"),
+        ("--duty-checker", "the same for a day's duties"),
     ):
         add(option, type=_script, metavar="SCRIPT", help=text)
     return parser
