@@ -101,12 +101,24 @@ def _say_figures(outcome: PeriodicOutcome) -> None:
     say_table(rows)
     say()
     if (alone := outcome.sequential) and before.travel_time:
-        say(
-            f"A quicker timetable alone, with a travel time of {readable(alone.travel_time)}, "
-            f"needs {alone.vehicles} vehicles."
-        )
+        say(_saved_alone(before, alone, after))
     if has_risen(before.journey_time, after.journey_time):
         say(f"Journey time has risen. {KEEP_JOURNEYS}")
+
+
+def _saved_alone(before: Figures, alone: Figures, after: Figures) -> str:
+    """Some inputs are far from the quickest, so a part of the saving may come without planning."""
+    change = 100 * (alone.travel_time / before.travel_time - 1)
+    saved, in_all = before.vehicles - alone.vehicles, before.vehicles - after.vehicles
+    text = (
+        f"A better timetable alone (travel time {change:+.2f} %, by a brief search) needs "
+        f"{alone.vehicles} vehicles"
+    )
+    return (
+        f"{text}: it saves {min(max(saved, 0), in_all)} of the {in_all}."
+        if in_all > 0
+        else f"{text}."
+    )
 
 
 def _verdict(outcome: PeriodicOutcome, settings: PlanningSettings) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from timvs.commands.console import Progress, say, say_table, say_written
 from timvs.commands.interruption import interruption
-from timvs.commands.summary import readable
+from timvs.commands.summary import CUT_SHORT, readable
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_front import front_folder, write_periodic_front
 from timvs.dataset.periodic_instance import read_periodic_instance
@@ -34,6 +34,8 @@ def run(dataset: Dataset) -> None:
     _say_points(points)
     say_written(written)
     say(f"Wrote each point's plan into {place(folder / 'point-01')} and so on")
+    if points[0].was_cut_short:
+        say(CUT_SHORT)
 
 
 def _show(

@@ -88,10 +88,10 @@ def _trips(inputs: PeriodicInputs) -> Trips:
     network, path = inputs.network, place(inputs.activities_file)
     rides, trips = network.activities[on_board(network.activities)], network.trips()
     on_trips = [event for events in network.trip_events for event in events]
-    if len(ring := rides[~np.isin(rides.tail, on_trips)]):
+    if len(cycle := rides[~np.isin(rides.tail, on_trips)]):
         raise InputError(
-            f"{path}: the {ring.kinds[0]} {ring.ids[0]} lies on a ring of drives and waits, so its "
-            "trip has no beginning. Make one of the ring's waits a turnaround."
+            f"{path}: the {cycle.kinds[0]} {cycle.ids[0]} lies on a cycle of drives and waits, so "
+            "its trip has no beginning. Make one of the cycle's waits a turnaround."
         )
     if not len(trips):
         raise InputError(f"{path}: no activity is a drive, so there are no trips for vehicles.")

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 from timvs.algorithms.periodic.circulations import with_best_circulations
+from timvs.algorithms.periodic.search import ANNEALING_KERNELS, ROUTING_KERNELS
 from timvs.algorithms.periodic.vehicles import (
     Findings,
     PeriodicJob,
@@ -17,13 +18,13 @@ from timvs.algorithms.periodic.vehicles import (
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.kernels.precompile import precompile
 from timvs.planning.periodic_timetable import periodic_options, solve_timetable
-from timvs.planning.supervision import Observer, no_plan
-from timvs.problem.evaluation import Evaluation
+from timvs.planning.supervision import Observer, no_plan, passed
 from timvs.problem.goal import Goal, proves
 from timvs.problem.outcome import Bound, Step
 from timvs.problem.periodic.instance import PeriodicInstance
-from timvs.problem.periodic.plan import PeriodicOutcome, PeriodicPlan, RatedPlan, figures_of
+from timvs.problem.periodic.plan import PeriodicOutcome, PeriodicPlan, RatedPlan, check, figures_of
 from timvs.problem.plan import Figures
 from timvs.settings.goal import PlanningSettings
 from timvs.support.clock import Clock
@@ -43,30 +44,48 @@ def solve_periodic_plan(
     instance: PeriodicInstance,
     clock: Clock,
     observer: Observer,
-    *,
-    wants_front: bool = False,
 ) -> PeriodicOutcome:
-    """The best plan for the dataset's goal. If it `wants_front`, the search spreads its work over
-    all sizes of fleet, and of the goal's limits only that on journey time holds.
+    """The best plan for the dataset's goal."""
+    job = periodic_job(dataset, instance, clock, observer)
+    record = _PeriodicRecord(job, job.goal.objectives(job.least)[0])
+    algorithm = dataset.settings(PlanningSettings).tim_vs_algorithm
+    if algorithm == "sequential":
+        record.keep(checked_plan(job.instance, sequential_plan(job, observer.wants_to_stop)))
+    else:
+        record.take(job.input)
+        _follow(prove_plans(job) if algorithm == "exact" else search_plans(job), record, observer)
+    outcome = record.outcome(was_interrupted=observer.wants_to_stop())
+    return replace(outcome, was_cut_short=False) if algorithm == "sequential" else outcome
+
+
+def periodic_job(
+    dataset: Dataset, instance: PeriodicInstance, clock: Clock, observer: Observer
+) -> PeriodicJob:
+    """The kernels are compiled first, while the clock stands still. An instance without an input
+    timetable gets the one that tim-vs-timetable finds.
     """
     settings, options = _planning_settings(dataset), periodic_options(dataset)
+    routing = [] if instance.demand is None else [ROUTING_KERNELS]
+    precompile(ANNEALING_KERNELS, *routing, cores=options.cores)
     if instance.input_times is None:
         share = clock.share(TIME_BUDGET.periodic_input)
         found = solve_timetable(PeriodicInputs(dataset), share, observer.wants_to_stop)
         instance = replace(instance, input_times=found.times)
     given = input_plan(instance)
-    goal = periodic_goal(settings, instance, given.figures)
-    job = PeriodicJob(
-        instance, goal.within(math.inf) if wants_front else goal, given, options, clock, wants_front
+    goal = _goal(settings, instance, given.figures)
+    return PeriodicJob(instance, goal, given, options, clock)
+
+
+def periodic_outcome(job: PeriodicJob, best: RatedPlan, bound: float) -> PeriodicOutcome:
+    """That of a checked plan, with nothing proved yet."""
+    return PeriodicOutcome(
+        *(job.instance, best.plan, best.figures, job.input, bound),
+        is_optimal=False,
+        steps=(),
+        runtime=job.clock.elapsed,
+        was_cut_short=job.clock.expired and job.rounds < _LEAST_ROUNDS,
+        sequential=job.sequential and figures_of(job.instance, job.sequential),
     )
-    record = _PeriodicRecord(job, job.goal.objectives(job.least)[0])
-    if not (is_search := settings.tim_vs_algorithm != "sequential"):
-        record.keep(checked_plan(instance, sequential_plan(job, observer.wants_to_stop)))
-    else:
-        record.take(given.plan)
-        is_exact = settings.tim_vs_algorithm == "exact" and not wants_front
-        _follow(prove_plans(job) if is_exact else search_plans(job), record, observer)
-    return record.outcome(was_interrupted=observer.wants_to_stop(), has_searched=is_search)
 
 
 def input_plan(instance: PeriodicInstance) -> RatedPlan:
@@ -76,7 +95,7 @@ def input_plan(instance: PeriodicInstance) -> RatedPlan:
     return RatedPlan(plan, evaluate_periodic(instance, plan).figures)
 
 
-def periodic_goal(settings: PlanningSettings, instance: PeriodicInstance, given: Figures) -> Goal:
+def _goal(settings: PlanningSettings, instance: PeriodicInstance, given: Figures) -> Goal:
     """The slacks are measured from the `given` figures."""
     goal = Goal(
         instance.counts_vehicles, budget=settings.tim_vs_budget, weight=settings.tim_vs_weight
@@ -98,11 +117,6 @@ def _planning_settings(dataset: Dataset) -> PlanningSettings:
             f"{dataset.config['tim_vs_algorithm'].origin}: tim_vs_algorithm = "
             f"{settings.tim_vs_algorithm} is not for periodic plans. Use {', '.join(_ALGORITHMS)}."
         )
-    if settings.tim_vs_duties:
-        raise InputError(
-            f"{dataset.config['tim_vs_duties'].origin}: a periodic plan has no day to cut duties "
-            "from. Set tim_vs_duties=false, and plan the duties with tim-vs after the rollout."
-        )
     if settings.tim_vs_algorithm == "sequential" and settings.tim_vs_journey_slack is not None:
         log.warning("sequential ignores tim_vs_journey_slack; search and exact keep it.")
     return settings
@@ -110,16 +124,7 @@ def _planning_settings(dataset: Dataset) -> PlanningSettings:
 
 def checked_plan(instance: PeriodicInstance, plan: PeriodicPlan) -> RatedPlan:
     """The plan with its figures, if it passes the check in integers. Its fleet may be too large."""
-    return _passed(plan, evaluate_periodic(replace(instance, vehicle_limit=None), plan))
-
-
-def _passed(plan: PeriodicPlan, evaluation: Evaluation) -> RatedPlan:
-    if evaluation.faults:
-        raise NoPlanError(
-            f"the solver returned a plan that fails the check: {evaluation.faults[0]}. "
-            "Try another tim_vs_solver."
-        )
-    return RatedPlan(plan, evaluation.figures)
+    return RatedPlan(plan, passed(evaluate_periodic(replace(instance, vehicle_limit=None), plan)))
 
 
 @dataclass
@@ -131,21 +136,26 @@ class _PeriodicRecord:
     best: RatedPlan | None = None
     steps: list[Step] = field(default_factory=list)
 
-    def take(self, finding: PeriodicPlan | Bound | None) -> bool:
+    def take(self, finding: PeriodicPlan | RatedPlan | Bound | None) -> bool:
         """Return whether the finding is news."""
         if isinstance(finding, Bound):
             is_news, self.bound = finding.value > self.bound, max(finding.value, self.bound)
             return is_news
         if finding is None:
             return False
-        instance, goal = self.job.instance, self.job.goal
-        figures = figures_of(instance, finding)
-        if self.job.archive.excess(figures):
+        job, goal = self.job, self.job.goal
+        plan = finding.plan if isinstance(finding, RatedPlan) else finding
+        figures = figures_of(job.instance, plan)
+        if job.archive.excess(figures):
             return False
         if self.best and goal.rank(figures) >= goal.rank(self.best.figures):
             return False
-        rated = _passed(finding, self.job.evaluate(finding))
-        return goal.admits_journeys(rated.figures) and self.keep(rated)
+        if isinstance(finding, RatedPlan):  # routing takes long, and is repeated at the end
+            journey_time = finding.figures.journey_time
+            figures = replace(passed(check(job.instance, plan)), journey_time=journey_time)
+        else:
+            figures = passed(job.evaluate(plan))
+        return goal.admits_journeys(figures) and self.keep(RatedPlan(plan, figures))
 
     def keep(self, rated: RatedPlan) -> bool:
         self.best = rated
@@ -157,7 +167,7 @@ class _PeriodicRecord:
         """Whether the bounds prove that the goal admits no plan."""
         return self.bound == math.inf or self.job.archive.excess(self.job.least) > 0
 
-    def outcome(self, *, was_interrupted: bool, has_searched: bool) -> PeriodicOutcome:
+    def outcome(self, *, was_interrupted: bool) -> PeriodicOutcome:
         job, instance = self.job, self.job.instance
         limit = math.inf if instance.vehicle_limit is None else instance.vehicle_limit
         if self.best is None or self.best.figures.vehicles > limit:
@@ -165,21 +175,13 @@ class _PeriodicRecord:
         best = checked_plan(instance, self.best.plan)
         first = job.goal.objectives(best.figures)[0]
         is_optimal = proves(self.bound, first) and job.goal.admits(best.figures)
-        by_size = {size: rivals[0] for size, rivals in job.archive.by_size.items()}
-        plans = {size: RatedPlan(job.plan_of(c.times), c.figures) for size, c in by_size.items()}
-        return PeriodicOutcome(
-            *(instance, best.plan, best.figures, job.input),
-            bound=first if is_optimal else self.bound,
+        outcome = periodic_outcome(job, best, first if is_optimal else self.bound)
+        return replace(
+            outcome,
             is_optimal=is_optimal,
             steps=tuple(self.steps),
-            runtime=job.clock.elapsed,
             was_interrupted=was_interrupted,
-            was_cut_short=has_searched
-            and not is_optimal
-            and job.clock.expired
-            and job.rounds < _LEAST_ROUNDS,
-            sequential=job.sequential and figures_of(instance, job.sequential),
-            by_fleet_size=[p for _, p in sorted((plans | {best.figures.vehicles: best}).items())],
+            was_cut_short=outcome.was_cut_short and not is_optimal,
         )
 
     def _failure(self) -> NoPlanError:

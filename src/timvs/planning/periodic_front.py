@@ -1,11 +1,14 @@
-"""The front of periodic plans, which is the non-dominated part of one search's archive."""
+"""From a dataset's settings to the checked front of periodic plans."""
 
+from contextlib import closing
 from dataclasses import replace
 
+from timvs.algorithms.periodic.front import search_front
 from timvs.dataset.folder import Dataset
-from timvs.planning.periodic import checked_plan, periodic_goal, solve_periodic_plan
-from timvs.planning.supervision import Observer
+from timvs.planning.periodic import checked_plan, periodic_job, periodic_outcome
+from timvs.planning.supervision import Observer, no_plan
 from timvs.problem.front import non_dominated, thinned
+from timvs.problem.outcome import Step
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.plan import PeriodicOutcome
 from timvs.settings.goal import PlanningSettings
@@ -25,16 +28,27 @@ def periodic_front(
             "plans. Set tim_vs_algorithm=search, or prove one point with tim-vs-periodic and "
             "tim_vs_budget."
         )
-    run = solve_periodic_plan(dataset, instance, clock, observer, wants_front=True)
-    goal = periodic_goal(settings, run.instance, run.input_figures)
-    limit = run.instance.vehicle_limit
-    plans = [
-        checked_plan(run.instance, found.plan)
-        for found in (*run.by_fleet_size, run.input)
-        if limit is None or found.figures.vehicles <= limit
+    job, most_points = (
+        periodic_job(dataset, instance, clock, observer),
+        settings.tim_vs_pareto_points,
+    )
+    found = [job.input]
+    with closing(search_front(job, most_points)) as fronts:
+        for front in fronts:
+            if front:
+                is_news, found = front[-1].figures.vehicles < found[-1].figures.vehicles, front
+                observer.show(Step(front[-1].figures, clock.elapsed), None, is_news)
+            if observer.wants_to_stop():
+                break
+    if (limit := instance.vehicle_limit) is not None:
+        found = [point for point in found if point.figures.vehicles <= limit]
+    if not job.goal.counts_vehicles:
+        found = thinned(found, most_points, None)
+    points = non_dominated((checked_plan(job.instance, point.plan) for point in found), job.goal)
+    if not points:
+        raise no_plan("the limits on vehicles and on journey time")
+    bound = job.goal.objectives(job.least)[0]
+    return [
+        replace(periodic_outcome(job, point, bound), was_interrupted=observer.wants_to_stop())
+        for point in points
     ]
-    points = non_dominated(plans, goal)
-    if not goal.counts_vehicles:
-        points = thinned(points, settings.tim_vs_pareto_points, None)
-    # A point's own goal is the least travel time within its budget, and no bound proves that.
-    return [replace(run, plan=plan, figures=figures, is_optimal=False) for plan, figures in points]

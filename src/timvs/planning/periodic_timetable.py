@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from timvs.algorithms.periodic.search import ANNEALING_KERNELS
 from timvs.algorithms.periodic.solver_process import PeriodicOptions
 from timvs.algorithms.periodic.timetable import find_timetable
 from timvs.algorithms.periodic.verdict import Ending, Verdict
 from timvs.dataset.folder import Dataset
 from timvs.dataset.periodic_inputs import PeriodicInputs
+from timvs.kernels.precompile import precompile
 from timvs.problem.periodic.fixed_times import FIXING, anchored, with_anchor, without_anchor
 from timvs.problem.periodic.network import PeriodicNetwork
 from timvs.problem.periodic.pesp import Pesp
@@ -43,6 +45,7 @@ def solve_timetable(
 ) -> Verdict:
     """The verdict's times are those of the network's events, and have been checked."""
     network, options = inputs.network, periodic_options(inputs.dataset)
+    precompile(ANNEALING_KERNELS, cores=options.cores)
     problem = anchored(network, inputs.fixed_times(network))
     start = None if start is None else with_anchor(start % network.period, len(problem.events))
     verdict = find_timetable(

@@ -15,7 +15,7 @@ from timvs.report.front import plot_front
 from timvs.report.section import Section
 
 
-class StopTimes(NamedTuple):
+class ClockFaceRow(NamedTuple):
     """A row of a clock-face table: each run's time in the plan, and in any input."""
 
     stop: int
@@ -28,7 +28,7 @@ class ClockFace(NamedTuple):
     """The runs of a line that call at the same stops, in the order of their first departures."""
 
     line: int
-    rows: list[StopTimes]
+    rows: list[ClockFaceRow]
 
 
 class CirculationTrip(NamedTuple):
@@ -86,7 +86,7 @@ def clock_faces(instance: PeriodicInstance, plan: PeriodicPlan) -> Iterator[Cloc
                 times = [_minute(instance, time) for time in plan.times[column]]
                 before = [] if instance.input_times is None else instance.input_times[column]
                 input_times = [_minute(instance, time) for time in before]
-                rows.append(StopTimes(int(events.stop[column[0]]), is_last, times, input_times))
+                rows.append(ClockFaceRow(int(events.stop[column[0]]), is_last, times, input_times))
         yield ClockFace(line, rows)
 
 

@@ -49,6 +49,14 @@ class FleetArchive:
     def best(self) -> Candidate:
         return min((rivals[0] for rivals in self.by_size.values()), key=self.rank)
 
+    @property
+    def progress(self) -> tuple[float, ...]:
+        """What a stop rule watches. Only in the last number does a gain have to be notable."""
+        best, goal = self.best, self.goal
+        first, second = goal.objectives(best.figures)
+        objectives = (first, second) if goal.vehicles_first and goal.counts_vehicles else (first,)
+        return best.broken, self.excess(best.figures), *objectives
+
     def rank(self, candidate: Candidate) -> tuple[float, ...]:
         """Less is better: feasible first, then near to the goal's limits, then good by the goal."""
         figures = candidate.figures

@@ -59,6 +59,7 @@ class Blocks:
         ends = np.zeros(2 * len(rows), END)
         ends["arc"], ends["sign"] = np.tile(rows, 2), np.repeat([1, -1], len(rows))
         ends["node"], ends["other"] = np.append(head, tail), np.append(tail, head)
+        ends["trip"] = ends["arc"] - len(kept)
         ends = ends[np.argsort(ends["node"], kind="stable")]
         blocks, first_ends = (
             np.zeros(len(self), BLOCK),

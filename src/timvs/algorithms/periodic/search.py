@@ -1,16 +1,35 @@
-"""The search for periodic timetables, with or without vehicles.
+"""The search for periodic timetables, with or without vehicles: simulated annealing with reheating.
 
-It keeps the best few timetables for each size of fleet. Its workers take one of them at a time,
-and reheat it by simulated annealing under randomly changed weights of the objectives.
+1. The copies of each line are merged (`contraction`), and the events that are left are arranged in
+   blocks, as a rule one for each direction of a line (`blocks`).
+2. An archive keeps the best few timetables for each size of fleet (`archive`).
+3. A worker takes one of them, and draws a temperature and weights for vehicles, cost and journey
+   time against travel time (`selection`).
+4. It anneals the weighted sum (`annealer`). Vehicles × period is the duration of all trips and
+   turns, so a price on vehicles is a weight on each drive, wait and turn. Journey time is stood in
+   for by the passengers' recent flows (`journeys`). There are three moves (`kernels/periodic`):
+   re-timing a block by dynamic programming, shifting a cluster of blocks, and shifting a cluster
+   while the assignment of turns is repaired.
+5. The result gets its best circulations (`circulations`) and its true figures, and is offered to
+   the archive. After each round, the workers' archives are merged.
+
+`timetable` uses this for a timetable alone, `vehicles` for a plan, and `front` for many plans.
 """
 
 import logging
-from collections.abc import Callable, Generator
-from functools import partial
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
 
 from timvs.algorithms.periodic.archive import Candidate, FleetArchive
 from timvs.algorithms.periodic.search_space import SearchSpace
-from timvs.algorithms.periodic.tuning import PERIODIC_TUNING
+from timvs.algorithms.periodic.selection import RunSelection
+from timvs.algorithms.periodic.tuning import PERIODIC_TUNING as TUNING
 from timvs.problem.goal import proves
 from timvs.support.clock import Clock
 from timvs.support.pool import WorkerPool, pool_size
@@ -19,60 +38,115 @@ from timvs.support.worker import WorkerLostError
 
 log = logging.getLogger(__name__)
 
-_SECONDS_FOR_PROCESSES = 5.0
-_ROUNDS_FOR_PROCESSES = 10
-"""A process takes a second or two to start, which pays only with so many seconds or full rounds."""
+ANNEALING_KERNELS = "timvs.kernels.periodic.annealing"
+ROUTING_KERNELS = "timvs.kernels.periodic.routing"
 
 
-def search(
-    space: SearchSpace, archive: FleetArchive, stop: StopRule, seed: int, cores: int
-) -> Generator[None, None, None]:
-    """Improve the archive, which must not be empty, and yield after each round."""
-    if stop.is_due() or _is_unbeatable(space, archive):
-        return
-    has_limit, is_small = stop.clock.limit is not None, _is_small(space, stop)
-    members, processes = pool_size(cores, has_time_limit=has_limit, is_small=is_small)
-    builders = [partial(_reheater, space, (seed, k), stop.clock) for k in range(members)]
-    try:
-        with WorkerPool(builders, processes) as pool:
-            while not stop.is_due() and not _is_unbeatable(space, archive):
-                for found in pool.map([archive] * members):
+@dataclass
+class PeriodicSearch:
+    """Its workers start with the first round, and end with the `with` block."""
+
+    space: SearchSpace
+    seed: int
+    cores: int
+    clock: Clock
+
+    def __enter__(self) -> Self:
+        self._stack, self._is_lost = ExitStack(), False
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stack.close()
+
+    def rounds(self, archive: FleetArchive, stop: StopRule) -> Iterator[None]:
+        """Improve the archive, which must not be empty, and yield after each round."""
+        try:
+            while not (self._is_lost or stop.is_due() or self._is_unbeatable(archive)):
+                for found in self._pool.map([archive] * len(self._pool)):
                     for candidate in found:
                         archive.add(candidate)
-                stop.record(*_progress(space, archive))
+                stop.record(*archive.progress)
                 yield
-    except WorkerLostError as error:
-        log.warning("%s The run ends early.", error)
+        except WorkerLostError as error:
+            self._is_lost = True
+            log.warning("%s The run ends early.", error)
+
+    def _is_unbeatable(self, archive: FleetArchive) -> bool:
+        best, objectives = archive.best, archive.goal.objectives
+        pairs = zip(objectives(self.space.least), objectives(best.figures), strict=True)
+        return not (best.broken or archive.excess(best.figures)) and all(proves(*p) for p in pairs)
+
+    @cached_property
+    def _pool(self) -> WorkerPool[FleetArchive, list[Candidate]]:
+        has_limit = self.clock.limit is not None
+        seconds = self.clock.left if has_limit else TUNING.patience * self.space.round_seconds
+        is_small = seconds < TUNING.seconds_for_processes
+        members, processes = pool_size(self.cores, has_time_limit=has_limit, is_small=is_small)
+        builders = [
+            partial(Reheater, self.space, (self.seed, k), self.clock) for k in range(members)
+        ]
+        return self._stack.enter_context(WorkerPool(builders, processes))
 
 
-def _reheater(
-    space: SearchSpace, seed: tuple[int, int], clock: Clock
-) -> Callable[[FleetArchive], list[Candidate]]:
-    from timvs.algorithms.periodic.reheater import Reheater  # only now: Numba is slow to load
+class Reheater:
+    """A worker. Each call is a round. A run that is under way at its end goes on in the next."""
 
-    return Reheater(space, seed, clock)
+    def __init__(self, space: SearchSpace, seed: tuple[int, int], clock: Clock) -> None:
+        from timvs.algorithms.periodic.annealer import Annealer  # only now: Numba is slow to load
 
+        self._space, self._clock, self._rng = space, clock, np.random.default_rng(seed)
+        self._annealer = Annealer(space.contraction, space.instance)
+        self._work = self._routing_work = self._allowed_work = 0.0
+        self._stages = self._runs()
 
-def _is_small(space: SearchSpace, stop: StopRule) -> bool:
-    if stop.clock.limit is not None:
-        return stop.clock.left < _SECONDS_FOR_PROCESSES
-    work = min(stop.patience, stop.most_rounds) * space.round_work
-    return work < _ROUNDS_FOR_PROCESSES * PERIODIC_TUNING.most_round_work
+    def __call__(self, archive: FleetArchive) -> list[Candidate]:
+        """Return the new timetables that the archive would keep.
 
+        With a time limit the clock ends a round, so that no worker waits for another. Without one
+        the work does, so that the result can be repeated.
+        """
+        self._archive = replace(archive, by_size=dict(archive.by_size))
+        self._kept: list[Candidate] = []
+        if self._clock.limit is None:
+            self._allowed_work += self._space.round_work
+            while self._work < self._allowed_work:
+                self._work += next(self._stages)
+        else:
+            clock = Clock(min(self._space.round_seconds, self._clock.left))
+            while not clock.expired:
+                self._work += next(self._stages)
+        return self._kept
 
-def _is_unbeatable(space: SearchSpace, archive: FleetArchive) -> bool:
-    best, objectives = archive.best, space.goal.objectives
-    pairs = zip(objectives(space.least), objectives(best.figures), strict=True)
-    return not best.broken and not archive.excess(best.figures) and all(proves(*p) for p in pairs)
+    def _runs(self) -> Iterator[float]:
+        """Make one run after another, and yield the work of each stage."""
+        space, annealer, surrogate = self._space, self._annealer, None
+        if space.instance is not None and self._archive.goal.journey_limit < math.inf:
+            from timvs.algorithms.periodic.journeys import PeriodicSurrogate
 
+            surrogate = PeriodicSurrogate(space.instance, space.contraction, annealer.blocks)
+            surrogate.measure(space.own_times(self._archive.best.times))
+        selection = RunSelection(space, self._rng)
+        while True:
+            start, run = selection.next_run(self._archive, self._work)
+            arcs = surrogate.arcs(run.weights.journeys) if surrogate else annealer.blocks.arcs
+            times = yield from annealer.run(start.times, run, arcs, self._rng)
+            found = replace(space.candidate(times), weights=run.weights, family=start.family)
+            work = TUNING.run_overhead
+            if found.broken and space.instance is not None:
+                yield work
+                continue
+            if surrogate and self._is_worth_routing(found):
+                seconds = surrogate.measure(space.own_times(times))
+                found = replace(found, figures=replace(found.figures, journey_time=seconds))
+                self._routing_work += surrogate.router.work
+                work += surrogate.router.work
+            if self._archive.add(found):
+                self._kept.append(found)
+            yield work
 
-def _progress(space: SearchSpace, archive: FleetArchive) -> tuple[float, ...]:
-    """What the stop rule watches. Only in the last number does a gain have to be notable."""
-    best = archive.best
-    if space.wants_front:
-        sizes = sorted(archive.by_size)
-        quickest = [archive.by_size[size][0].figures.travel_time for size in sizes]
-        return sizes[0], -len(sizes), sum(quickest)
-    first, second = space.goal.objectives(best.figures)
-    is_count = space.goal.vehicles_first and space.goal.counts_vehicles
-    return best.broken, archive.excess(best.figures), *((first, second) if is_count else (first,))
+    def _is_worth_routing(self, found: Candidate) -> bool:
+        """A new best timetable always is, and one that is kept while routing has work to spare."""
+        archive = self._archive
+        has_work = self._routing_work <= TUNING.routing_share * self._work
+        is_best = archive.rank(found) < archive.rank(archive.best)
+        return is_best or (has_work and archive.would_keep(found))

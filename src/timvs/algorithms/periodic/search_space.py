@@ -8,7 +8,6 @@ from timvs.algorithms.periodic.archive import Candidate
 from timvs.algorithms.periodic.circulations import least_figures, with_best_circulations
 from timvs.algorithms.periodic.contraction import Contraction, contract_fixed, tie_copies
 from timvs.algorithms.periodic.tuning import PERIODIC_TUNING
-from timvs.problem.goal import Goal
 from timvs.problem.periodic.fixed_times import without_anchor
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.pesp import Pesp
@@ -16,7 +15,8 @@ from timvs.problem.periodic.plan import figures_of
 from timvs.problem.plan import Figures
 from timvs.support.arrays import Ints
 
-_WORK_PER_ELEMENT = 60.0
+_WORK_PER_ELEMENT, _WORK_PER_TRIP = 60.0, 1200.0
+"""In a sweep. An element is an event or an activity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,32 +27,36 @@ class SearchSpace:
 
     pesp: Pesp
     contraction: Contraction
-    goal: Goal
     least: Figures
     instance: PeriodicInstance | None = None
-    wants_front: bool = False
 
     @classmethod
     def of_timetables(cls, pesp: Pesp, start: Ints | None) -> Self:
         fixed = contract_fixed(pesp)
         least = Figures(fixed.fixed_slack, 0, 0.0)
-        return cls(pesp, _with_ties(fixed, start), Goal(counts_vehicles=True, weight=0.0), least)
+        return cls(pesp, _with_ties(fixed, start), least)
 
     @classmethod
-    def of_plans(
-        cls, instance: PeriodicInstance, goal: Goal, start: Ints, *, wants_front: bool = False
-    ) -> Self:
+    def of_plans(cls, instance: PeriodicInstance, start: Ints) -> Self:
         contraction = _with_ties(contract_fixed(instance.pesp), start)
-        return cls(instance.pesp, contraction, goal, least_figures(instance), instance, wants_front)
+        return cls(instance.pesp, contraction, least_figures(instance), instance)
 
     @cached_property
     def sweep_work(self) -> float:
         pesp = self.contraction.pesp
-        return _WORK_PER_ELEMENT * (pesp.event_count + len(pesp.relevant().tail))
+        trips = 0 if self.instance is None else len(self.instance.trips)
+        return (
+            _WORK_PER_ELEMENT * (pesp.event_count + len(pesp.relevant().tail))
+            + _WORK_PER_TRIP * trips
+        )
 
     @property
     def round_work(self) -> float:
         return min(PERIODIC_TUNING.round_sweeps * self.sweep_work, PERIODIC_TUNING.most_round_work)
+
+    @property
+    def round_seconds(self) -> float:
+        return self.round_work * 1e-9
 
     def own_times(self, times: Ints) -> Ints:
         """Those of the instance's events."""

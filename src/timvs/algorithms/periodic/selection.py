@@ -2,18 +2,33 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from timvs.algorithms.periodic.annealer import AnnealingRun
 from timvs.algorithms.periodic.archive import Candidate, FleetArchive, RunWeights
 from timvs.algorithms.periodic.search_space import SearchSpace
 from timvs.algorithms.periodic.tuning import PERIODIC_TUNING as TUNING
 from timvs.algorithms.periodic.tuning import Range
+from timvs.problem.goal import Goal
+from timvs.support.sampling import log_uniform
+
+
+class AnnealingRun(NamedTuple):
+    """A run has a phase without vehicles if it has a `heat`, and then one with them if it has a
+    `vehicle_heat`. Each takes so much `work`. The `concavity` is that at the second's beginning
+    and end. See `PeriodicTuning` for the units.
+    """
+
+    weights: RunWeights
+    work: float
+    heat: float = 0.0
+    vehicle_heat: float = 0.0
+    concavity: tuple[float, float] = (0.0, 0.0)
 
 
 class RunSelection:
-    """The weights adapt themselves, as in an evolution strategy: each candidate keeps those that
+    """The weights are self-adaptive, as in evolutionary algorithms: each candidate keeps those that
     made it, and passes them on with a random change.
     """
 
@@ -35,37 +50,27 @@ class RunSelection:
         self, archive: FleetArchive, most_sweeps: float
     ) -> tuple[Candidate, AnnealingRun]:
         rng, size = self._rng, self._size(archive)
-        start = self._candidate(archive, size)
-        weights = self._weights(start, size)
+        weights = self._weights(self._candidate(archive, size), size, archive.goal)
+        start = self._candidate(archive, size + int(rng.choice(TUNING.start_offsets)))
         larger = [other for other in sorted(archive.by_size) if other > size]
         if larger and rng.random() < TUNING.larger_start_share:
             start = archive.by_size[rng.choice(larger)][0]
-        concavity = (
-            self._factor() * weights.vehicles / (weights.vehicles + TUNING.half_concave_weight)
-        )
-        concavity = min(concavity, TUNING.most_concavity)
+        share = weights.vehicles / (weights.vehicles + TUNING.half_concave_weight)
+        first = min(self._factor(lean=0.5) * share, TUNING.most_concavity)
+        concavity = first, min(first, share)
 
-        heat, vehicle_heat, sweeps = 0.0, TUNING.polishing_heat, TUNING.polishing_sweeps
+        heat, vehicle_heat, sweeps = 0.0, TUNING.reheating_heat, TUNING.reheating_sweeps
         if rng.random() < TUNING.restart_share:
-            start, vehicle_heat, sweeps = (
-                self._founder(start),
-                TUNING.restart_heat,
-                TUNING.restart_sweeps,
-            )
+            start = self._founder(start)
+            vehicle_heat, sweeps = TUNING.restart_heat, TUNING.restart_sweeps
             heat = self._draw(TUNING.heat) if rng.random() < TUNING.timetable_first_share else 0.0
         work = self._work(sweeps, most_sweeps)
         return start, AnnealingRun(weights, work, heat, self._draw(vehicle_heat), concavity)
 
     def _size(self, archive: FleetArchive) -> int:
         """The size of fleet to aim at."""
-        sizes, best = archive.by_size, archive.best.figures
-        if self._space.wants_front:
-            quickest = min(sizes, key=lambda size: (sizes[size][0].figures.travel_time, size))
-            size = int(self._rng.integers(min(sizes) - 1, quickest + 2))
-        elif self._space.goal.vehicles_first:
-            size = best.vehicles + int(self._rng.choice(TUNING.size_offsets))
-        else:
-            size = best.vehicles + round(self._rng.normal())
+        offsets = TUNING.size_offsets if archive.goal.vehicles_first else (-1, 0, 0, 0, 1)
+        size = archive.best.figures.vehicles + int(self._rng.choice(offsets))
         return max(size, self._space.least.vehicles)
 
     def _candidate(self, archive: FleetArchive, size: int) -> Candidate:
@@ -73,9 +78,9 @@ class RunSelection:
         rivals = archive.by_size[min(archive.by_size, key=lambda other: (abs(other - size), other))]
         return rivals[self._rng.integers(len(rivals), size=2).min()]
 
-    def _weights(self, model: Candidate, size: int) -> RunWeights:
+    def _weights(self, model: Candidate, size: int, goal: Goal) -> RunWeights:
         """A candidate's weights, with a random change that leans towards what it lacks."""
-        goal, ranges = self._space.goal, [TUNING.vehicle_weight, TUNING.cost_weight]
+        ranges = [TUNING.vehicle_weight, TUNING.cost_weight]
         is_fresh = self._rng.random() < max(TUNING.fresh_weights_share, 2 / self._runs)
         if model.weights is None or is_fresh:
             vehicles, cost, journeys = map(self._draw, [*ranges, TUNING.journey_weight])
@@ -103,5 +108,4 @@ class RunSelection:
         return math.exp(TUNING.mutation * self._rng.normal(lean))
 
     def _draw(self, limits: Range) -> float:
-        least, most = map(math.log, limits)
-        return math.exp(least + self._rng.random() * (most - least))
+        return log_uniform(self._rng, *limits)

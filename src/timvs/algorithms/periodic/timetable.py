@@ -12,14 +12,14 @@ import numpy as np
 from timvs.algorithms.periodic.archive import FleetArchive
 from timvs.algorithms.periodic.conflicts import evident_conflict
 from timvs.algorithms.periodic.contraction import contract_fixed
-from timvs.algorithms.periodic.search import search
+from timvs.algorithms.periodic.search import PeriodicSearch
 from timvs.algorithms.periodic.search_space import SearchSpace
 from timvs.algorithms.periodic.solver_process import PeriodicOptions, solver_findings
 from timvs.algorithms.periodic.tighten import tighten
 from timvs.algorithms.periodic.tuning import PERIODIC_TUNING
 from timvs.algorithms.periodic.verdict import Ending, Verdict
 from timvs.algorithms.time_budget import TIME_BUDGET
-from timvs.problem.goal import proves
+from timvs.problem.goal import Goal, proves
 from timvs.problem.periodic.cycles import Cycles
 from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Ints
@@ -32,6 +32,7 @@ log = logging.getLogger(__name__)
 
 _PROVABLE_CYCLES = 250
 """With more independent cycles, the time is better spent on the search than on a proof."""
+_LEAST_SLACK = Goal(counts_vehicles=True, weight=0.0)
 
 
 def find_timetable(
@@ -55,7 +56,7 @@ def find_timetable(
     wants_proof = not is_quick and (cycles < _PROVABLE_CYCLES or options.solver != "auto")
 
     space = SearchSpace.of_timetables(pesp, start)
-    archive = FleetArchive(space.goal)
+    archive = FleetArchive(_LEAST_SLACK)
     archive.add(space.candidate(_construction(space)))
     if start is not None:
         archive.add(space.candidate(tighten(pesp, start)))
@@ -65,8 +66,8 @@ def find_timetable(
         stop = StopRule(clock, math.inf)
     elif is_quick or cycles < _PROVABLE_CYCLES:
         stop.patience = PERIODIC_TUNING.brief_patience
-    with closing(search(space, archive, stop, options.seed, options.cores)) as rounds:
-        for _ in rounds:
+    with PeriodicSearch(space, options.seed, 1 if is_quick else options.cores, clock) as search:
+        for _ in search.rounds(archive, stop):
             is_broken = archive.best.broken > 0
             is_solvers_turn = solvers_turn.expired and (wants_proof or is_broken)
             if interrupted() or is_solvers_turn or (is_quick and not is_broken):
@@ -92,14 +93,16 @@ def improve_briefly(
     after a `share` of the time.
     """
     space = SearchSpace.of_timetables(pesp, start)
-    archive, brief = FleetArchive(space.goal), clock.share(share)
+    archive, brief = FleetArchive(_LEAST_SLACK), clock.share(share)
     archive.add(space.candidate(start))
     stop = StopRule(clock, PERIODIC_TUNING.brief_patience, PERIODIC_TUNING.patience)
-    with closing(search(space, archive, stop, seed, cores=1)) as rounds:
-        for _ in rounds:
+    with PeriodicSearch(space, seed, 1, clock) as search:
+        for _ in search.rounds(archive, stop):
             yield archive.best.times
             if brief.expired:
                 return
+    if not stop.rounds and not clock.expired:  # the start has no slack to lose
+        yield start
 
 
 def _construction(space: SearchSpace) -> Ints:

@@ -20,10 +20,14 @@ class PeriodicTuning:
     """From here on, the result counts as unrelated to its start."""
     cold: float = 0.005
     """Below this, hardly a line moves to another place in the period."""
+    frozen: float = 0.01
+    """The last temperature, as a share of the cold one."""
     quench_share: float = 0.06
-    """The part of the work that follows below `cold`, and with the true price of turns."""
+    """The part of the work that goes from the one to the other."""
     least_penalty: float = 0.03
     """That of a broken activity at first. It is low, so that trains can change their order."""
+    last_penalty: float = 10.0
+    """The least in the quench, so that the run ends feasible."""
     most_penalty: float = 100.0
     """Enough to outweigh all else, and still within the digits of single precision."""
     sweeps: Range = (100, 50_000)
@@ -32,19 +36,23 @@ class PeriodicTuning:
     """Of the work so far. Runs grow with the search, so it can be stopped at any time."""
 
     # Annealing with vehicles, whose temperatures are multiples of the run's price of a vehicle
-    polishing_heat: Range = (0.05, 0.3)
+    reheating_heat: Range = (0.02, 0.3)
     """It changes some circulations, and leaves the arrangement of the lines."""
-    polishing_sweeps: Range = (60, 1000)
-    """Such runs are short, since each is another chance to meet the limit on journey time."""
+    reheating_sweeps: Range = (150, 1500)
+    """Many short runs gain more than one long one."""
     restart_heat: Range = (0.15, 0.8)
-    restart_sweeps: Range = (300, 10_000)
-    restart_share: float = 0.3
-    """Restarts make new families. They take most of the work."""
+    restart_sweeps: Range = (300, 3000)
+    restart_share: float = 0.2
+    """Restarts make new families."""
     timetable_first_share: float = 0.3
     """The restarts that first anneal without vehicles. Turns hold on to the lines, and keep large
     groups of them from finding better connections."""
-    larger_start_share: float = 0.25
+    start_offsets: tuple[int, ...] = (-1, 0, 0, 0, 1)
+    """The fleets that runs start from, relative to the one that they aim at."""
+    larger_start_share: float = 0.1
     """The runs that start from any larger fleet, whose lines may be arranged better."""
+    cold_with_vehicles: float = 0.002
+    """In units. Turns spread a move's cost over many lines, so these settle later."""
     vehicle_cold: float = 0.04
     """Below this, hardly a vehicle is added or saved."""
     packing_cold: float = 0.01
@@ -52,22 +60,32 @@ class PeriodicTuning:
     most_concavity: float = 0.9
     """A turn's slack s is priced like s − concavity × s² / T of running time. So slack gathers in
     few turns, until a whole period drops out."""
-    half_concave_weight: float = 0.4
+    concave_stages: int = 4
+    """A turn that is just missed costs only 1 − concavity of a vehicle, so the concavity falls in
+    stages, to what the weight of vehicles can bear."""
+    half_concave_weight: float = 0.2
     """The weight of vehicles that gets half of the concavity. Where passengers weigh more, it only
     misleads."""
 
     # The moves
     retiming_share: float = 0.6
-    retiming_share_with_vehicles: float = 0.3
+    retiming_share_with_vehicles: float = 0.8
     """Of the work on moves that keep the turns. The rest shifts clusters."""
     turn_share: float = 1.5
     """The work on moves that change turns, as a multiple of that on the others."""
+    turn_share_at_true_price: float = 0.3
+    """By then the circulations have settled."""
+    turn_batch: float = 4.0
+    """Those moves come in batches that take this many times as long as the repair of the
+    assignment, which each batch begins with."""
+    shifts_per_cluster: int = 8
+    """Each costs far less than gathering the cluster's arcs."""
     tabulated_period: int = 90
     """Re-timing takes time in proportion to the period. Beyond this one, it holds a growing part
     of the branches that have no slack."""
-    cluster_growth: float = 0.5
+    cluster_growth: float = 0.3
     """The chance of one more block, in a cluster that shifts while turns change."""
-    tight_turn_share: float = 0.5
+    tight_turn_share: float = 0.85
     """Of such shifts, those that aim at a turn without slack, and not at an activity."""
     hope: float = 0.25
     """The most vehicles that new turns are expected to save in one move."""
@@ -92,6 +110,8 @@ class PeriodicTuning:
     """Passengers who miss a connection often find another, so their flows overstate the loss."""
     covered_flow: float = 0.9
     """The share of the changing passengers whose changes become arcs. The rest have many."""
+    routing_share: float = 0.1
+    """Of the work, for measuring the journey time of timetables that are not the best."""
 
     # The archive, and the rounds after which the workers compare theirs
     plans_per_size: int = 4
@@ -101,6 +121,12 @@ class PeriodicTuning:
     round_sweeps: int = 2000
     most_round_work: float = 2e8
     """A round is short enough for an interruption to wait for its end."""
+    pause_work: float = 3e7
+    """A run pauses after so much, so that its round can end."""
+    run_overhead: float = 1e6
+    """The work that a run takes outside the moves, whatever its size."""
+    seconds_for_processes: float = 2.0
+    """A process takes a second or so to start, which pays only for a longer search."""
     patience: int = 12
     """Rounds without a gain, after which a search without a time limit ends."""
     brief_patience: int = 4

@@ -13,7 +13,7 @@ import numpy as np
 
 from timvs.algorithms.periodic.archive import Candidate, FleetArchive
 from timvs.algorithms.periodic.circulations import least_figures, with_best_circulations
-from timvs.algorithms.periodic.search import search
+from timvs.algorithms.periodic.search import PeriodicSearch
 from timvs.algorithms.periodic.search_space import SearchSpace
 from timvs.algorithms.periodic.solver_process import PeriodicOptions, solver_findings
 from timvs.algorithms.periodic.tighten import tighten
@@ -33,7 +33,8 @@ from timvs.support.clock import Clock
 from timvs.support.errors import InputError
 from timvs.support.stopping import StopRule
 
-Findings = Generator[PeriodicPlan | Bound | None, None, None]
+Findings = Generator[PeriodicPlan | RatedPlan | Bound | None, None, None]
+"""A rated plan has had its journey time measured, if the goal limits that."""
 
 
 @dataclass
@@ -45,7 +46,6 @@ class PeriodicJob:
     input: RatedPlan
     options: PeriodicOptions
     clock: Clock
-    wants_front: bool = False
     archive: FleetArchive = field(init=False)
     sequential: PeriodicPlan | None = field(default=None, init=False)
     """The quickest timetable that a brief search finds without vehicles, and its circulations."""
@@ -72,6 +72,15 @@ class PeriodicJob:
         """The times include any anchor."""
         return with_best_circulations(self.instance, without_anchor(times, self.instance.network))
 
+    def new_search(self) -> PeriodicSearch:
+        space = SearchSpace.of_plans(self.instance, self.input_times)
+        return PeriodicSearch(space, self.options.seed, self.options.cores, self.clock)
+
+    def stop_rule(self, clock: Clock) -> StopRule:
+        if clock.limit is not None:
+            return StopRule(clock, PERIODIC_TUNING.patience_in_time)
+        return StopRule(clock, PERIODIC_TUNING.patience_with_vehicles, PERIODIC_TUNING.most_rounds)
+
 
 def evaluate_periodic(instance: PeriodicInstance, plan: PeriodicPlan) -> Evaluation:
     """The check of a plan, with its journey time if the instance has demand."""
@@ -85,8 +94,7 @@ def evaluate_periodic(instance: PeriodicInstance, plan: PeriodicPlan) -> Evaluat
 
 
 def search_plans(job: PeriodicJob) -> Findings:
-    stop = StopRule(job.clock, PERIODIC_TUNING.patience_in_time)
-    yield from _search(job, _patient_stop(job.clock) if job.clock.limit is None else stop)
+    return _search(job, job.stop_rule(job.clock))
 
 
 def prove_plans(job: PeriodicJob) -> Findings:
@@ -97,13 +105,16 @@ def prove_plans(job: PeriodicJob) -> Findings:
             f"tim_vs_algorithm = exact would need {links:,} variables for turns and {events:,} for "
             f"events, over the limit of {limits.MODEL_VARIABLES:,}. Use search."
         )
-    stop = _patient_stop(job.clock.share(TIME_BUDGET.search_before_proof))
+    stop = job.stop_rule(job.clock.share(TIME_BUDGET.search_before_proof))
     yield from _search(job, replace(stop, patience=PERIODIC_TUNING.patience))
     best = job.archive.best
     start = None if job.archive.excess(best.figures) else job.plan_of(best.times)
-    yield from solver_findings(
-        _solve_exactly, job.options, job.clock, job.instance, job.goal, start
-    )
+    yield from model_findings(job, start)
+
+
+def model_findings(job: PeriodicJob, start: PeriodicPlan | None) -> Findings:
+    """The integer program alone. The goal must admit the start."""
+    return solver_findings(_solve_exactly, job.options, job.clock, job.instance, job.goal, start)
 
 
 def sequential_plan(job: PeriodicJob, interrupted: Callable[[], bool]) -> PeriodicPlan:
@@ -113,34 +124,30 @@ def sequential_plan(job: PeriodicJob, interrupted: Callable[[], bool]) -> Period
     return job.plan_of(found.times)
 
 
-def _search(job: PeriodicJob, stop: StopRule) -> Findings:
-    space = SearchSpace.of_plans(
-        job.instance, job.goal, job.input_times, wants_front=job.wants_front
-    )
-    yield from _without_vehicles(job)
-    archive, best = job.archive, job.archive.best
-    with closing(search(space, archive, stop, job.options.seed, job.options.cores)) as rounds:
-        for _ in rounds:
-            previous, best, job.rounds = best, archive.best, job.rounds + 1
-            yield None if best is previous else job.plan_of(best.times)
-    yield _untied(job, job.plan_of(best.times))
-
-
-def _without_vehicles(job: PeriodicJob) -> Findings:
-    """Its plan shows what a better timetable alone would save, and is a good start."""
-    instance, share, times = job.instance, TIME_BUDGET.periodic_input / 5, None
-    rounds = improve_briefly(instance.pesp, job.input_times, job.options.seed, job.clock, share)
+def without_vehicles(job: PeriodicJob) -> Findings:
+    """A brief search for the quickest timetable. Its plan shows what a better timetable alone
+    would save, and is a good start.
+    """
+    times, share = None, TIME_BUDGET.periodic_sequential
+    rounds = improve_briefly(job.instance.pesp, job.input_times, job.options.seed, job.clock, share)
     with closing(rounds):
         for times in rounds:  # noqa: B007 (the last one counts)
             yield None
     if times is not None:
         job.sequential = plan = job.plan_of(times)
-        job.archive.add(Candidate(times, job.evaluate(plan).figures, family=1))
-        yield plan
+        figures = job.evaluate(plan).figures
+        job.archive.add(Candidate(times, figures, family=1))
+        yield RatedPlan(plan, figures)
 
 
-def _patient_stop(clock: Clock) -> StopRule:
-    return StopRule(clock, PERIODIC_TUNING.patience_with_vehicles, PERIODIC_TUNING.most_rounds)
+def _search(job: PeriodicJob, stop: StopRule) -> Findings:
+    yield from without_vehicles(job)
+    archive, best = job.archive, job.archive.best
+    with job.new_search() as search:
+        for _ in search.rounds(archive, stop):
+            previous, best, job.rounds = best, archive.best, job.rounds + 1
+            yield None if best is previous else RatedPlan(job.plan_of(best.times), best.figures)
+    yield _untied(job, job.plan_of(best.times))
 
 
 def _untied(job: PeriodicJob, plan: PeriodicPlan) -> PeriodicPlan:
@@ -155,8 +162,6 @@ def _untied(job: PeriodicJob, plan: PeriodicPlan) -> PeriodicPlan:
 
 
 def _solve_exactly(*arguments: Any) -> Iterator[PeriodicPlan | Bound]:
-    from timvs.algorithms.periodic.exact import (
-        solve_exactly,  # in the worker: Pyomo is slow to load
-    )
+    from timvs.algorithms.periodic.exact import solve_exactly  # in the worker: Pyomo is slow
 
     return solve_exactly(*arguments)

@@ -8,14 +8,12 @@ from numba import typeof, types
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
-from timvs.kernels.periodic.clusters import grow, new_cluster, new_profile, shift_cluster
+from timvs.kernels.periodic.clusters import Cluster, grow, new_cluster, new_profile, shift_cluster
 from timvs.kernels.periodic.graph import (
     ARC,
     BLOCK,
     END,
     NODE,
-    TRIP,
-    Assignment,
     Graph,
     below,
     inner,
@@ -23,7 +21,8 @@ from timvs.kernels.periodic.graph import (
     uniform,
 )
 from timvs.kernels.periodic.retiming import new_tables, retime
-from timvs.kernels.periodic.turns import assign, new_paths, shift_and_assign
+from timvs.kernels.periodic.turn_shifts import ClusterCut, ShiftAims, new_cut, shift_and_assign
+from timvs.kernels.periodic.turns import Assignment, PathLabels, assign, new_assignment, new_labels
 from timvs.support.arrays import Ints
 
 
@@ -42,7 +41,7 @@ class Cooling(NamedTuple):
 class MoveMix(NamedTuple):
     """Of the work on moves that keep the turns, a share goes into `retiming` and the rest into
     clusters; `turns` times as much goes into moves that change them. `hope` is the most that new
-    turns are expected to save. The others are explained with the moves.
+    turns are expected to save. See `PeriodicTuning` for the others.
     """
 
     retiming: float
@@ -51,19 +50,17 @@ class MoveMix(NamedTuple):
     cluster_growth: float
     hope: float
     tight_turn_share: float
+    shifts_per_cluster: int
+    turn_batch: float
 
 
 _PENALTY_GROWTH, _PENALTY_DECAY = 1.2, 0.98
-_SHIFTS_PER_CLUSTER = 4
-_TURN_MOVES_PER_ASSIGNMENT = 4
-"""The moves that change turns come in batches that take this many times as long as the repair of
-the assignment, which each batch begins with."""
+"""In each sweep, for an arc that is broken and for one that is not."""
 
-_GRAPH = typeof(Graph(1, 0, *(np.empty(0, kind) for kind in (ARC, NODE, END, BLOCK))))
-_ASSIGNMENT = typeof(
-    Assignment(np.empty(0, TRIP), np.empty((0, 0), np.int32), np.empty((0, 0)), 0.0, 0.0)
-)
-_COOLING, _MIX = typeof(Cooling(*[0.0] * 5)), typeof(MoveMix(*[0.0] * 6))
+_NO_GRAPH = Graph(1, 0, *(np.empty(0, kind) for kind in (ARC, NODE, END, BLOCK)))
+NO_TURNS = new_assignment(_NO_GRAPH, np.empty((0, 0), np.int64), np.empty((0, 0)), 0.0, 0.0)
+_GRAPH, _ASSIGNMENT = typeof(_NO_GRAPH), typeof(NO_TURNS)
+_COOLING, _MIX = typeof(Cooling(*[0.0] * 5)), typeof(MoveMix(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0))
 
 
 @inner
@@ -77,8 +74,37 @@ def _adjust_penalties(graph: Graph, times: Ints, cooling: Cooling) -> int:
     return 3 * len(graph.arcs)
 
 
+@inner
+def _change_turns(
+    graph: Graph,
+    times: Ints,
+    assignment: Assignment,
+    temperature: float,
+    work: float,
+    mix: MoveMix,
+    cluster: Cluster,
+    cut: ClusterCut,
+    labels: PathLabels,
+    random: NDArray[np.uint64],
+) -> None:
+    """Repair the assignment after the other moves, and make a batch of those that change turns,
+    at least until they have had so much `work` in all.
+    """
+    before, count = labels.work[0], len(graph.blocks)
+    assign(graph, times, assignment, labels)
+    until = max(work, labels.work[0] + mix.turn_batch * (labels.work[0] - before))
+    aims = ShiftAims(mix.shifts_per_cluster, mix.tight_turn_share, mix.hope)
+    while labels.work[0] < until:
+        size = 1
+        while uniform(random) < mix.cluster_growth:
+            size += 1
+        grow(graph, times, below(count, random), size, cluster, random)
+        labels.work[0] += 50 + (size - 1) * 8 * len(graph.ends) // count
+        shift_and_assign(graph, times, cluster, assignment, temperature, aims, cut, labels, random)
+
+
 @compiled(
-    types.void(_GRAPH, types.int64[::1], _ASSIGNMENT, _COOLING, _MIX, types.uint64[::1]),
+    types.float64(_GRAPH, types.int64[::1], _ASSIGNMENT, _COOLING, _MIX, types.uint64[::1]),
     nogil=True,
 )
 def anneal(
@@ -88,19 +114,19 @@ def anneal(
     cooling: Cooling,
     mix: MoveMix,
     random: NDArray[np.uint64],
-) -> None:
-    """Change the times in sweeps of all three kinds of move."""
-    tables, paths = new_tables(graph), new_paths(assignment)
-    cluster, profile = new_cluster(graph), new_profile(graph.period)
-    has_turns, count = len(assignment.trips) > 0, len(graph.blocks)
+) -> float:
+    """Change the times in sweeps of all three kinds of move, and return the work."""
+    tables, labels = new_tables(graph), new_labels(assignment)
+    cluster, profile, cut = new_cluster(graph), new_profile(graph.period), new_cut(graph)
+    has_turns, count = assignment.ends.shape[1] > 0, len(graph.blocks)
     if has_turns:
-        assign(graph, times, assignment, paths)
+        assign(graph, times, assignment, labels)
     retiming = clusters = upkeep = 0
     while True:
-        progress = (retiming + clusters + upkeep + paths.work[0]) / cooling.work
-        if progress >= 1:
-            return
-        temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
+        work = retiming + clusters + upkeep + labels.work[0]
+        if work >= cooling.work:
+            return float(work)
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** (work / cooling.work)
         upkeep += _adjust_penalties(graph, times, cooling)
         for _ in range(count):
             block = below(count, random)
@@ -113,27 +139,7 @@ def anneal(
                     graph, times, block, size, temperature, cluster, profile, random
                 )
         due = (retiming + clusters) * mix.turns
-        before = paths.work[0]
-        if has_turns and before <= due:
-            cost = assign(graph, times, assignment, paths)
-            until = paths.work[0] + _TURN_MOVES_PER_ASSIGNMENT * (paths.work[0] - before)
-            while paths.work[0] < max(until, due):
-                size = 1
-                while uniform(random) < mix.cluster_growth:
-                    size += 1
-                grow(graph, times, below(count, random), size, cluster, random)
-                paths.work[0] += 100 * size
-                for _ in range(_SHIFTS_PER_CLUSTER):
-                    hope = mix.hope * uniform(random) ** 3
-                    cost = shift_and_assign(
-                        graph,
-                        times,
-                        cluster,
-                        assignment,
-                        cost,
-                        temperature,
-                        hope,
-                        mix.tight_turn_share,
-                        paths,
-                        random,
-                    )
+        if has_turns and labels.work[0] <= due:
+            _change_turns(
+                graph, times, assignment, temperature, due, mix, cluster, cut, labels, random
+            )

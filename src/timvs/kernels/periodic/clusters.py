@@ -16,6 +16,7 @@ from timvs.kernels.compiled import compiled
 from timvs.kernels.periodic.graph import (
     Graph,
     Record,
+    Singles,
     cost_of,
     draw,
     inner,
@@ -48,7 +49,7 @@ class Profile(NamedTuple):
     jumps: Floats
     marks: NDArray[np.uint64]
     shifts: Ints
-    costs: Floats
+    costs: Singles
 
 
 @compiled()
@@ -63,7 +64,7 @@ def new_cluster(graph: Graph) -> Cluster:
 @compiled()
 def new_profile(period: int) -> Profile:
     marks, size = np.zeros(period // 64 + 1, np.uint64), period + 1
-    return Profile(np.zeros((size, 3)), marks, np.zeros(size, np.int64), np.zeros(size))
+    return Profile(np.zeros((size, 3)), marks, np.zeros(size, np.int64), np.zeros(size, np.float32))
 
 
 @inner
@@ -94,7 +95,7 @@ def shift_cluster(
                     _add_jumps(profile, arc, slack, end.sign, 1.0, period)
                     _attract(cluster, other, arc, slack, period, random)
         count = _price_shifts(profile, period)
-        shift = profile.shifts[draw(profile.costs[:count], temperature, random)]
+        shift = profile.shifts[draw(profile.costs, count, temperature, random)]
         work += 50 + 16 * (block.last_end - block.first_end) + 5 * count + cluster.counts[1]
         if shift:
             move(graph, times, cluster, shift)

@@ -15,12 +15,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
-from timvs.support.arrays import Floats, Ints
+from timvs.support.arrays import Ints
 
 Records = NDArray[Any]
 Record = Any
+Singles = NDArray[np.float32]
 
-inner = compiled(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+_LANES = 32
+
+_INNER = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
+inner = compiled(**_INNER)
 """For functions that only compiled code calls. They allocate nothing, so they need not count the
 references to their arrays, which would take longer than most moves."""
 
@@ -33,16 +42,11 @@ def _record(integers: str, reals: str = "") -> np.dtype[Any]:
 ARC = _record("tail head lower span", "weight curvature penalty")
 NODE = _record("block parent branch")
 """`branch` is the arc that joins the node to its parent."""
-END = _record("arc node other sign")
-"""An arc that is no branch, seen from one of its nodes. `sign` is +1 at the head, else −1."""
+END = _record("arc node other sign trip")
+"""An arc that is no branch, seen from one of its nodes. `sign` is +1 at the head, else −1.
+The ends of turns stay with their `trip`, whichever turn it takes."""
 BLOCK = _record("first_node last_node first_end last_end")
 """The ranges of a block's nodes and ends, each without its last."""
-TRIP = _record(
-    "first last entering_end leaving_end departure arrival successor predecessor",
-    "row_dual column_dual",
-)
-"""A trip runs from node `first` to node `last`, where its turns have their ends. The successor,
-the predecessor and the duals are optimal for the times `departure` and `arrival`."""
 
 
 class Graph(NamedTuple):
@@ -56,16 +60,10 @@ class Graph(NamedTuple):
     blocks: Records
 
 
-class Assignment(NamedTuple):
-    """The choice of turns. For each pair of trips, the turn's `lower` and its cost without slack,
-    which is infinite if there is no link. All turns have one weight and one curvature.
-    """
-
-    trips: Records
-    lower: NDArray[np.int32]
-    cost: Floats
-    weight: float
-    curvature: float
+@inner
+def padded(length: int) -> int:
+    """A length at which a vectorised loop leaves no remainder."""
+    return (length + _LANES - 1) // _LANES * _LANES
 
 
 @inner
@@ -109,16 +107,42 @@ def tolerance(temperature: float, random: NDArray[np.uint64]) -> float:
 
 
 @inner
-def draw(costs: NDArray[Any], temperature: float, random: NDArray[np.uint64]) -> int:
-    """An index, with probability in proportion to exp(−cost / temperature): the heat-bath rule."""
-    least, chosen = costs[0], 0
-    for cost in costs:
-        least = cost if cost < least else least
-    hopeless, total = least + 8 * temperature, 0.0
-    for index in range(len(costs)):
-        if costs[index] <= hopeless:
-            odds = math.exp((least - costs[index]) / temperature)
-            total += odds
-            if uniform(random) * total <= odds:
-                chosen = index
-    return chosen
+def draw(costs: Singles, count: int, temperature: float, random: NDArray[np.uint64]) -> int:
+    """An index below `count`, with probability about in proportion to exp(−cost / temperature):
+    the heat-bath rule. The odds are integers, so that their sum becomes vector instructions.
+    """
+    least, coldness = _least(costs, count), np.float32(1 / (16 * temperature))
+    total = 0
+    for index in range(count):
+        total += _odds(costs[index] - least, coldness)
+    rest, first = below(total, random), 0
+    while first + _LANES < count:
+        part, piece = 0, costs[first:]
+        for index in range(_LANES):
+            part += _odds(piece[index] - least, coldness)
+        if part > rest:
+            break
+        rest, first = rest - part, first + _LANES
+    for index in range(first, count):
+        rest -= _odds(costs[index] - least, coldness)
+        if rest < 0:
+            return index
+    return 0
+
+
+@inner
+def _odds(rise: np.float32, coldness: np.float32) -> np.int32:
+    """exp(−x) is about (1 − x / 16) ** 16."""
+    odds = np.float32(1) - rise * coldness
+    odds = odds if odds > np.float32(0.25) else np.float32(0.25)
+    for _ in range(4):
+        odds *= odds
+    return np.int32(odds * np.float32(2**20))
+
+
+@compiled(**_INNER, fastmath=True)
+def _least(costs: Singles, count: int) -> np.float32:
+    least = costs[0]
+    for index in range(count):
+        least = costs[index] if costs[index] < least else least
+    return least

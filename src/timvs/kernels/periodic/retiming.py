@@ -13,19 +13,17 @@ from timvs.kernels.compiled import compiled
 from timvs.kernels.periodic.graph import (
     Graph,
     Record,
+    Singles,
     cost_of,
     draw,
     inner,
+    padded,
     slack_of,
     tolerance,
     uniform,
     wrapped,
 )
 from timvs.support.arrays import Ints
-
-Singles = NDArray[np.float32]
-
-_LANES = 32
 
 
 class Tables(NamedTuple):
@@ -43,7 +41,7 @@ def new_tables(graph: Graph) -> Tables:
     size = 1
     for block in graph.blocks:
         size = max(size, block.last_node - block.first_node)
-    width = _padded(graph.period)
+    width = padded(graph.period)
     ramp = np.empty(width, np.float32)
     for shift in range(width):
         ramp[shift] = shift
@@ -88,7 +86,7 @@ def retime(
         if row[node] != row[graph.nodes[node].parent]:
             passes += _add_subtree(graph, times, node, tables)
 
-    shift[root] = draw(tables.costs[0][:period], temperature, random)
+    shift[root] = draw(tables.costs[0], period, temperature, random)
     for node in range(root + 1, block.last_node):
         parent = graph.nodes[node].parent
         is_held = row[node] == row[parent]
@@ -96,12 +94,7 @@ def retime(
     if not has_inner_arcs or _rise(graph, times, block, shift) <= tolerance(temperature, random):
         for node in range(root, block.last_node):
             times[node] = wrapped(times[node] + shift[node] - period, period)
-    return passes * (12 + period // 10) + 2 * period + 8 * (block.last_node - root)
-
-
-@inner
-def _padded(length: int) -> int:
-    return (length + _LANES - 1) // _LANES * _LANES
+    return passes * (12 + period // 10) + period // 2 + 8 * (block.last_node - root)
 
 
 @inner
@@ -154,7 +147,7 @@ def _add_subtree(graph: Graph, times: Ints, node: int, tables: Tables) -> int:
         later, rise = minima[width:], np.float32(slope * width)
         width, passes = 2 * width, passes + 1
         wider = tables.windows[passes % 2]
-        for shift in range(_padded(period + span + 1 - width)):
+        for shift in range(padded(period + span + 1 - width)):
             wider[shift] = _lesser(minima[shift], later[shift] + rise)
         minima = wider
     later, rise = minima[span + 1 - width :], np.float32(slope * (span + 1 - width))

@@ -1,8 +1,8 @@
-"""The best turns for a timetable, and the move that changes both at once.
+"""The best turns for a timetable: a linear assignment of arrivals to departures.
 
-The turns are a linear assignment of arrivals (rows) to departures (columns). After some trips have
-moved, the Hungarian method repairs it by one shortest augmenting path for each. Its dual objective
-is a lower bound all the while, so most bad moves are given up before the first path.
+After some trips have moved, the Hungarian method repairs it by one shortest augmenting path for
+each. Its dual objective is a lower bound all the while, so a bad move is given up early. Costs are
+32-bit integers in padded rows, so that each loop over the trips becomes vector instructions.
 """
 
 from typing import NamedTuple
@@ -11,244 +11,264 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
-from timvs.kernels.periodic.clusters import Cluster, is_member, move
-from timvs.kernels.periodic.graph import (
-    Assignment,
-    Graph,
-    Records,
-    below,
-    cost_of,
-    inner,
-    slack_of,
-    tolerance,
-    uniform,
-    wrapped,
-)
+from timvs.kernels.periodic.graph import Graph, inner, padded, wrapped
 from timvs.support.arrays import Floats, Ints
 
+Words = NDArray[np.int32]
+
+ARRIVAL, DEPARTURE = 0, 1
+"""The two sides of the assignment. A trip's arrival is a row, and its departure a column."""
+TIME, DUAL, MATE = 0, 2, 4
+"""Add a side to get a row of `Assignment.state`."""
 FREE = -1
 
+_DEAREST_TURN, _NO_LINK, _FAR = 2**20, 2**25, 2**29
+"""In integer costs. Sums of a few stay within 32 bits."""
 
-class Paths(NamedTuple):
-    """Working space: the trips before a move, Dijkstra's labels, and the work that is done."""
 
-    saved: Records
-    distance: Floats
-    via: Ints
-    columns: Ints
+class Assignment(NamedTuple):
+    """`lower[side, i, j]` is that of the turn between trip i on that side and trip j on the other,
+    and `cost` is what it costs without slack. A slack s adds s × (slope − curvature × s). One of
+    these costs is a `unit` of the graph's.
+
+    `state` has the trips' times, and the duals and mates that are optimal for those.
+    """
+
+    ends: Ints
+    """For each side and trip, the row of the graph's `ends` that its turn has there."""
+    nearest: Words
+    """For each side and trip, the other trips by the cost of the turn."""
+    lower: Words
+    cost: Words
+    state: Words
+    slope: float
+    curvature: float
+    unit: float
+
+
+class PathLabels(NamedTuple):
+    """Working space: the state before a move, Dijkstra's labels, and the work that is done.
+
+    `open_duals` are those of the columns, but far below zero once a column is settled. `settled`
+    has the columns in that order, and their distances.
+    """
+
+    saved: Words
+    distances: Words
+    open_duals: Words
+    settled: Ints
     work: Ints
 
 
-@compiled()
-def new_paths(assignment: Assignment) -> Paths:
-    count = len(assignment.trips)
-    via, columns = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    return Paths(assignment.trips.copy(), np.zeros(count), via, columns, np.zeros(1, np.int64))
-
-
-@inner
-def assign(graph: Graph, times: Ints, assignment: Assignment, paths: Paths) -> float:
-    """Make the turns the best for the times, and return their cost."""
-    cost = _repair(graph.period, times, assignment, np.inf, paths)
-    _adopt(graph, assignment, paths)
-    return cost
-
-
-@inner
-def shift_and_assign(
-    graph: Graph,
-    times: Ints,
-    cluster: Cluster,
-    assignment: Assignment,
-    cost: float,
-    temperature: float,
-    hope: float,
-    turn_share: float,
-    paths: Paths,
-    random: NDArray[np.uint64],
-) -> float:
-    """Try to shift a cluster so that some activity or turn has no slack, with the best turns for
-    that. These cost `cost` so far, and are not looked for unless a saving of `hope` would do.
-    Return their cost afterwards.
+def new_assignment(
+    graph: Graph, lower: Ints, cost: Floats, weight: float, curvature: float
+) -> Assignment:
+    """No turn is assigned yet. The `cost` is infinite where there is no link, and all turns get
+    the `weight` and the `curvature`.
     """
-    period, shift = (
-        graph.period,
-        _tight_shift(graph, times, cluster, assignment, turn_share, random),
+    count, turns = len(cost), graph.arcs[graph.first_turn :]
+    turns["weight"], turns["curvature"] = weight, curvature
+    rows = np.flatnonzero(graph.ends["arc"] >= graph.first_turn)
+    ends = np.zeros((2, count), np.int64)
+    ends[(graph.ends["sign"][rows] + 1) // 2, graph.ends["trip"][rows]] = rows
+
+    slope = weight + curvature * graph.period
+    dearest = cost.max(where=np.isfinite(cost), initial=0.0) + slope * graph.period
+    unit, width = float(dearest or 1.0) / _DEAREST_TURN, padded.py_func(count)  # type: ignore[attr-defined]
+    lowers, costs = (
+        np.zeros((2, count, width), np.int32),
+        np.full((2, count, width), _FAR, np.int32),
     )
-    paths.work[0] += 60
-    if not shift:
-        return cost
-    allowance = tolerance(temperature, random)
-    for number in cluster.order[: cluster.counts[0]]:
-        block = graph.blocks[number]
-        paths.work[0] += 5 * (block.last_end - block.first_end)
-        for end in graph.ends[block.first_end : block.last_end]:
-            if end.arc < graph.first_turn and not is_member(cluster, graph.nodes[end.other].block):
-                arc = graph.arcs[end.arc]
-                slack = slack_of(arc, times, period)
-                then = wrapped(slack + end.sign * shift - period, period)
-                allowance -= cost_of(arc, then, period) - cost_of(arc, slack, period)
-    if allowance + hope < 0:
-        return cost
-    move(graph, times, cluster, shift)
-    new = _repair(period, times, assignment, cost + allowance, paths)
-    if new < np.inf:
-        _adopt(graph, assignment, paths)
-        return new
-    move(graph, times, cluster, period - shift)
-    for trip in range(len(paths.saved)):
-        assignment.trips[trip] = paths.saved[trip]
-    return cost
+    for table, values in ((lowers, lower), (costs, np.minimum(cost / unit, _NO_LINK))):
+        table[ARRIVAL, :, :count], table[DEPARTURE, :, :count] = values, values.T
+    state = np.zeros((6, width), np.int32)
+    state[TIME : TIME + 2, :count] = state[MATE : MATE + 2] = FREE
+    nearest = np.argsort(costs[:, :, :count], kind="stable").astype(np.int32)
+    return Assignment(ends, nearest, lowers, costs, state, slope / unit, curvature / unit, unit)
+
+
+@compiled()
+def new_labels(assignment: Assignment) -> PathLabels:
+    width = assignment.state.shape[1]
+    saved, settled = np.zeros((6, width), np.int32), np.zeros((width, 2), np.int64)
+    distances, duals = np.zeros(width, np.int32), np.zeros(width, np.int32)
+    return PathLabels(saved, distances, duals, settled, np.zeros(1, np.int64))
 
 
 @inner
-def _tight_shift(
-    graph: Graph,
-    times: Ints,
-    cluster: Cluster,
-    assignment: Assignment,
-    turn_share: float,
-    random: NDArray[np.uint64],
-) -> int:
-    """A shift that takes all slack from a random arc of the cluster. In place of a turn, it takes
-    one between the same trip and another, the nearest of a few.
+def assign(graph: Graph, times: Ints, assignment: Assignment, labels: PathLabels) -> None:
+    """Make the turns the best for the times."""
+    for side in range(2):
+        for trip in range(assignment.ends.shape[1]):
+            time = times[graph.ends[assignment.ends[side, trip]].node]
+            if time != assignment.state[TIME + side, trip]:
+                release(assignment, side, trip, time)
+    repair(graph.period, assignment, np.inf, 0, labels)
+    adopt(graph, assignment, labels)
+
+
+@inner
+def release(assignment: Assignment, side: int, trip: int, time: int) -> int:
+    """Give one end of a trip a new time, and undo its turn. Return the dual that it had."""
+    state = assignment.state
+    mate, dual = state[MATE + side, trip], state[DUAL + side, trip]
+    if mate != FREE:
+        state[MATE + 1 - side, mate] = FREE
+    state[TIME + side, trip], state[MATE + side, trip] = time, FREE
+    state[DUAL + side, trip] = -_FAR
+    return dual
+
+
+@inner
+def repair(
+    period: int, assignment: Assignment, allowance: float, lost: int, labels: PathLabels
+) -> bool:
+    """Assign the ends that were released, whose duals added up to `lost`. Give up, and return
+    False, as soon as the turns are sure to cost more than the `allowance` above the former ones.
     """
-    period, trips = graph.period, assignment.trips
-    block = graph.blocks[cluster.order[below(cluster.counts[0], random)]]
-    ends = graph.ends[block.first_end : block.last_end]
-    if not len(ends):
-        return 0
-    end = ends[below(len(ends), random)]
-    if uniform(random) < turn_share:
-        for _ in range(len(ends)):
-            if end.arc < graph.first_turn:
-                end = ends[below(len(ends), random)]
-            else:
-                break
-    else:
-        rival = ends[below(len(ends), random)]
-        if graph.arcs[rival.arc].weight > graph.arcs[end.arc].weight:
-            end = rival
-    slack, other = slack_of(graph.arcs[end.arc], times, period), end.other
-    if end.arc >= graph.first_turn:
-        row = end.arc - graph.first_turn
-        column, least = trips[row].successor, np.inf
-        for _ in range(1 + below(2 + len(trips) // 4, random)):
-            partner = below(len(trips), random)
-            pair = (partner, column) if end.sign > 0 else (row, partner)
-            if assignment.cost[pair] < least:
-                (row, column), least = pair, assignment.cost[pair]
-        other = trips[row].last if end.sign > 0 else trips[column].first
-        slack = _slack(assignment, row, column, period)
-    is_within = is_member(cluster, graph.nodes[other].block)
-    return 0 if is_within else wrapped(-end.sign * slack, period)
-
-
-@inner
-def _slack(assignment: Assignment, row: int, column: int, period: int) -> int:
-    gap = assignment.trips[column].departure - assignment.trips[row].arrival
-    return wrapped(gap - assignment.lower[row, column], period)
-
-
-@inner
-def _turn_cost(assignment: Assignment, row: int, column: int, period: int) -> float:
-    slack = _slack(assignment, row, column, period)
-    price = assignment.weight + assignment.curvature * (period - slack)
-    return assignment.cost[row, column] + slack * price
-
-
-@inner
-def _repair(period: int, times: Ints, assignment: Assignment, limit: float, paths: Paths) -> float:
-    """The cost of the best turns, or infinity as soon as it is sure to exceed the limit."""
-    bound = _release_moved(period, times, assignment, paths)
-    for row in range(len(assignment.trips)):
-        if bound <= limit and assignment.trips[row].successor == FREE:
-            bound += _augment(period, assignment, row, limit - bound, paths)
-    return bound if bound <= limit else np.inf
-
-
-@inner
-def _release_moved(period: int, times: Ints, assignment: Assignment, paths: Paths) -> float:
-    """Undo the turns of the trips that have moved, give their rows and columns the largest duals
-    that are feasible, and return the dual objective.
-    """
-    trips, count, bound = assignment.trips, len(assignment.trips), 0.0
-    for trip in trips:
-        if trip.arrival != times[trip.last]:
-            trip.arrival, trip.row_dual = times[trip.last], -np.inf
-            if trip.successor != FREE:
-                trips[trip.successor].predecessor = FREE
-            trip.successor = FREE
-    for column in range(count):
-        trip = trips[column]
-        if trip.departure != times[trip.first]:
-            if trip.predecessor != FREE:
-                trips[trip.predecessor].successor = FREE
-            trip.departure, trip.predecessor, least = times[trip.first], FREE, np.inf
-            for row in range(count):
-                reduced = _turn_cost(assignment, row, column, period) - trips[row].row_dual
-                least = reduced if reduced < least else least
-            trip.column_dual = least if least < np.inf else 0.0
-            paths.work[0] += 3 * count
+    state, count = assignment.state, assignment.ends.shape[1]
+    left = allowance / assignment.unit + lost
+    for side in range(1, -1, -1):
+        for trip in range(count):
+            if state[DUAL + side, trip] == -_FAR:
+                dual = _largest_dual(period, assignment, side, trip)
+                state[DUAL + side, trip] = dual = dual if dual < _FAR // 2 else 0
+                left -= dual
+                labels.work[0] += 15 + state.shape[1] // 4
+    labels.work[0] += 2 * count
     for row in range(count):
-        if trips[row].row_dual == -np.inf:
-            least = np.inf
-            for column in range(count):
-                reduced = _turn_cost(assignment, row, column, period) - trips[column].column_dual
-                least = reduced if reduced < least else least
-            trips[row].row_dual = least
-            paths.work[0] += 3 * count
-        bound += trips[row].row_dual + trips[row].column_dual
-    paths.work[0] += 8 * count
-    return bound
+        if left >= 0 and state[MATE + ARRIVAL, row] == FREE:
+            left -= _augment(period, assignment, row, left, labels)
+    return left >= 0
 
 
 @inner
-def _augment(period: int, assignment: Assignment, first: int, limit: float, paths: Paths) -> float:
-    """Assign a free row along a shortest augmenting path, found by Dijkstra's algorithm, and
-    return its length. If that exceeds the limit, return infinity and change nothing.
-    """
-    trips, distance, via, columns = assignment.trips, paths.distance, paths.via, paths.columns
-    for column in range(len(trips)):
-        columns[column], distance[column] = column, np.inf
-    row, length, settled = first, 0.0, 0
-    while row != FREE:
-        base, nearest, length = length - trips[row].row_dual, settled, np.inf
-        for place in range(settled, len(trips)):
-            column = columns[place]
-            reach = base + _turn_cost(assignment, row, column, period) - trips[column].column_dual
-            if reach < distance[column]:
-                distance[column], via[column] = reach, row
-            if distance[column] < length:
-                nearest, length = place, distance[column]
-        paths.work[0] += 20 + 4 * (len(trips) - settled)
-        if length > limit:
-            return np.inf
-        column = columns[nearest]
-        columns[nearest], columns[settled] = columns[settled], column
-        row, settled = trips[column].predecessor, settled + 1
+def adopt(graph: Graph, assignment: Assignment, labels: PathLabels) -> None:
+    """Let the graph's arcs follow the assignment, and save it for `undo`."""
+    state, ends = assignment.state, assignment.ends
+    drift = state[DUAL + ARRIVAL, 0]
+    for row in range(ends.shape[1]):
+        state[DUAL + ARRIVAL, row] -= drift
+        state[DUAL + DEPARTURE, row] += drift
+        column, arc = state[MATE + ARRIVAL, row], graph.arcs[graph.first_turn + row]
+        leaving, entering = graph.ends[ends[ARRIVAL, row]], graph.ends[ends[DEPARTURE, column]]
+        arc.head, arc.lower = entering.node, assignment.lower[ARRIVAL, row, column]
+        leaving.other, entering.other = entering.node, leaving.node
+        entering.arc = graph.first_turn + row
+    _copy(state, labels.saved)
+    labels.work[0] += 4 * ends.shape[1]
 
-    trips[first].row_dual += length
-    for column in columns[: settled - 1]:
-        trips[column].column_dual -= length - distance[column]
-        trips[trips[column].predecessor].row_dual += length - distance[column]
-    column = columns[settled - 1]
-    while column != FREE:
-        row = via[column]
-        trips[column].predecessor = row
-        trips[row].successor, column = column, trips[row].successor
+
+@inner
+def undo(assignment: Assignment, labels: PathLabels) -> None:
+    _copy(labels.saved, assignment.state)
+    labels.work[0] += 20 + assignment.state.shape[1] // 4
+
+
+@inner
+def turn_slack(period: int, assignment: Assignment, side: int, trip: int, other: int) -> int:
+    gap = assignment.state[TIME + 1 - side, other] - assignment.state[TIME + side, trip]
+    return wrapped((1 - 2 * side) * gap - assignment.lower[side, trip, other], period)
+
+
+@inner
+def _copy(source: Words, target: Words) -> None:
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@inner
+def _slack_cost(
+    difference: np.int32, period: np.int32, slope: np.float32, bend: np.float32
+) -> np.int32:
+    """What the slack of a turn costs. Numba would widen each sum to 64 bits without the casts."""
+    slack = np.int32(difference + (period if difference < 0 else np.int32(0)))
+    slack = np.int32(slack + (period if slack < 0 else np.int32(0)))
+    return np.int32(np.float32(slack) * (slope - bend * np.float32(slack)))
+
+
+@inner
+def _largest_dual(period: int, assignment: Assignment, side: int, trip: int) -> int:
+    """That which leaves no turn of a trip's end with a negative reduced cost."""
+    lower, cost = assignment.lower[side, trip], assignment.cost[side, trip]
+    times, duals = assignment.state[TIME + 1 - side], assignment.state[DUAL + 1 - side]
+    own, sign = assignment.state[TIME + side, trip], np.int32(1 - 2 * side)
+    slope, bend = np.float32(assignment.slope), np.float32(assignment.curvature)
+    least = np.int32(_FAR)
+    for other in range(len(cost)):
+        difference = np.int32(sign * (times[other] - own) - lower[other])
+        slack_cost = _slack_cost(difference, np.int32(period), slope, bend)
+        least = min(least, np.int32(cost[other] + slack_cost - duals[other]))
+    return least
+
+
+@inner
+def _scan(period: int, assignment: Assignment, row: int, length: int, labels: PathLabels) -> int:
+    """Relax the turns of a row at a distance of `length`, and return the nearest open column."""
+    lower, cost = assignment.lower[ARRIVAL, row], assignment.cost[ARRIVAL, row]
+    state, distances, duals = assignment.state, labels.distances, labels.open_duals
+    times, own = state[TIME + DEPARTURE], state[TIME + ARRIVAL, row]
+    slope, bend = np.float32(assignment.slope), np.float32(assignment.curvature)
+    base, least = np.int32(length - state[DUAL + ARRIVAL, row]), np.int32(_FAR)
+    for column in range(len(cost)):
+        difference = np.int32(times[column] - own - lower[column])
+        slack_cost = _slack_cost(difference, np.int32(period), slope, bend)
+        reach = np.int32(base + cost[column] + slack_cost - duals[column])
+        distances[column] = reach = min(reach, distances[column])
+        least = min(least, reach)
+    mates, width = state[MATE + DEPARTURE], np.int32(len(cost))
+    nearest = np.int32(2 * width)
+    for column in range(len(cost)):  # of equals, a free one ends the path soonest
+        place = np.int32(column + (width & ~(mates[column] >> 31)))
+        nearest = min(nearest, place if distances[column] == least else np.int32(2 * width))
+    return nearest - (width if nearest >= width else 0)
+
+
+@inner
+def _augment(
+    period: int, assignment: Assignment, first: int, limit: float, labels: PathLabels
+) -> int:
+    """Assign a free row along a shortest augmenting path, found by Dijkstra's algorithm, and
+    return its length. If that exceeds the limit, return what it has reached, and change nothing.
+    """
+    state, settled, width = assignment.state, labels.settled, len(labels.distances)
+    for column in range(width):
+        labels.distances[column] = _FAR
+    for column in range(width):
+        labels.open_duals[column] = state[DUAL + DEPARTURE, column]
+    row, length, count = first, 0, 0
+    while row != FREE:
+        column = _scan(period, assignment, row, length, labels)
+        labels.work[0] += 30 + width // 4
+        length = labels.distances[column]
+        if length > limit:
+            return length
+        labels.distances[column], labels.open_duals[column] = _FAR, -_FAR
+        settled[count, 0], settled[count, 1] = column, length
+        row, count = state[MATE + DEPARTURE, column], count + 1
+
+    state[DUAL + ARRIVAL, first] += length
+    for place in range(count - 1):
+        column, rise = settled[place, 0], length - settled[place, 1]
+        state[DUAL + DEPARTURE, column] -= rise
+        state[DUAL + ARRIVAL, state[MATE + DEPARTURE, column]] += rise
+    # The path is traced back along turns without reduced cost, each from a row that came sooner.
+    place = count - 1
+    while place >= 0:
+        column, before, row = settled[place, 0], -1, first
+        while _reduced_cost(period, assignment, row, column):
+            before += 1
+            row = state[MATE + DEPARTURE, settled[before, 0]]
+        state[MATE + DEPARTURE, column], state[MATE + ARRIVAL, row], place = row, column, before
+        labels.work[0] += 10 + 3 * before
     return length
 
 
 @inner
-def _adopt(graph: Graph, assignment: Assignment, paths: Paths) -> None:
-    """Let the graph's arcs follow the assignment, and save it for undoing the next move."""
-    trips = assignment.trips
-    for row in range(len(trips)):
-        trip = paths.saved[row] = trips[row]
-        following, arc = trips[trip.successor], graph.arcs[graph.first_turn + row]
-        arc.head, arc.lower = following.first, assignment.lower[row, trip.successor]
-        graph.ends[trip.leaving_end].other = following.first
-        entering = graph.ends[following.entering_end]
-        entering.arc, entering.other = graph.first_turn + row, trip.last
-    paths.work[0] += 6 * len(trips)
+def _reduced_cost(period: int, assignment: Assignment, row: int, column: int) -> int:
+    slack = np.int32(turn_slack(period, assignment, ARRIVAL, row, column))
+    slope, bend = np.float32(assignment.slope), np.float32(assignment.curvature)
+    duals = assignment.state[DUAL + ARRIVAL, row] + assignment.state[DUAL + DEPARTURE, column]
+    slack_cost = _slack_cost(slack, np.int32(period), slope, bend)
+    return assignment.cost[ARRIVAL, row, column] + slack_cost - duals

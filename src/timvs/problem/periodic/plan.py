@@ -60,8 +60,7 @@ class RatedPlan(NamedTuple):
 class PeriodicOutcome:
     """A checked plan for `instance`, whose input timetable is known by now.
 
-    `input` is that timetable with its best circulations. `by_fleet_size` has the best plan that was
-    found for each number of vehicles, in ascending order, whether the goal admits it or not.
+    `input` is that timetable with its best circulations.
     `sequential` has the figures of a quick timetable that was made without a thought of vehicles.
     """
 
@@ -76,7 +75,6 @@ class PeriodicOutcome:
     was_interrupted: bool = False
     was_cut_short: bool = False
     sequential: Figures | None = None
-    by_fleet_size: Sequence[RatedPlan] = ()
 
     @property
     def input_figures(self) -> Figures:
