@@ -42,15 +42,41 @@ def test_the_turns_stay_the_best_through_many_moves(seed, count, concavity):
     assert prices[range(count), successor].sum() == pytest.approx(least, abs=3 * count * turns.unit)
 
 
-def test_retiming_draws_each_time_with_its_odds():
+@pytest.mark.parametrize("period", [70, 900])
+def test_retiming_draws_each_time_with_its_odds(period):
     # One free activity between two events: its slack s has odds of exp(−s / 2).
     one = np.ones(1, dtype=np.int64)
-    blocks = Blocks(Pesp(70, 2, 0 * one, one, 5 * one, 69 * one, 1.0 * one, -one))
+    blocks = Blocks(Pesp(period, 2, 0 * one, one, 5 * one, (period - 1) * one, 1.0 * one, -one))
     graph, times = blocks.graph(blocks.arcs, blocks.arcs[:0]), np.zeros(2, dtype=np.int64)
     random, slacks = state_of(np.random.default_rng(0)), []
     for _ in range(3000):
         cooling = Cooling(2.0, 2.0, 1.0, 1.0, 1.0)
         anneal(graph, times, NO_TURNS, cooling, MIX._replace(retiming=1.0), random)
-        slacks.append((times[1] - times[0] - 5) % 70)
-    odds = np.exp(-np.arange(70) / 2)
-    assert np.bincount(slacks, minlength=70) / 3000 == pytest.approx(odds / odds.sum(), abs=0.03)
+        slacks.append((times[1] - times[0] - 5) % period)
+    odds = np.exp(-np.arange(period) / 2)
+    assert np.bincount(slacks, minlength=period) / 3000 == pytest.approx(
+        odds / odds.sum(), abs=0.03
+    )
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32), st.sampled_from([9, 401]))
+def test_cold_retiming_finds_the_best_times_of_a_line(seed, period):
+    # Events 0 and 1 are a drive. All other arcs join them to event 2, and may bind or be curved.
+    rng = np.random.default_rng(seed)
+    own, enters = rng.integers(2, size=6), rng.random(6) < 0.5
+    tail, head = np.append(0, np.where(enters, 2, own)), np.append(1, np.where(enters, own, 2))
+    lower, span = rng.integers(period, size=7), np.append(3, period - rng.integers(1, 3, 6))
+    blocks = Blocks(Pesp(period, 3, tail, head, lower, span, rng.random(7), np.arange(0, -7, -1)))
+    arcs, times = blocks.arcs, np.array([0, lower[0], 0])
+    arcs["curvature"][1:] = rng.normal(size=6) / period
+    graph, cooling = blocks.graph(arcs, arcs[:0]), Cooling(1e-4, 1e-4, 1e5, 1e3, 1e3)
+    anneal(graph, times, NO_TURNS, cooling, MIX._replace(retiming=1.0), state_of(rng))
+
+    def cost(times):
+        slack = (times[head] - times[tail] - lower) % period
+        price = arcs["weight"] + arcs["curvature"] * (period - slack)
+        return (slack * price + 1e3 * (slack > span)).sum()
+
+    every = (np.array([t, t + lower[0] + k, 0]) for t in range(period) for k in range(4))
+    assert cost(times) == pytest.approx(min(map(cost, every)), abs=0.01)

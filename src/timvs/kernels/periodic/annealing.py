@@ -8,7 +8,7 @@ from numba import typeof, types
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
-from timvs.kernels.periodic.clusters import Cluster, grow, new_cluster, new_profile, shift_cluster
+from timvs.kernels.periodic.clusters import Cluster, grow, new_cluster, shift_cluster
 from timvs.kernels.periodic.graph import (
     ARC,
     BLOCK,
@@ -20,6 +20,7 @@ from timvs.kernels.periodic.graph import (
     slack_of,
     uniform,
 )
+from timvs.kernels.periodic.profile import new_profile
 from timvs.kernels.periodic.retiming import new_tables, retime
 from timvs.kernels.periodic.turn_shifts import ClusterCut, ShiftAims, new_cut, shift_and_assign
 from timvs.kernels.periodic.turns import Assignment, PathLabels, assign, new_assignment, new_labels
@@ -132,7 +133,7 @@ def anneal(
             block = below(count, random)
             if retiming < mix.retiming * (retiming + clusters + 1):
                 share = mix.flexible_share
-                retiming += retime(graph, times, block, share, temperature, tables, random)
+                retiming += retime(graph, times, block, share, temperature, tables, profile, random)
             else:
                 size = math.ceil(max(count / 2, 1.0) ** uniform(random))
                 clusters += shift_cluster(

@@ -1,22 +1,18 @@
 """The move that shifts several blocks together, and so keeps the connections among them.
 
-A cluster grows from one block by the neighbour that it would cost most to leave behind. As a
-function of the cluster's shift, the cost of each arc that leaves it is a parabola that jumps where
-the slack wraps around or passes the span. So all shifts are priced by one pass over the jumps,
-whatever the period.
+A cluster grows from one block by the neighbour that it would cost most to leave behind. Its
+shift is drawn by the heat-bath rule, among those at which an arc reaches one of its bounds.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from timvs.kernels.compiled import compiled
 from timvs.kernels.periodic.graph import (
     Graph,
     Record,
-    Singles,
     cost_of,
     draw,
     inner,
@@ -24,6 +20,7 @@ from timvs.kernels.periodic.graph import (
     uniform,
     wrapped,
 )
+from timvs.kernels.periodic.profile import Profile, add_jumps, clear, price_shifts
 from timvs.support.arrays import Floats, Ints
 
 OUTSIDE = -1
@@ -41,17 +38,6 @@ class Cluster(NamedTuple):
     noise: Floats
 
 
-class Profile(NamedTuple):
-    """A cluster's cost by its shift d. From each d on, the coefficients of 1, d and d² change by
-    `jumps[d]`; `marks` has a bit for each such d. The rest is working space.
-    """
-
-    jumps: Floats
-    marks: NDArray[np.uint64]
-    shifts: Ints
-    costs: Singles
-
-
 @compiled()
 def new_cluster(graph: Graph) -> Cluster:
     count = len(graph.blocks)
@@ -59,12 +45,6 @@ def new_cluster(graph: Graph) -> Cluster:
     for block in range(count):
         place[block] = OUTSIDE
     return Cluster(order, place, np.zeros(2, np.int64), np.zeros(count), np.zeros(count))
-
-
-@compiled()
-def new_profile(period: int) -> Profile:
-    marks, size = np.zeros(period // 64 + 1, np.uint64), period + 1
-    return Profile(np.zeros((size, 3)), marks, np.zeros(size, np.int64), np.zeros(size, np.float32))
 
 
 @inner
@@ -90,17 +70,17 @@ def shift_cluster(
                 arc = graph.arcs[end.arc]
                 slack = slack_of(arc, times, period)
                 if is_member(cluster, other):  # it left the cluster by its other end until now
-                    _add_jumps(profile, arc, slack, -end.sign, -1.0, period)
+                    add_jumps(profile, arc, slack, -end.sign, -1.0, period)
                 else:
-                    _add_jumps(profile, arc, slack, end.sign, 1.0, period)
+                    add_jumps(profile, arc, slack, end.sign, 1.0, period)
                     _attract(cluster, other, arc, slack, period, random)
-        count = _price_shifts(profile, period)
+        count = price_shifts(profile, period)
         shift = profile.shifts[draw(profile.costs, count, temperature, random)]
         work += 50 + 16 * (block.last_end - block.first_end) + 5 * count + cluster.counts[1]
         if shift:
             move(graph, times, cluster, shift)
         if shift or cluster.counts[0] >= most_blocks or not _admit_neighbour(cluster):
-            _clear(profile)
+            clear(profile)
             return work + period // 32
 
 
@@ -174,61 +154,3 @@ def _admit_neighbour(cluster: Cluster) -> bool:
     cluster.place[other], cluster.place[best] = place, size
     cluster.counts[0] += 1
     return True
-
-
-@inner
-def _add_jumps(
-    profile: Profile, arc: Record, slack: int, sign: int, factor: float, period: int
-) -> None:
-    """Add `factor` times the cost of an arc whose slack becomes slack + sign × d, modulo T."""
-    jumps, curvature = profile.jumps, factor * arc.curvature
-    slope = sign * (factor * arc.weight + curvature * (period - 2 * slack))
-    jumps[0, 1] += slope
-    jumps[0, 2] -= curvature
-    wraps = period - slack if sign > 0 else slack + 1
-    jumps[wraps, 0] -= period * (slope + curvature * period)
-    jumps[wraps, 1] += 2 * curvature * period
-    _mark(profile, wraps)
-    if arc.span < period - 1:
-        passes = wrapped(arc.span - slack if sign > 0 else slack - arc.span - 1, period) + 1
-        jumps[wraps, 0] -= sign * factor * arc.penalty
-        jumps[passes, 0] += sign * factor * arc.penalty
-        _mark(profile, passes)
-
-
-@inner
-def _mark(profile: Profile, shift: int) -> None:
-    profile.marks[shift >> 6] |= np.uint64(1) << np.uint64(shift & 63)
-
-
-@inner
-def _price_shifts(profile: Profile, period: int) -> int:
-    """List 0 and the shifts on both sides of each jump, with their costs. Return how many."""
-    jumps, shifts, costs = profile.jumps, profile.shifts, profile.costs
-    constant, linear, square = 0.0, jumps[0, 1], jumps[0, 2]
-    shifts[0], costs[0], count = 0, 0.0, 1
-    for word in range(len(profile.marks)):
-        bits = profile.marks[word]
-        while bits:
-            shift = 64 * word + np.int64(trailing_zeros(bits))
-            bits &= bits - np.uint64(1)
-            before = shift - 1
-            if before > shifts[count - 1]:
-                shifts[count], costs[count] = before, constant + before * (linear + before * square)
-                count += 1
-            if shift < period:
-                constant, linear = constant + jumps[shift, 0], linear + jumps[shift, 1]
-                shifts[count], costs[count] = shift, constant + shift * (linear + shift * square)
-                count += 1
-    return count
-
-
-@inner
-def _clear(profile: Profile) -> None:
-    profile.jumps[0, 1] = profile.jumps[0, 2] = 0.0
-    for word in range(len(profile.marks)):
-        while profile.marks[word]:
-            bits = profile.marks[word]
-            shift = 64 * word + np.int64(trailing_zeros(bits))
-            profile.jumps[shift, 0] = profile.jumps[shift, 1] = 0.0
-            profile.marks[word] = bits & (bits - np.uint64(1))

@@ -23,7 +23,11 @@ from timvs.kernels.periodic.graph import (
     uniform,
     wrapped,
 )
+from timvs.kernels.periodic.profile import Profile, add_jumps, tabulate
 from timvs.support.arrays import Ints
+
+_LONG_PERIOD = 400
+"""Beyond it, the arcs of a table are summed up as a profile, and tabulated in one pass."""
 
 
 class Tables(NamedTuple):
@@ -58,6 +62,7 @@ def retime(
     flexible_share: float,
     temperature: float,
     tables: Tables,
+    profile: Profile,
     random: NDArray[np.uint64],
 ) -> int:
     """Draw a shift for the block's root, give its other nodes the best shifts to go with it, and
@@ -74,14 +79,7 @@ def retime(
         else:
             row[node] = row[graph.nodes[node].parent]
 
-    passes, has_inner_arcs = rows, False
-    for end in graph.ends[block.first_end : block.last_end]:
-        if root <= end.other < block.last_node:
-            has_inner_arcs = True
-        else:
-            arc, table = graph.arcs[end.arc], tables.costs[row[end.node]]
-            _add_arc(table, tables.ramp, arc, slack_of(arc, times, period), end.sign, period)
-            passes += 1
+    passes, has_inner_arcs = _add_ends(graph, times, block, tables, profile)
     for node in range(block.last_node - 1, root, -1):
         if row[node] != row[graph.nodes[node].parent]:
             passes += _add_subtree(graph, times, node, tables)
@@ -94,7 +92,14 @@ def retime(
     if not has_inner_arcs or _rise(graph, times, block, shift) <= tolerance(temperature, random):
         for node in range(root, block.last_node):
             times[node] = wrapped(times[node] + shift[node] - period, period)
-    return passes * (12 + period // 10) + period // 2 + 8 * (block.last_node - root)
+    ends = block.last_end - block.first_end
+    per_end = 30 if period > _LONG_PERIOD else 0
+    return (
+        (passes + rows) * (12 + period // 10)
+        + period // 2
+        + per_end * ends
+        + 8 * (block.last_node - root)
+    )
 
 
 @inner
@@ -103,6 +108,33 @@ def _is_flexible(
 ) -> bool:
     branch = graph.arcs[graph.nodes[node].branch]
     return slack_of(branch, times, graph.period) > 0 or uniform(random) < share
+
+
+@inner
+def _add_ends(
+    graph: Graph, times: Ints, block: Record, tables: Tables, profile: Profile
+) -> tuple[int, bool]:
+    """Add the arcs that leave a block to its tables. Return the passes over a table, and whether
+    any arc stays within the block.
+    """
+    period, passes, has_inner_arcs, pending = graph.period, 0, False, -1
+    for end in graph.ends[block.first_end : block.last_end]:
+        if block.first_node <= end.other < block.last_node:
+            has_inner_arcs = True
+            continue
+        arc, row = graph.arcs[end.arc], tables.row[end.node]
+        slack = slack_of(arc, times, period)
+        if period <= _LONG_PERIOD:
+            _add_arc(tables.costs[row], tables.ramp, arc, slack, end.sign, period)
+            passes += 1
+            continue
+        if row != pending and pending >= 0:
+            tabulate(profile, period, tables.ramp, tables.costs[pending])
+        passes, pending = passes + (row != pending), row
+        add_jumps(profile, arc, slack, end.sign, 1.0, period)
+    if pending >= 0:
+        tabulate(profile, period, tables.ramp, tables.costs[pending])
+    return passes, has_inner_arcs
 
 
 @inner
