@@ -94,13 +94,16 @@ class TimeBudget:
     vehicles_before_duties: tuple[float, float, float] = (0.15, 0.5, 0.7)
     """For the search that finds the fleet, which joint planning rarely makes smaller: at least the
     first share, up to the second while it needs more, and up to the third if the duties do not."""
-    seconds_for_vehicles: tuple[float, float] = (10, 0.005)
+    seconds_for_vehicles: tuple[float, float] = (8, 0.004)
     seconds_for_duties: tuple[float, float] = (10, 0.05)
     """What the two need: so many seconds, and so many more for each trip."""
     seconds_after_duties: float = 6e-5
     """Kept back for each leg, to check the duties in integers and write them."""
+    seconds_for_a_process: float = 6.0
+    """With less time than this left, a small problem gets its duties without a process of its own,
+    which would take much of it to start."""
     first_joint_round: float = 0.65
-    hot_annealing: float = 0.7
+    hot_annealing: float = 0.75
     """The larger part of the gain. The rest of the round is for run-cutting."""
     plans_to_beat: float = 0.16
     plans_to_beat_aside: float = 0.6
@@ -110,8 +113,10 @@ class TimeBudget:
     """For each leg of such a plan. In less, its duties may be several per cent too dear."""
     joint_restarts: float = 0.6
     """For the further hot rounds of a small problem."""
-    warm_annealing: float = 0.4
+    warm_annealing: float = 0.2
     """It starts from good duties, so it needs far less than the hot one."""
+    interim_duties: float = 0.45
+    """For the run-cutting between the two warm annealings."""
     last_duties: float = 0.97
     """For the final run-cutting with its bound, so that it can hand back what it has found."""
 

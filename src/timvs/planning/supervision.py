@@ -138,18 +138,33 @@ class _Record:
         return float("inf") if plan is None else self.job.instance.network.movement(plan.times)
 
 
-def supervise(algorithm: Algorithm, job: Job, observer: Observer, *, follows_goal: bool) -> Outcome:
-    """Run an algorithm. If it is stopped before its first plan, the input's stands in."""
+def supervise(
+    algorithm: Algorithm,
+    job: Job,
+    observer: Observer,
+    *,
+    follows_goal: bool,
+    meanwhile: Callable[[], object] = bool,
+) -> Outcome:
+    """Run an algorithm. If it is stopped before its first plan, the input's stands in.
+
+    `meanwhile` is called once, while the algorithm's process starts.
+    """
     record = _Record(job, follows_goal)
 
     def show(is_news: bool) -> None:
         observer.show(record.steps[-1] if record.steps else None, record.bound, is_news)
 
+    def prepare() -> None:
+        meanwhile()
+        if job.meter:
+            job.meter()
+
     if follows_goal:
         record.bound = job.goal.trivial_bound(job.instance)
         show(record.take(job.valid_input_plan))
     time_left = []
-    for finding in findings(algorithm, replace(job, meter=None), observer, job.meter):
+    for finding in findings(algorithm, replace(job, meter=None), observer, prepare):
         if finding is not None:
             time_left.append(job.clock.left)
         show(record.take(finding))
