@@ -23,6 +23,7 @@ from timvs.problem.periodic.plan import PeriodicPlan
 _SCRIPTS = Path(__file__).resolve().parents[1]
 _PROGRESS = re.compile(r" *([\d.]+) s +(\d+) vehicles")
 _TRAVEL_TIME = re.compile(r"Travel time: ([\d,]+) .*\(([\d,]+) slack\)\nStatus: (\w+)")
+_FIGURES = ("vehicles", "travel_time", "journey_time")
 _PLAN_COLUMNS = (
     *("Input", "Timetable alone", "Known", "Vehicles", "Fleet found (s)"),
     *("Travel time", "Journey time", "Bound", "Checker"),
@@ -97,9 +98,7 @@ def _search(
         figures = dict(_numbers(read_statistics(folder / "statistic.sta")))
         if not figures:
             return PeriodicRun({}, None)
-        stated = {
-            k: figures[k] for k in ("vehicles", "travel_time", "journey_time") if k in figures
-        }
+        stated = {name: value for name, value in figures.items() if name in _FIGURES}
         verdict = _verdict(checker, dataset, settings, stated, tolerance=1e-3)
     return PeriodicRun(figures, fleets.get(int(figures["vehicles"])), verdict)
 
@@ -117,7 +116,7 @@ def _model(path: Path, settings: Sequence[str]) -> PeriodicRun:
     figures = {
         f"{word}{name}": getattr(each, name)
         for word, each in (("", best), ("input_", job.input.figures))
-        for name in ("vehicles", "travel_time", "journey_time")
+        for name in _FIGURES
     }
     return PeriodicRun(figures | bound, None)
 

@@ -8,7 +8,14 @@ from scipy.optimize import linear_sum_assignment
 
 from timvs.algorithms.periodic.blocks import Blocks
 from timvs.kernels.periodic.annealing import NO_TURNS, Cooling, MoveMix, anneal
-from timvs.kernels.periodic.turns import ARRIVAL, DEPARTURE, MATE, TIME, new_assignment
+from timvs.kernels.periodic.turns import (
+    ARRIVAL,
+    DEPARTURE,
+    MATE,
+    TIME,
+    new_assignment,
+    with_concavity,
+)
 from timvs.problem.periodic.pesp import Pesp
 
 MIX = MoveMix(0.5, 1.5, 1.0, 0.3, 100.0, 0.8, 8, 4.0)
@@ -28,7 +35,7 @@ def test_the_turns_stay_the_best_through_many_moves(seed, count, concavity):
     graph = blocks.graph(blocks.arcs, blocks.arcs_between(first + 1, first, 0))
     lower, cost = rng.integers(period, size=(count, count)), rng.random((count, count)) * period
     cost[(rng.random((count, count)) < 0.3) & ~np.eye(count, dtype=bool)] = np.inf
-    turns = new_assignment(graph, lower, cost, 1 - concavity, concavity / period)
+    turns = with_concavity(graph, new_assignment(graph, lower, cost, 1.0), concavity)
     times = rng.integers(period, size=2 * count)
     anneal(graph, times, turns, Cooling(1.0 * period, 1.0, 2e6, 1e3, 1e6), MIX, state_of(rng))
 

@@ -61,6 +61,7 @@ def read_periodic_instance(dataset: Dataset) -> PeriodicInstance:
     network, trips = inputs.network, _trips(inputs)
     _check_frequencies(inputs)
     fixed, path = inputs.fixed_times(network), input_timetable_file(dataset)
+    times = read_periodic_timetable(path, network, fixed) % network.period if path else None
     shift = dataset.settings(CirculationSettings).tim_vs_periodic_max_shift
     limits = vehicles.vs_number_vehicles, vehicles.vs_vehicle_number_upper_bound
     return PeriodicInstance(
@@ -74,7 +75,7 @@ def read_periodic_instance(dataset: Dataset) -> PeriodicInstance:
         ),
         vehicles.counts_vehicles,
         seconds_per_unit=float(unit),
-        input_times=path and read_periodic_timetable(path, network, fixed) % network.period,
+        input_times=times,
         fixed_times=fixed,
         fixed_lines=fixed_lines(dataset, Names(), trips.line),
         max_shift=None if shift is None else shift // unit,

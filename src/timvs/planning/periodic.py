@@ -4,6 +4,7 @@ import logging
 import math
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 
 from timvs.algorithms.periodic.circulations import with_best_circulations
 from timvs.algorithms.periodic.search import ANNEALING_KERNELS, ROUTING_KERNELS
@@ -65,13 +66,18 @@ def periodic_job(
     timetable gets the one that tim-vs-timetable finds.
     """
     settings, options = _planning_settings(dataset), periodic_options(dataset)
-    routing = [] if instance.demand is None else [ROUTING_KERNELS]
-    precompile(ANNEALING_KERNELS, *routing, cores=options.cores)
+    kernels = [ANNEALING_KERNELS, *[ROUTING_KERNELS] * (instance.demand is not None)]
+    precompile(*kernels, cores=options.cores)
     if instance.input_times is None:
         share = clock.share(TIME_BUDGET.periodic_input)
         found = solve_timetable(PeriodicInputs(dataset), share, observer.wants_to_stop)
         instance = replace(instance, input_times=found.times)
+    for module in kernels:
+        import_module(module)
+    routing = Clock()
     given = input_plan(instance)
+    if clock.limit is not None:  # the last plan is routed too, perhaps twice
+        clock = replace(clock, limit=max(clock.limit - 2 * routing.elapsed, 0.0))
     goal = _goal(settings, instance, given.figures)
     return PeriodicJob(instance, goal, given, options, clock)
 
@@ -84,7 +90,7 @@ def periodic_outcome(job: PeriodicJob, best: RatedPlan, bound: float) -> Periodi
         steps=(),
         runtime=job.clock.elapsed,
         was_cut_short=job.clock.expired and job.rounds < _LEAST_ROUNDS,
-        sequential=job.sequential and figures_of(job.instance, job.sequential),
+        sequential=figures_of(job.instance, job.sequential) if job.sequential else None,
     )
 
 

@@ -14,7 +14,7 @@ from timvs.algorithms.periodic.tighten import tighten
 from timvs.algorithms.periodic.tuning import PERIODIC_TUNING as TUNING
 from timvs.kernels.periodic.annealing import NO_TURNS, Cooling, MoveMix, anneal
 from timvs.kernels.periodic.graph import Graph, Records
-from timvs.kernels.periodic.turns import Assignment, new_assignment
+from timvs.kernels.periodic.turns import Assignment, new_assignment, with_concavity
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.pesp import Pesp
 from timvs.support.arrays import Floats, Ints
@@ -78,7 +78,7 @@ class Annealer:
         if self._fleet is None:
             return
         vehicles, cost = (weight * self._travel_unit for weight in run.weights[:2])
-        graph, costs, weight = self._fleet.priced(arcs, vehicles, cost)
+        graph, linear = self._fleet.priced(arcs, vehicles, cost)
         price = vehicles + cost
         cold = min(TUNING.cold_with_vehicles * unit, TUNING.vehicle_cold * price)
         hot = max(run.vehicle_heat * price, 2 * cold)
@@ -86,8 +86,7 @@ class Annealer:
         temperatures = [*np.geomspace(hot, packed, TUNING.concave_stages + 1).tolist(), cold]
         concavities = [*np.linspace(*run.concavity, TUNING.concave_stages).tolist(), 0.0]
         for (first, last), concavity in zip(pairwise(temperatures), concavities, strict=True):
-            slack_price = (1 - concavity) * weight, concavity * weight / self._period
-            turns = new_assignment(graph, self._fleet.lower, costs, *slack_price)
+            turns = with_concavity(graph, linear, concavity)
             work = run.work * math.log(first / last) / math.log(hot / cold)
             yield _Stage(graph, turns, unit + price, first, last, work)
 
@@ -132,7 +131,7 @@ class _FleetArcs:
         self._blocks, self._prices, self._period = blocks, instance.prices, instance.period
         first, last = instance.trips.first_event, instance.trips.last_event
         self._rides = contraction.weights(instance.pesp.in_vehicle.astype(np.float64))
-        self.lower = contraction.lower(last[:, None], first, instance.turns.lower)
+        self._lower = contraction.lower(last[:, None], first, instance.turns.lower)
         self._turns = blocks.arcs_between(contraction.event[last], contraction.event[first], 0)
 
         has_link = np.isfinite(instance.turns.cost)
@@ -141,16 +140,17 @@ class _FleetArcs:
         per_period = (self._prices.running + self._prices.waiting) * self._period
         self._typical_cost = float(self._cost[has_link].mean()) + per_period / 2 or 1.0
 
-    def priced(self, arcs: Records, vehicle: float, cost: float) -> tuple[Graph, Floats, float]:
+    def priced(self, arcs: Records, vehicle: float, cost: float) -> tuple[Graph, Assignment]:
         """For the price of a vehicle and that of a typical turn's cost, return the graph with them
-        on its drives and waits, the cost of each turn without slack, and the weight of slack.
+        on its drives and waits, and the turns, which are yet to be assigned.
         """
         per_time, per_cost, arcs = vehicle / self._period, cost / self._typical_cost, arcs.copy()
         running = per_time + per_cost * self._prices.running
         arcs["weight"][: len(self._rides)] += running * self._rides
         costs = per_time * self._least_turn + per_cost * self._cost
         weight = per_time + per_cost * self._prices.waiting
-        return self._blocks.graph(arcs, self._turns), costs, weight
+        graph = self._blocks.graph(arcs, self._turns)
+        return graph, new_assignment(graph, self._lower, costs, weight)
 
 
 def _tightened(graph: Graph, times: Ints) -> Ints:

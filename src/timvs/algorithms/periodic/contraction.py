@@ -36,7 +36,9 @@ class Contraction:
 
     def weights(self, weights: Floats) -> Floats:
         """Weights of the original activities, summed up for those here."""
-        return np.bincount(self.activity + 1, weights, len(self.pesp.tail) + 1)[1:]
+        return np.bincount(self.activity + 1, weights, len(self.pesp.tail) + 1)[1:].astype(
+            np.float64
+        )
 
     def then(self, further: "Contraction") -> "Contraction":
         """This contraction, followed by one of its own problem."""

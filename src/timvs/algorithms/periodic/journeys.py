@@ -50,10 +50,17 @@ class PeriodicRouter:
         pairs = pairs[np.argsort(destination[pairs], kind="stable")]
         self._transit = Transit(
             network.period,
-            *(_starts(activities.head[rows], len(events)), activities.tail[rows]),
-            *(activities.head[rows], _starts(stop_of[arrivals], len(stops)), arrivals),
-            *(first_departure, departures, np.append(0, np.cumsum(np.diff(first_departure) ** 2))),
-            *(_starts(destination[pairs], len(stops)), origin[pairs], demand.passengers[pairs]),
+            first_arc=_starts(activities.head[rows], len(events)),
+            tail=activities.tail[rows],
+            head=activities.head[rows],
+            first_arrival=_starts(stop_of[arrivals], len(stops)),
+            arrivals=arrivals,
+            first_departure=first_departure,
+            departures=departures,
+            first_pair=np.append(0, np.cumsum(np.diff(first_departure) ** 2)),
+            first_origin=_starts(destination[pairs], len(stops)),
+            origins=origin[pairs],
+            passengers=demand.passengers[pairs],
         )
 
     @property
@@ -142,7 +149,7 @@ class PeriodicSurrogate:
 
     def _weights(self, weight: float) -> Floats:
         is_ride = self._contraction.pesp.in_vehicle
-        bundled = np.bincount(self._bundle, self._flows * ~is_ride)
+        bundled = np.bincount(self._bundle, self._flows * ~is_ride).astype(np.float64)
         changes = (_heaviest(bundled) / np.bincount(self._bundle))[self._bundle]
         weight *= PERIODIC_TUNING.flow_discount
         return weight * self._scale * np.where(is_ride, self._flows, changes)

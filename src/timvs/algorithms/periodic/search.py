@@ -128,7 +128,9 @@ class Reheater:
         selection = RunSelection(space, self._rng)
         while True:
             start, run = selection.next_run(self._archive, self._work)
-            arcs = surrogate.arcs(run.weights.journeys) if surrogate else annealer.blocks.arcs
+            arcs = annealer.blocks.arcs
+            if surrogate and run.weights.journeys >= TUNING.least_journey_weight:
+                arcs = surrogate.arcs(run.weights.journeys)
             times = yield from annealer.run(start.times, run, arcs, self._rng)
             found = replace(space.candidate(times), weights=run.weights, family=start.family)
             work = TUNING.run_overhead

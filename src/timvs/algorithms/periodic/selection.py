@@ -55,15 +55,21 @@ class RunSelection:
         larger = [other for other in sorted(archive.by_size) if other > size]
         if larger and rng.random() < TUNING.larger_start_share:
             start = archive.by_size[rng.choice(larger)][0]
-        share = weights.vehicles / (weights.vehicles + TUNING.half_concave_weight)
-        first = min(self._factor(lean=0.5) * share, TUNING.most_concavity)
-        concavity = first, min(first, share)
+        first, last = (
+            weights.vehicles / (weights.vehicles + w) for w in TUNING.half_concave_weights
+        )
+        first = min(self._factor() ** 0.5 * first, TUNING.most_concavity)
+        concavity = first, min(first, last)
 
         heat, vehicle_heat, sweeps = 0.0, TUNING.reheating_heat, TUNING.reheating_sweeps
         if rng.random() < TUNING.restart_share:
             start = self._founder(start)
             vehicle_heat, sweeps = TUNING.restart_heat, TUNING.restart_sweeps
-            heat = self._draw(TUNING.heat) if rng.random() < TUNING.timetable_first_share else 0.0
+            if (
+                rng.random() < TUNING.timetable_first_share
+                or weights.vehicles < TUNING.forgetting_heat
+            ):
+                heat = self._draw(TUNING.heat)
         work = self._work(sweeps, most_sweeps)
         return start, AnnealingRun(weights, work, heat, self._draw(vehicle_heat), concavity)
 

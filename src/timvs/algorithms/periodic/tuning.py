@@ -40,13 +40,14 @@ class PeriodicTuning:
     """It changes some circulations, and leaves the arrangement of the lines."""
     reheating_sweeps: Range = (150, 1500)
     """Many short runs gain more than one long one."""
-    restart_heat: Range = (0.15, 0.8)
-    restart_sweeps: Range = (300, 3000)
-    restart_share: float = 0.2
+    restart_heat: Range = (0.12, 0.6)
+    restart_sweeps: Range = (600, 2500)
+    restart_share: float = 0.25
     """Restarts make new families."""
-    timetable_first_share: float = 0.3
+    timetable_first_share: float = 0.2
     """The restarts that first anneal without vehicles. Turns hold on to the lines, and keep large
-    groups of them from finding better connections."""
+    groups of them from finding better connections. All do if the weight of vehicles is below
+    `forgetting_heat`, since no temperature of theirs would move a line."""
     start_offsets: tuple[int, ...] = (-1, 0, 0, 0, 1)
     """The fleets that runs start from, relative to the one that they aim at."""
     larger_start_share: float = 0.1
@@ -63,9 +64,9 @@ class PeriodicTuning:
     concave_stages: int = 4
     """A turn that is just missed costs only 1 − concavity of a vehicle, so the concavity falls in
     stages, to what the weight of vehicles can bear."""
-    half_concave_weight: float = 0.2
-    """The weight of vehicles that gets half of the concavity. Where passengers weigh more, it only
-    misleads."""
+    half_concave_weights: tuple[float, float] = (0.12, 0.3)
+    """The weights of vehicles that get a concavity of a half, in the first stage and in the last.
+    Where passengers weigh more, it only misleads."""
 
     # The moves
     retiming_share: float = 0.6
@@ -97,6 +98,8 @@ class PeriodicTuning:
     """The same, for the further costs of a typical turn."""
     journey_weight: Range = (0.01, 0.5)
     """Of a per cent of journey time, against one of travel time. The two mostly agree."""
+    least_journey_weight: float = 0.02
+    """A run with less leaves journeys out, and is quicker for it."""
     most_journey_weight: float = 30.0
     """How far that may grow while the limit is passed."""
     mutation: float = 0.6

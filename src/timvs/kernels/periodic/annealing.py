@@ -59,7 +59,7 @@ _PENALTY_GROWTH, _PENALTY_DECAY = 1.2, 0.98
 """In each sweep, for an arc that is broken and for one that is not."""
 
 _NO_GRAPH = Graph(1, 0, *(np.empty(0, kind) for kind in (ARC, NODE, END, BLOCK)))
-NO_TURNS = new_assignment(_NO_GRAPH, np.empty((0, 0), np.int64), np.empty((0, 0)), 0.0, 0.0)
+NO_TURNS = new_assignment(_NO_GRAPH, np.empty((0, 0), np.int64), np.empty((0, 0)), 0.0)
 _GRAPH, _ASSIGNMENT = typeof(_NO_GRAPH), typeof(NO_TURNS)
 _COOLING, _MIX = typeof(Cooling(*[0.0] * 5)), typeof(MoveMix(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0))
 

@@ -131,13 +131,13 @@ def draw(costs: Singles, count: int, temperature: float, random: NDArray[np.uint
 
 
 @inner
-def _odds(rise: np.float32, coldness: np.float32) -> np.int32:
+def _odds(rise: np.float32, coldness: np.float32) -> int:
     """exp(−x) is about (1 − x / 16) ** 16."""
     odds = np.float32(1) - rise * coldness
     odds = odds if odds > np.float32(0.25) else np.float32(0.25)
     for _ in range(4):
         odds *= odds
-    return np.int32(odds * np.float32(2**20))
+    return int(np.int32(odds * np.float32(2**20)))
 
 
 @compiled(**_INNER, fastmath=True)

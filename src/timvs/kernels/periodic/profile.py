@@ -66,7 +66,7 @@ def price_shifts(profile: Profile, period: int) -> int:
     for word in range(len(profile.marks)):
         bits = profile.marks[word]
         while bits:
-            shift = 64 * word + np.int64(trailing_zeros(bits))
+            shift = 64 * word + int(np.int64(trailing_zeros(bits)))
             bits &= bits - np.uint64(1)
             before = shift - 1
             if before > shifts[count - 1]:
@@ -88,7 +88,7 @@ def tabulate(profile: Profile, period: int, ramp: Singles, table: Singles) -> No
     for word in range(len(profile.marks)):
         bits = profile.marks[word]
         while bits:
-            shift = 64 * word + np.int64(trailing_zeros(bits))
+            shift = 64 * word + int(np.int64(trailing_zeros(bits)))
             bits &= bits - np.uint64(1)
             value = np.float32(constant + first * (linear + first * square))
             slope, bend = np.float32(linear + 2 * first * square), np.float32(square)
@@ -105,6 +105,6 @@ def clear(profile: Profile) -> None:
     for word in range(len(profile.marks)):
         while profile.marks[word]:
             bits = profile.marks[word]
-            shift = 64 * word + np.int64(trailing_zeros(bits))
+            shift = 64 * word + int(np.int64(trailing_zeros(bits)))
             profile.jumps[shift, 0] = profile.jumps[shift, 1] = 0.0
             profile.marks[word] = bits & (bits - np.uint64(1))

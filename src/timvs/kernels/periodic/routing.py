@@ -32,7 +32,7 @@ class Transit(NamedTuple):
 
 
 _INTS, _FLOATS = types.int64[::1], types.float64[::1]
-_TRANSIT = typeof(Transit(1, *[np.empty(0, np.int64)] * 10, np.empty(0)))  # type: ignore[call-arg]
+_TRANSIT = typeof(Transit(1, *[np.empty(0, np.int64)] * 10, np.empty(0)))  # type: ignore[call-arg, arg-type]
 
 
 @compiled()

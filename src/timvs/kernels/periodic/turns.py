@@ -60,19 +60,15 @@ class PathLabels(NamedTuple):
     work: Ints
 
 
-def new_assignment(
-    graph: Graph, lower: Ints, cost: Floats, weight: float, curvature: float
-) -> Assignment:
-    """No turn is assigned yet. The `cost` is infinite where there is no link, and all turns get
-    the `weight` and the `curvature`.
+def new_assignment(graph: Graph, lower: Ints, cost: Floats, slope: float) -> Assignment:
+    """No turn is assigned yet. The `cost` is infinite where there is no link, and each time unit
+    of slack adds the `slope`.
     """
-    count, turns = len(cost), graph.arcs[graph.first_turn :]
-    turns["weight"], turns["curvature"] = weight, curvature
+    count, graph.arcs["weight"][graph.first_turn :] = len(cost), slope
     rows = np.flatnonzero(graph.ends["arc"] >= graph.first_turn)
     ends = np.zeros((2, count), np.int64)
     ends[(graph.ends["sign"][rows] + 1) // 2, graph.ends["trip"][rows]] = rows
 
-    slope = weight + curvature * graph.period
     dearest = cost.max(where=np.isfinite(cost), initial=0.0) + slope * graph.period
     unit, width = float(dearest or 1.0) / _DEAREST_TURN, padded.py_func(count)  # type: ignore[attr-defined]
     lowers, costs = (
@@ -81,10 +77,24 @@ def new_assignment(
     )
     for table, values in ((lowers, lower), (costs, np.minimum(cost / unit, _NO_LINK))):
         table[ARRIVAL, :, :count], table[DEPARTURE, :, :count] = values, values.T
+    nearest = np.argsort(costs[:, :, :count], kind="stable").astype(np.int32)
+    return Assignment(
+        ends, nearest, lowers, costs, _no_state(count, width), slope / unit, 0.0, unit
+    )
+
+
+def with_concavity(graph: Graph, assignment: Assignment, concavity: float) -> Assignment:
+    """Price a slack s like s − concavity × s² / T, in the graph too. No turn is assigned then."""
+    curvature, turns = concavity * assignment.slope / graph.period, graph.arcs[graph.first_turn :]
+    turns["weight"] = (1 - concavity) * assignment.slope * assignment.unit
+    turns["curvature"] = curvature * assignment.unit
+    return assignment._replace(state=_no_state(*assignment.cost.shape[1:]), curvature=curvature)
+
+
+def _no_state(count: int, width: int) -> Words:
     state = np.zeros((6, width), np.int32)
     state[TIME : TIME + 2, :count] = state[MATE : MATE + 2] = FREE
-    nearest = np.argsort(costs[:, :, :count], kind="stable").astype(np.int32)
-    return Assignment(ends, nearest, lowers, costs, state, slope / unit, curvature / unit, unit)
+    return state
 
 
 @compiled()
@@ -200,7 +210,7 @@ def _largest_dual(period: int, assignment: Assignment, side: int, trip: int) -> 
         difference = np.int32(sign * (times[other] - own) - lower[other])
         slack_cost = _slack_cost(difference, np.int32(period), slope, bend)
         least = min(least, np.int32(cost[other] + slack_cost - duals[other]))
-    return least
+    return int(least)
 
 
 @inner
@@ -222,7 +232,7 @@ def _scan(period: int, assignment: Assignment, row: int, length: int, labels: Pa
     for column in range(len(cost)):  # of equals, a free one ends the path soonest
         place = np.int32(column + (width & ~(mates[column] >> 31)))
         nearest = min(nearest, place if distances[column] == least else np.int32(2 * width))
-    return nearest - (width if nearest >= width else 0)
+    return int(nearest - (width if nearest >= width else 0))
 
 
 @inner

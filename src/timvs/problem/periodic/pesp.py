@@ -42,15 +42,16 @@ class Pesp:
 
     def only(self, rows: Ints) -> Self:
         """The same events with some of the activities."""
-        columns = ("tail", "head", "lower", "span", "weight", "leg")
-        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+        ends, bounds = (self.tail[rows], self.head[rows]), (self.lower[rows], self.span[rows])
+        weight, leg = self.weight[rows], self.leg[rows]
+        return type(self)(self.period, self.event_count, *ends, *bounds, weight, leg)
 
     def with_free_activities(self, tail: Ints, head: Ints, lower: Ints) -> Self:
         """With further activities, which neither bind nor weigh."""
         more = {"tail": tail, "head": head, "lower": lower}
         for name, value in (("span", self.period - 1), ("weight", 0.0), ("leg", -1)):
             more[name] = np.full(len(tail), value)
-        return replace(self, **{k: np.append(getattr(self, k), v) for k, v in more.items()})
+        return replace(self, **{k: np.append(getattr(self, k), v) for k, v in more.items()})  # type: ignore[arg-type]
 
     def relevant(self) -> Self:
         """Without the activities that neither bind nor weigh."""
