@@ -4,7 +4,6 @@ import logging
 import math
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 
 from timvs.algorithms.periodic.circulations import with_best_circulations
 from timvs.algorithms.periodic.search import ANNEALING_KERNELS, ROUTING_KERNELS
@@ -13,6 +12,7 @@ from timvs.algorithms.periodic.vehicles import (
     PeriodicJob,
     evaluate_periodic,
     prove_plans,
+    routing_seconds,
     search_plans,
     sequential_plan,
 )
@@ -36,6 +36,8 @@ from timvs.support.worker import WorkerLostError
 log = logging.getLogger(__name__)
 
 _ALGORITHMS = ("search", "exact", "sequential")
+_ROUTINGS_AT_THE_END = 3
+"""The time for them is kept back: for the last run's plan, its last step, and the check."""
 _LEAST_ROUNDS = 3
 """Most savings are found in so many rounds. A run with time for fewer says so."""
 
@@ -72,12 +74,10 @@ def periodic_job(
         share = clock.share(TIME_BUDGET.periodic_input)
         found = solve_timetable(PeriodicInputs(dataset), share, observer.wants_to_stop)
         instance = replace(instance, input_times=found.times)
-    for module in kernels:
-        import_module(module)
-    routing = Clock()
+    if clock.limit is not None:
+        left = clock.limit - _ROUTINGS_AT_THE_END * routing_seconds(instance)
+        clock = replace(clock, limit=max(left, 0.0))
     given = input_plan(instance)
-    if clock.limit is not None:  # the last plan is routed too, perhaps twice
-        clock = replace(clock, limit=max(clock.limit - 2 * routing.elapsed, 0.0))
     goal = _goal(settings, instance, given.figures)
     return PeriodicJob(instance, goal, given, options, clock)
 

@@ -93,6 +93,15 @@ def evaluate_periodic(instance: PeriodicInstance, plan: PeriodicPlan) -> Evaluat
     return replace(evaluation, figures=replace(evaluation.figures, journey_time=seconds))
 
 
+def routing_seconds(instance: PeriodicInstance) -> float:
+    """About how long it takes to measure a journey time."""
+    if instance.demand is None:
+        return 0.0
+    from timvs.algorithms.periodic.journeys import PeriodicRouter
+
+    return PeriodicRouter(instance).work * 1e-9
+
+
 def search_plans(job: PeriodicJob) -> Findings:
     return _search(job, job.stop_rule(job.clock))
 
