@@ -97,6 +97,8 @@ class TimeBudget:
     seconds_for_vehicles: tuple[float, float] = (8, 0.004)
     seconds_for_duties: tuple[float, float] = (10, 0.05)
     """What the two need: so many seconds, and so many more for each trip."""
+    seconds_for_first_duties: tuple[float, float] = (1, 0.0006)
+    """These come before the vehicles' need, since without any search duties cost a third more."""
     seconds_after_duties: float = 6e-5
     """Kept back for each leg, to check the duties in integers and write them."""
     seconds_for_a_process: float = 6.0
@@ -105,6 +107,8 @@ class TimeBudget:
     first_joint_round: float = 0.65
     hot_annealing: float = 0.75
     """The larger part of the gain. The rest of the round is for run-cutting."""
+    joint_cooling: float = 0.95
+    """Of an annealing's time. The rest is for mending the duties that are still illegal."""
     plans_to_beat: float = 0.16
     plans_to_beat_aside: float = 0.6
     """For the duties of the baseline and of the plan for vehicles alone: out of the first round, or
