@@ -33,7 +33,12 @@ SCHEDULE = "vehicle-scheduling/Vehicle_Schedules.vs"
 @pytest.fixture(autouse=True)
 def in_this_process(monkeypatch):
     """Each worker would load Numba anew. The feed's test runs them for real."""
-    monkeypatch.setattr(planning, "findings", lambda algorithm, job, _: algorithm(job))
+
+    def findings(algorithm, job, observer, meanwhile=bool):
+        meanwhile()
+        return algorithm(job)
+
+    monkeypatch.setattr(planning, "findings", findings)
 
 
 @pytest.fixture(scope="module")
@@ -176,7 +181,7 @@ def test_the_report_keeps_to_the_rules_that_the_duties_were_cut_by(day, monkeypa
 @needs_browser
 def test_each_sheet_prints_on_a_page(tmp_path):
     shuttle = [(1, 1 + n % 2, 21600 + 150 * n, 2 - n % 2, 21720 + 150 * n) for n in range(90)]
-    folder = write_day(tmp_path, [*shuttle, (1, 3, 21000, 4, 40000)], tim_vs_spacing_tolerance=-1)
+    folder = write_day(tmp_path, [*shuttle, (1, 3, 22000, 4, 40000)], tim_vs_spacing_tolerance=-1)
     succeed("tim-vs", folder, tim_vs_algorithm="sequential")
     write_table(folder / DUTIES, [(trip > 90, trip) for trip in range(1, 92)])
     page = tmp_path / "page.html"

@@ -26,7 +26,10 @@ def say_duties(inputs: Inputs, duties: PlanDuties) -> None:
     say_table(table)
     say()
     if before:
-        say(f"Before: the duties that timvs has cut from {DutyInputs(inputs).baseline_name}.")
+        say(
+            f"Before: the duties that timvs has cut from {DutyInputs(inputs).baseline_name}, in a "
+            "part of the time. A longer cut may cost a little less."
+        )
     if sum(duties.date_counts) > 1:
         say("Duties and breaches are the most of any date; the rest are means over the dates.")
     if duties.bound is not None:

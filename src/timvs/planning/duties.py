@@ -19,6 +19,7 @@ from timvs.problem.outcome import Outcome, Step
 from timvs.problem.plan_duties import DayDuties, PlanDuties, date_counts
 from timvs.settings.duties import PREFIX
 from timvs.settings.goal import PlanningSettings
+from timvs.support.clock import Clock
 from timvs.support.errors import InputError, NoPlanError
 
 log = logging.getLogger(__name__)
@@ -70,23 +71,18 @@ def plan_with_duties(inputs: Inputs, search: Algorithm, job: Job, observer: Obse
     duty_inputs, instance = DutyInputs(inputs), job.instance
     days = duty_inputs.days(instance)
     precompile("timvs.kernels.duties", "timvs.kernels.joint", cores=job.cores)
-    share = job.clock.share(
-        TIME_BUDGET.vehicles_before_duties
-        if job.valid_input_plan
-        else TIME_BUDGET.first_plan_before_duties
-    ).limit
-    for_vehicles = replace(job.clock, limit=None if share is None else job.clock.elapsed + share)
-    first = supervise(search, replace(job, clock=for_vehicles), observer, follows_goal=True)
+    legs = sum(len(day.instance.trips) for day in days)
+    for_vehicles = replace(job, clock=_clock_for_vehicles(job, legs))
+    first = supervise(search, for_vehicles, observer, follows_goal=True)
 
     job = replace(job, input_plan=first.input_plan)
     baseline = duty_inputs.operator_plan() or first.input_plan
-    joint = JointJob(replace(job, meter=None), days, first.plan, baseline)
-    record = _JointRecord(joint, [*first.steps])
-    for found in findings(_plan_together, joint, observer):
+    clock = job.clock.leaving(TIME_BUDGET.seconds_after_duties * legs)
+    joint = JointJob(replace(job, meter=None, clock=clock), days, first.plan, baseline)
+    record = _JointRecord(joint, job.clock, [*first.steps])
+    for found in findings(_plan_together, joint, observer, meanwhile=record.begin):
         is_news = found is not None and record.take(found)
         observer.show(record.steps[-1], first.bound, is_news)
-    if record.best is None:
-        record.take(StaffedPlan(first.plan, next(_cut_days(joint.cutting(first.plan, job.clock)))))
     return replace(
         record.outcome(job, first.bound),
         was_interrupted=observer.wants_to_stop(),
@@ -94,26 +90,47 @@ def plan_with_duties(inputs: Inputs, search: Algorithm, job: Job, observer: Obse
     )
 
 
+def _clock_for_vehicles(job: Job, legs: int) -> Clock:
+    """The search gets the most where the input is no plan, since it may then have none for long."""
+    if (clock := job.clock).limit is None:
+        return clock
+    least, if_needed, most = (share * clock.left for share in TIME_BUDGET.vehicles_before_duties)
+    own, others = (
+        fixed + per_trip * legs
+        for fixed, per_trip in (TIME_BUDGET.seconds_for_vehicles, TIME_BUDGET.seconds_for_duties)
+    )
+    seconds = max(least, min(own, if_needed), min(clock.left - others, most))
+    return replace(clock, limit=clock.elapsed + (seconds if job.valid_input_plan else most))
+
+
 @dataclass
 class _JointRecord:
-    """The best plan with duties so far, and the baseline with its own."""
+    """The best plan with duties so far, and the baseline with the best duties for it."""
 
     joint: JointJob
+    clock: Clock
     steps: list[Step]
     best: StaffedPlan | None = None
     baseline: StaffedPlan | None = None
 
+    def begin(self) -> None:
+        """Cut the first plan without a search, so that a run has a result whenever it ends."""
+        plan = self.joint.plan
+        self.take(StaffedPlan(plan, next(_cut_days(self.joint.cutting(plan, self.clock)))))
+
     def take(self, found: StaffedPlan) -> bool:
         """Whether the plan is better. One that only has a better bound is kept too."""
         joint, known = self.joint, self.best
-        self.baseline = found if found.is_baseline else self.baseline
         if known and found.plan.key == known.plan.key and joint.rank(found) == joint.rank(known):
             self.best = max(found, known, key=lambda each: sum(s.bound for s in each.solutions))
             return False
+        # The first cut has had no search, and would make any later one pass for a saving.
+        if known and joint.baseline and found.plan.key == joint.baseline.key:
+            self.baseline = min(found, self.baseline or found, key=joint.duty_total)
         if known and joint.better(known, found) is known:
             return False
         self.best, figures = found, joint.job.instance.figures(found.plan)
-        self.steps.append(Step(figures, joint.clock.elapsed, joint.duty_total(found)))
+        self.steps.append(Step(figures, self.clock.elapsed, joint.duty_total(found)))
         return True
 
     def outcome(self, job: Job, bound: float | None) -> Outcome:
@@ -146,7 +163,7 @@ def checked_duties(
     return replace(duties, bound=min(max(bound, 0), duties.figures.total))
 
 
-# These run in the worker's process, so that only that one has to load Numba.
+# These load Numba, which a run without duties may not need.
 
 
 def _cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:

@@ -70,16 +70,27 @@ def test_it_finds_the_optimum_of_tiny_days(tmp_path, seed):
     }
     folder = write_day(tmp_path, random_trips(seed, 4, hours=5), **SHORT_DAYS, **settings)
     joint = joint_job(inputs_in(folder))
-    assert min(map(joint.rank, plan_together(joint)))[1] == least_total(joint)
+    assert min(map(joint.rank, plan_together(joint)))[-1] == least_total(joint)
 
 
 def test_a_trip_moves_to_make_a_break(tmp_path):
     """Two trips of 3 hours are 29 minutes apart. A minute more is a break, and saves a driver."""
     trips = [(1, 1, 21600, 2, 32400), (2, 2, 34140, 1, 44940)]
     joint = joint_job(inputs_in(write_day(tmp_path, trips, tim_vs_shift_cost=2)))
-    first, *_, last = plan_together(joint)
-    assert (first.duty_of[0].tolist(), last.duty_of[0].tolist()) == ([0, 1], [0, 0])
+    *_, last = plan_together(joint)
+    assert first_duties(joint.cutting(joint.plan, Clock()))[0].duty_of.tolist() == [0, 1]
+    assert last.duty_of[0].tolist() == [0, 0]
     assert abs(joint.job.instance.shifts(last.plan.times)).sum() == 60
+
+
+def with_returns(duties):
+    """Their cost if a return to a vehicle that another has driven were a change of vehicle."""
+
+    def returns(day):
+        legs = (day.work.problem.legs[duty.legs] for duty in day.duties)
+        return sum(((np.diff(own.vehicle) == 0) & (np.diff(own.position) > 1)).sum() for own in legs)
+
+    return duties.figures.total + 1800 * duties.mean([*map(returns, duties.days)])
 
 
 def annealed(joint, seed=0):
@@ -119,8 +130,8 @@ def test_the_annealing_counts_as_the_checks_do(tmp_path, monkeypatch, settings):
     annealing, start, plan, duties = annealed(joint)
 
     figures = checked(joint.job.instance, plan)
-    assert annealing.totals().cost == pytest.approx(figures.cost + duties.figures.total)
-    assert figures.cost + duties.figures.total < joint.rank(start)[1]
+    assert annealing.totals().cost == pytest.approx(figures.cost + with_returns(duties))
+    assert figures.cost + duties.figures.total < joint.rank(start)[-1]
     assert figures.vehicles <= joint.plan.schedule.vehicles or "vs_model" not in settings
     assert plan.key == annealed(joint)[2].key != annealed(joint, seed=1)[2].key
 
@@ -147,7 +158,7 @@ def test_all_dates_share_the_timetable(tmp_path, monkeypatch):
     running = figures.cost - figures.vehicles * instance.standing_cost
     assert len(duties.days) == 2
     assert instance.shifts(plan.times).any()
-    assert annealing.totals().cost == pytest.approx(running + duties.figures.total)
+    assert annealing.totals().cost == pytest.approx(running + with_returns(duties))
     assert figures.vehicles <= instance.vehicles(start.plan.schedule)
 
 

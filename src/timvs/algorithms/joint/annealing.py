@@ -1,10 +1,10 @@
 """Simulated annealing on shifts, blocks and duties together.
 
 Timetable and blocks stay feasible throughout. A duty may break its limits, at a penalty that is
-steered so that ever fewer do.
+adjusted so that ever fewer do.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
 _BLOCK_LEGS = 128
+_NO_CAP = 1e30
 
 
 class AnnealingTotals(NamedTuple):
@@ -42,7 +43,7 @@ class JointAnnealing:
         state.random[0] = self._rng.integers(1, 2**63)
         self._start = self.totals()
         self._second = _cost_of_a_second(state)
-        self._steer(job, plan)
+        self._set_prices(job, plan)
         self._kinds = _kinds_of_move(job, state)
         self._candidates = _candidates(state, self._rng)
         # A day type gets moves by the root of its share, which is where they gain the most in all.
@@ -54,40 +55,64 @@ class JointAnnealing:
         """The share of the legs in which more than the duty can change."""
         return 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
 
-    def run(self, clock: Clock) -> tuple[Plan, list[Ints]]:
-        """Cool down once, faster if the clock requires it. A few duties may end up illegal."""
+    def run(self, clock: Clock, *, is_hot: bool = True) -> tuple[Plan, list[Ints]]:
+        """Cool down once, faster if the clock requires it. A few duties may end up illegal.
+
+        Unless it `is_hot`, the cooling begins part of the way down, and so keeps most duties.
+        """
+        scalars, skipped = self._state.scalars, 0.0 if is_hot else TUNING.skipped_when_warm
+        penalty = _between(TUNING.first_penalties, skipped) * self._second
+        for done, repeats in self._stages(clock, 1 - skipped):
+            progress = skipped + (1 - skipped) * done
+            cap = _between(TUNING.fixed_caps, progress / TUNING.capped_share) * self._second
+            scalars["fixed_cap"] = cap if progress < TUNING.capped_share else _NO_CAP
+            self._set_penalty(penalty)
+            totals = self._stage(repeats, _between(TUNING.temperatures, progress))
+            is_lax = self._unwanted(totals) > totals.duties * _between(
+                TUNING.illegal_shares, progress
+            )
+            penalty = scalars["penalty"] * TUNING.penalty_step ** (1 if is_lax else -1)
+        self._descend()
+        return self._encoding.plan(self._state), self._encoding.duty_of(self._state)
+
+    def _stages(self, clock: Clock, share: float) -> Iterator[tuple[float, int]]:
+        """Yield for each stage the share of the moves or of the time that is used, whichever is
+        more, and the moves for each leg. All stages make this `share` of a whole cooling.
+        """
         least, most = TUNING.moves_per_leg
         per_leg = max(TUNING.moves_per_pair * self._legs_of_a_day, least)
-        per_leg = min(per_leg, most) if clock.limit is None else per_leg
-        repeats, done, tried = least // TUNING.stages, 0.0, 0
-        while done < 1:
+        per_leg = share * (min(per_leg, most) if clock.limit is None else per_leg)
+        repeats, done, tried = 1, 0.0, 0
+        while done < 1 and not clock.expired:
             began = clock.elapsed
-            cap = _between(TUNING.fixed_caps, min(done / TUNING.capped_share, 1))
-            self._state.scalars["fixed_cap"] = (
-                cap * self._second if done < TUNING.capped_share else 1e30
-            )
-            self.totals()
-            totals = self._stage(repeats, _between(TUNING.temperatures, done))
-            is_lax = self._unwanted(totals) > totals.duties * _between(TUNING.illegal_shares, done)
-            self._scale_penalty(TUNING.penalty_step if is_lax else 1 / TUNING.penalty_step)
+            yield done, repeats
             tried += repeats
             done, wanted = tried / per_leg, per_leg / TUNING.stages
             if clock.limit is not None:
-                done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
+                done = max(done, clock.elapsed / clock.limit)
                 seconds = max(clock.elapsed - began, 1e-6) / repeats
                 wanted = min(wanted, clock.limit / TUNING.stages / seconds)
-            repeats = max(int(wanted), 1)
-        for _ in range(TUNING.mending_stages):
-            self._scale_penalty(2)
-            if not self._unwanted(self._stage(repeats, 0.0)):
-                break
-        return self._encoding.plan(self._state), self._encoding.duty_of(self._state)
+            repeats = max(int(wanted), TUNING.least_repeats)
 
-    def _stage(self, repeats: int, temperature: float) -> AnnealingTotals:
+    def _descend(self) -> None:
+        """Take only gains: mend the illegal duties, and then take back each needless shift."""
+        scalars = self._state.scalars
+        scalars["fixed_cap"] = _NO_CAP
+        for _ in range(TUNING.mending_stages):
+            self._set_penalty(2 * scalars["penalty"])
+            if not self._unwanted(self._stage(TUNING.descent_repeats, 0.0)):
+                break
+        if moves.SHIFT in self._kinds:
+            self._stage(TUNING.descent_repeats, 0.0, np.array([moves.SHIFT], np.int32))
+
+    def _stage(
+        self, repeats: int, temperature: float, kinds: Indices | None = None
+    ) -> AnnealingTotals:
         visits = np.flatnonzero(self._rng.random(len(self._attention)) < self._attention)
         visits = self._rng.permutation(visits).astype(np.int32)
+        kinds = self._kinds if kinds is None else kinds
         moves.anneal(
-            self._state, visits, self._candidates, self._kinds, repeats, temperature * self._second
+            self._state, visits, self._candidates, kinds, repeats, temperature * self._second
         )
         return self.totals()
 
@@ -99,19 +124,16 @@ class JointAnnealing:
         """A breach is legal, but the search must not save by making one."""
         return totals.illegal + max(totals.breaches - self._start.breaches, 0)
 
-    def _scale_penalty(self, factor: float) -> None:
+    def _set_penalty(self, penalty: float) -> None:
         scalars, bounds = self._state.scalars, self._second * np.array(TUNING.penalties)
-        scalars["penalty"] = np.clip(scalars["penalty"] * factor, *bounds)
+        scalars["penalty"] = np.clip(penalty, *bounds)
         self.totals()
 
-    def _steer(self, job: Job, plan: Plan) -> None:
+    def _set_prices(self, job: Job, plan: Plan) -> None:
         scalars, shifts, second = self._state.scalars, self._state.shifts, self._second
         grid, travel_time = job.instance.guards.shift_step, job.instance.network.travel_time
         scalars["step"] = -(-TUNING.least_step // grid) * grid
-        scalars["penalty"], scalars["illegal_seconds"] = (
-            TUNING.first_penalty * second,
-            TUNING.illegal_seconds,
-        )
+        scalars["illegal_seconds"], scalars["fixed_cap"] = TUNING.illegal_seconds, _NO_CAP
         scalars["most_detour"] = TUNING.most_detour
         scalars["vehicle_change"] = TUNING.vehicle_change * second
         scalars["travel_room"] = max(job.goal.travel_limit - travel_time(plan.times), 0)

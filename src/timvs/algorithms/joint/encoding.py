@@ -19,9 +19,6 @@ from timvs.problem.terminals import DistanceLinks
 from timvs.problem.trips import NONE, walk
 from timvs.support.arrays import Floats, Ints, positions
 
-# The most blocks that one move exchanges.
-_MOST_EXCHANGES = 4
-
 
 class Encoding:
     """The state that begins with one plan. Trips move as a whole from that plan's times, and keep
@@ -38,7 +35,7 @@ class Encoding:
         self._stops = days[0].rides.stops
 
     def state(self, duty_of: Sequence[Ints], most_moved: int) -> JointState:
-        """`most_moved` trips can move in one shift. The scalars that steer the search are unset."""
+        """`most_moved` trips can move in one shift. The scalars that hold prices are unset."""
         count, rule = len(self._trip_of), self._instance.links
         listed = [self._listed(k) for k in range(len(self._days))]
         trips = np.concatenate([self._trips(k) for k in range(len(self._days))])
@@ -64,7 +61,6 @@ class Encoding:
             tally=new_tally(),
             saved=np.zeros(2 * count, np.int32),
             copies=np.zeros(2 * count, layout.LINKED_LEG),
-            labels=np.zeros((_MOST_EXCHANGES * count, 2), np.int32),
             moved=np.zeros(most_moved, np.int32),
             random=np.ones(1, np.uint64),
         )
@@ -87,7 +83,6 @@ class Encoding:
             departure=plan.times[trips.first_event],
             arrival=plan.times[trips.last_event],
             base=problem.legs.base,
-            vehicle=start + plan.schedule.first_trips[problem.legs.vehicle],
         )
         for chains, onward, back in (
             (plan.schedule, "next", "previous"),
@@ -169,12 +164,17 @@ class Encoding:
     def _spare(self, plan: Plan) -> Ints:
         """The vehicles that each fleet may add on one day.
 
-        The fleet of all dates does not grow, nor does one that is the first objective.
+        The fleet of all dates does not grow, nor does any if vehicles are the first objective.
         """
         instance, schedule = self._instance, plan.schedule
-        may_grow = not instance.day_types and not instance.counts_vehicles
-        most = instance.fleet.limit if may_grow else instance.vehicles(self._plan.schedule)
-        spare = min(most - schedule.vehicles, len(schedule.successor))
+        most = (
+            instance.vehicles(self._plan.schedule) if instance.day_types else instance.fleet.limit
+        )
+        spare = (
+            0
+            if instance.counts_vehicles
+            else min(most - schedule.vehicles, len(schedule.successor))
+        )
         if (fleets := instance.fleets) is None or schedule.fleet_of is None:
             return np.array([spare])
         used = np.bincount(schedule.fleet_of[schedule.first_trips], minlength=len(fleets))

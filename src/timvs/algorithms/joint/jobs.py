@@ -38,7 +38,6 @@ class StaffedPlan:
 
     plan: Plan
     solutions: Sequence[DutySolution]
-    is_baseline: bool = False
 
     @property
     def duty_of(self) -> list[Ints]:
@@ -61,6 +60,15 @@ class JointJob:
     def clock(self) -> Clock:
         return self.job.clock
 
+    @property
+    def legs(self) -> int:
+        return sum(len(day.instance.trips) for day in self.days)
+
+    @property
+    def plans_to_beat(self) -> list[Plan]:
+        """The baseline and the plan to begin with, each once."""
+        return [*{plan.key: plan for plan in (self.baseline, self.plan) if plan}.values()]
+
     def work_of(self, plan: Plan) -> list[DayWork]:
         return [*map(DutyInstance.work_of, self.days, self.job.instance.day_plans(plan))]
 
@@ -68,11 +76,12 @@ class JointJob:
         problems, job = [work.problem for work in self.work_of(plan)], self.job
         return CuttingJob(problems, date_counts(job.instance), clock, job.seed, job.cores, starts)
 
-    def rank(self, found: StaffedPlan) -> tuple[float, float]:
+    def rank(self, found: StaffedPlan) -> tuple[float, ...]:
         """Less is better: the vehicles, where they come first, and the cost with the duties'."""
         instance = self.job.instance
         figures, duties = instance.figures(found.plan), self.duty_total(found)
-        return figures.vehicles * instance.counts_vehicles, significant(figures.cost + duties)
+        fleet = (figures.vehicles, figures.mean_vehicles or 0) if instance.counts_vehicles else ()
+        return *fleet, significant(figures.cost + duties)
 
     def duty_total(self, found: StaffedPlan) -> float:
         costs = [solution.cost for solution in found.solutions]

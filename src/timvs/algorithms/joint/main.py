@@ -1,11 +1,21 @@
 """Integrated timetabling, vehicle scheduling and crew scheduling, from a plan for vehicles alone.
 
-Two steps alternate. Simulated annealing changes shifts, blocks and duties together. Run-cutting
-then finds the best duties for the new blocks, with a lower bound on their cost.
+Two steps alternate:
+
+1. Simulated annealing changes shifts, blocks and duties together. A vehicle follows its driver
+   where that saves a change of vehicle, and a trip moves where that makes a break or ends a wait.
+   `annealing.py` has its schedule, and `kernels/joint/moves.py` its moves.
+2. Run-cutting finds the best duties for the new blocks and times. Its column generation changes
+   many duties at once, which no move of the annealing does, and gives a lower bound on their cost.
+
+The first annealing starts hot, and forgets the blocks that it was given. The last starts warm, and
+only adapts blocks and times to the duties that have been cut. Beside the first, the plans that the
+result has to beat get their duties: the baseline, and the plan for vehicles alone.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from timvs.algorithms.joint.annealing import JointAnnealing
 from timvs.algorithms.joint.days import cut_days, first_duties
@@ -17,46 +27,88 @@ from timvs.support.clock import Clock
 from timvs.support.pool import WorkerPool
 from timvs.support.stopping import StopRule
 
+Stage: TypeAlias = Generator[StaffedPlan, None, StaffedPlan]
+"""It yields each plan that it finds, and returns the best."""
+
 
 def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
-    """Yield plans with legal duties, of which the caller keeps the best.
+    """Yield plans with legal duties, of which the caller keeps the best."""
+    clock, cores = joint.clock, joint.job.cores
+    start = StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, clock)))
+    best = yield from _first_round(joint, start)
 
-    One of them is the baseline, whose duties are cut beside the first annealing.
-    """
-    job, clock = joint.job, joint.job.clock
-    is_small = max(len(day.instance.trips) for day in joint.days) <= TUNING.small_legs
-    cutting = joint.cutting(joint.plan, clock.share(TIME_BUDGET.first_duties))
-    for solutions in cut_days(replace(cutting, effort=TUNING.first_effort, wants_bound=False)):
-        yield (best := StaffedPlan(joint.plan, solutions))
-
-    stop = StopRule(clock, TUNING.patience, most_rounds=TUNING.most_rounds if is_small else 1)
+    rounds = TUNING.most_restarts if _is_small(joint) else 0
+    stop = StopRule(clock.share(TIME_BUDGET.joint_restarts), TUNING.patience, rounds)
     while not stop.is_due():
-        annealing = JointAnnealing(joint, best, seed=(job.seed, stop.rounds))
-        share = clock.share(TIME_BUDGET.joint_annealing * annealing.freedom)
-        if stop.rounds or joint.baseline is None:
-            plan, duty_of = annealing.run(share)
-        else:
-            processes = int(job.cores > 1 and not is_small)
-            aside = share if processes else clock.share(TIME_BUDGET.baseline_duties)
-            with WorkerPool([_cutter], processes) as pool:
-                cutting = joint.cutting(joint.baseline, aside)
-                pool.start([replace(cutting, cores=1, wants_bound=False)])
-                plan, duty_of = annealing.run(share)
-                yield StaffedPlan(plan, first_duties(joint.cutting(plan, clock, duty_of)))
-                yield (found := StaffedPlan(joint.baseline, *pool.finish(), is_baseline=True))
-            best = joint.better(best, found)
-        found = StaffedPlan(plan, first_duties(joint.cutting(plan, clock, duty_of)))
-        best = joint.better(found, best)
-        cutting = joint.cutting(best.plan, clock.share(TIME_BUDGET.last_duties), best.duty_of)
-        for solutions in cut_days(cutting):
-            yield (best := StaffedPlan(best.plan, solutions))
+        best = yield from _hot_round(joint, best, stop.rounds + 1, stop.clock, cores)
         stop.record(*joint.rank(best))
 
+    share = clock.share(TIME_BUDGET.warm_annealing)
+    best = joint.better(best, _annealed(joint, best, stop.rounds + 1, share, is_hot=False))
+    yield from _cut(joint, best, clock.share(TIME_BUDGET.last_duties), cores, wants_bound=True)
 
-def _cutter() -> Callable[[CuttingJob], list[DutySolution]]:
+
+def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
+    """The plans to beat are cut on a core of their own if there is one, and else afterwards.
+
+    One that would get too little time is left out, for a poor cut would pass for a saving.
+    """
+    clock, cores, plans = joint.clock, joint.job.cores, joint.plans_to_beat
+    processes = int(cores > 1 and not _is_small(joint))
+    share = TIME_BUDGET.plans_to_beat_aside if processes else TIME_BUDGET.plans_to_beat
+    while plans and share * clock.left < len(plans) * joint.legs * TIME_BUDGET.least_cut_seconds:
+        plans.pop()
+    if not plans:
+        return (
+            yield from _hot_round(
+                joint, start, 0, clock.share(TIME_BUDGET.first_joint_round), cores
+            )
+        )
+    with WorkerPool([_cutter], processes) as pool:
+        pool.start([[joint.cutting(plan, clock.share(share / len(plans))) for plan in plans]])
+        own = clock.share(TIME_BUDGET.first_joint_round - (0 if processes else share))
+        best = yield from _hot_round(joint, start, 0, own, cores - processes)
+        (cuts,) = pool.finish()
+    for found in map(StaffedPlan, plans, cuts):
+        yield found
+        best = joint.better(best, found)
+    return best
+
+
+def _hot_round(joint: JointJob, best: StaffedPlan, number: int, clock: Clock, cores: int) -> Stage:
+    found = _annealed(joint, best, number, clock.share(TIME_BUDGET.hot_annealing), is_hot=True)
+    found = yield from _cut(joint, found, clock, cores, wants_bound=False)
+    return joint.better(best, found)
+
+
+def _annealed(
+    joint: JointJob, start: StaffedPlan, number: int, clock: Clock, *, is_hot: bool
+) -> StaffedPlan:
+    """The less there is to change beside the duties, the more time is left to run-cutting."""
+    annealing = JointAnnealing(joint, start, seed=(joint.job.seed, number))
+    plan, duty_of = annealing.run(clock.share(annealing.freedom), is_hot=is_hot)
+    return StaffedPlan(plan, first_duties(joint.cutting(plan, joint.clock, duty_of)))
+
+
+def _cut(
+    joint: JointJob, found: StaffedPlan, clock: Clock, cores: int, *, wants_bound: bool
+) -> Stage:
+    yield found
+    job = joint.cutting(found.plan, clock, found.duty_of)
+    for solutions in cut_days(replace(job, cores=cores, wants_bound=wants_bound)):
+        yield (found := StaffedPlan(found.plan, solutions))
+    return found
+
+
+def _is_small(joint: JointJob) -> bool:
+    return max(len(day.instance.trips) for day in joint.days) <= TUNING.small_legs
+
+
+def _cutter() -> Callable[[Sequence[CuttingJob]], list[list[DutySolution]]]:
     def cut(job: CuttingJob) -> list[DutySolution]:
         """The job's time begins to run only now."""
-        *_, solutions = cut_days(replace(job, clock=Clock(job.clock.limit)))
+        clock = Clock(job.clock.limit)
+        *_, solutions = cut_days(replace(job, clock=clock, cores=1, wants_bound=False))
         return solutions
 
-    return cut
+    return lambda jobs: [*map(cut, jobs)]

@@ -7,21 +7,23 @@ from dataclasses import dataclass
 class JointTuning:
     """Prices are in *seconds*: multiples of what a second of a duty costs on average."""
 
-    temperatures: tuple[float, float] = (300.0, 4.0)
+    temperatures: tuple[float, float] = (600.0, 10.0)
     """At first a move that wastes some minutes is often taken, and in the end hardly any."""
     stages: int = 400
     """The temperature falls, and the penalty is adjusted, so many times."""
-    illegal_shares: tuple[float, float] = (0.6, 0.005)
-    """The penalty is steered so that this share of the duties is illegal, at first and in the end.
+    illegal_shares: tuple[float, float] = (0.75, 0.01)
+    """The penalty is adjusted so that this share of the duties is illegal, at first and in the end.
     Passing through illegal duties lets the search reach those that just keep the limits."""
     penalties: tuple[float, float] = (0.05, 1000.0)
     """The least and the most that a second of excess costs."""
     penalty_step: float = 1.1
     """Small, since the duties take several stages to answer."""
-    illegal_seconds: float = 300.0
+    illegal_seconds: float = 600.0
     """An illegal duty pays as for so much more excess, or many would be illegal by a minute."""
-    first_penalty: float = 0.2
-    """Low, so that the start's duties can grow together at once."""
+    first_penalties: tuple[float, float] = (0.2, 4.0)
+    """A cooling starts with a penalty between these, by how far down it starts."""
+    skipped_when_warm: float = 0.5
+    """A later cooling leaves out this share, in which it would undo what run-cutting has found."""
     fixed_caps: tuple[float, float] = (0.35, 1.0)
     capped_share: float = 0.4
     """For this share of the cooling, a duty's fixed cost and guarantee count at most so much for
@@ -31,15 +33,19 @@ class JointTuning:
     """An exchange that adds more seconds between stops is not even rated."""
     mending_stages: int = 20
     """At most so many stages follow the last, each with twice the penalty."""
+    descent_repeats: int = 30
+    """The moves for each leg in each of them, which is enough to try most of its candidates."""
+    least_repeats: int = 5
+    """A stage with fewer moves for each leg would spend its time on rating all duties anew."""
     vehicle_change: float = 600.0
     """About the most that a vehicle's detour may cost, for its driver to stay on it."""
 
     cuts: int = 1
-    tails: int = 8
-    middles: int = 30
-    blocks: int = 16
-    follows: int = 3
-    shifts: int = 6
+    tails: int = 16
+    middles: int = 31
+    blocks: int = 10
+    follows: int = 2
+    shifts: int = 4
     """Of these moves in 64, exchanges of middles are the most, since they keep a duty's length."""
 
     least_step: int = 60
@@ -49,9 +55,9 @@ class JointTuning:
     tie_break: float = 1e-3
     """The price of a second of shift or of travel, so that no trip moves without a gain."""
 
-    candidates: int = 64
+    candidates: int = 24
     """A move leads from a leg to one of so many others."""
-    nearest_candidates: int = 24
+    nearest_candidates: int = 12
     """These are the nearest. The others are drawn from further away, for rests and splits."""
     later_trips: int = 2000
     """Candidates are among so many next departures, which keeps the work linear in the legs."""
@@ -63,12 +69,10 @@ class JointTuning:
     moves_per_leg: tuple[int, int] = (3_000, 20_000)
     """The least moves for each leg, and the most without a time limit."""
 
-    first_effort: float = 0.1
-    """The first duties are only a start, and a result in case the run is cut short."""
     small_legs: int = 300
     """Up to this size a cooling is quick and depends on luck, so several follow each other."""
     patience: int = 3
-    most_rounds: int = 8
+    most_restarts: int = 7
     """They end after so many without a gain, or so many in all."""
 
 

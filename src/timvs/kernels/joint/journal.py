@@ -6,11 +6,11 @@ ones that need to be rated again.
 
 import numpy as np
 
-from timvs.kernels.joint.state import JointState, helper
+from timvs.kernels.joint.state import JointState, inlined
 from timvs.problem.duty_rules import begin, can_follow, cost, excesses, extend, paid, work
 
 
-@helper(forceinline=True)
+@inlined
 def save(state: JointState, leg: int) -> None:
     if leg >= 0 and not state.legs[leg].is_saved:
         state.saved[state.scalars.saved] = leg
@@ -19,7 +19,7 @@ def save(state: JointState, leg: int) -> None:
         state.legs[leg].is_saved = 1
 
 
-@helper(forceinline=True)
+@inlined
 def link_duty(state: JointState, first: int, second: int) -> None:
     save(state, first)
     save(state, second)
@@ -29,7 +29,7 @@ def link_duty(state: JointState, first: int, second: int) -> None:
         state.legs[second].before = first
 
 
-@helper(forceinline=True)
+@inlined
 def link_terms(state: JointState, tail: int, head: int) -> tuple[int, int, int, float]:
     """The bounds on the gap, the empty run and the cost of a vehicle's link between two trips."""
     one, other = state.trips[tail], state.trips[head]
@@ -46,7 +46,7 @@ def link_terms(state: JointState, tail: int, head: int) -> tuple[int, int, int, 
     return way.lower + one.layover, way.upper, way.run, price if is_free else np.inf
 
 
-@helper(forceinline=True)
+@inlined
 def link_price(state: JointState, tail: int, head: int) -> float:
     """What a vehicle's link costs at the present times; infinite if it cannot be made.
 
@@ -61,7 +61,7 @@ def link_price(state: JointState, tail: int, head: int) -> float:
     return price + state.scalars.waiting_cost * gap if lower <= gap <= upper else np.inf
 
 
-@helper()
+@inlined
 def lay_out(state: JointState, leg: int) -> None:
     """Derive a leg from its trip's times and its neighbours in the block."""
     own, trip = state.legs[leg], state.trips[leg]
@@ -78,51 +78,45 @@ def lay_out(state: JointState, leg: int) -> None:
     own.is_tied = own.next >= 0 and not state.stops[own.target].is_relief_point
 
 
-@helper(forceinline=True)
-def _link_block(state: JointState, tail: int, head: int, one: int, other: int) -> None:
-    """Join a block's head to another's tail, and give the tail its new vehicle. Whoever drives both
-    of the vehicles `one` and `other` may now have a change more or less.
-    """
-    legs = state.legs
+@inlined
+def _link_block(state: JointState, tail: int, head: int) -> None:
     save(state, tail)
     save(state, head)
     if tail >= 0:
-        legs[tail].next = head
+        state.legs[tail].next = head
     if head >= 0:
-        legs[head].previous = tail
-    vehicle = legs[tail].vehicle if tail >= 0 else head
-    while head >= 0:
-        leg = legs[head]
-        for near, usual in ((leg.before, leg.previous), (leg.after, leg.next)):
-            driven = legs[near].vehicle if near != usual and near >= 0 else -2
-            if driven == one or driven == other:  # noqa: SIM109
-                save(state, head)
-        state.labels[state.scalars.relabelled, 0] = head
-        state.labels[state.scalars.relabelled, 1] = leg.vehicle
-        state.scalars.relabelled += 1
-        leg.vehicle, head = vehicle, leg.next
+        state.legs[head].previous = tail
 
 
-@helper()
+@inlined
 def exchange_blocks(state: JointState, a: int, b: int, c: int, d: int) -> None:
     """The links a → b and c → d of two blocks become a → d and c → b."""
-    legs = state.legs
-    one, other = legs[a].vehicle, legs[d].vehicle if d >= 0 else -1
-    _link_block(state, a, d, one, other)
-    _link_block(state, c, b, one, other)
+    _link_block(state, a, d)
+    _link_block(state, c, b)
     for leg in (a, b, c, d):
         if leg >= 0:
             lay_out(state, leg)
 
 
-@helper(forceinline=True)
+@inlined
+def _mark_change(state: JointState, leg: int) -> None:
+    """Give the duty's next leg this one's vehicle if it is the block's next too, or else another.
+
+    So no move has to rename a whole block. A driver who returns to a vehicle that another has
+    driven meanwhile pays for a change, which the rules do not ask and run-cutting puts right.
+    """
+    own = state.legs[leg]
+    state.legs[own.after].vehicle = own.vehicle ^ (own.after != own.next)
+
+
+@inlined
 def first_of_duty(state: JointState, leg: int) -> int:
     while state.legs[leg].before >= 0:
         leg = state.legs[leg].before
     return leg
 
 
-@helper(forceinline=True)
+@inlined
 def can_go_on(state: JointState, leg: int) -> bool:
     """Whether a leg's driver can take the duty's next leg, and may leave the vehicle for it."""
     one = state.legs[leg]
@@ -130,11 +124,12 @@ def can_go_on(state: JointState, leg: int) -> bool:
         return False
     if one.after < 0:
         return True
+    _mark_change(state, leg)
     other = state.legs[one.after]
     return can_follow(state.rules, one, other, state.rides[one.target, other.source])
 
 
-@helper(forceinline=True)
+@inlined
 def rate(state: JointState, first: int) -> tuple[float, int, bool]:
     """The cost of the duty from a leg on, its seconds of excess, and whether it is one piece."""
     legs, rules, tally = state.legs, state.rules, state.tally
@@ -144,6 +139,7 @@ def rate(state: JointState, first: int) -> tuple[float, int, bool]:
     begin(tally, rules, legs[first], legs[last].end + legs[last].sign_off)
     is_one_piece = True
     while first != last:
+        _mark_change(state, first)
         one, other = legs[first], legs[legs[first].after]
         extend(tally, rules, one, other, state.rides[one.target, other.source])
         is_one_piece &= one.is_tied != 0
@@ -152,7 +148,7 @@ def rate(state: JointState, first: int) -> tuple[float, int, bool]:
     return cost(tally, rules), driving + stint + spread + worked + rest, is_one_piece
 
 
-@helper(forceinline=True)
+@inlined
 def penalised(state: JointState, price: float, excess: int, is_one_piece: bool) -> float:
     """The value of the duty that has just been rated.
 
@@ -165,7 +161,7 @@ def penalised(state: JointState, price: float, excess: int, is_one_piece: bool) 
     return price - max(fixed - scalars.fixed_cap * worked, 0) + scalars.penalty * (excess + extra)
 
 
-@helper(forceinline=True)
+@inlined
 def note_duty(state: JointState, first: int, value: float) -> None:
     leg = first
     while leg >= 0:
@@ -173,7 +169,7 @@ def note_duty(state: JointState, first: int, value: float) -> None:
         leg = state.legs[leg].after
 
 
-@helper()
+@inlined
 def settle(state: JointState, allowed: float, scale: float) -> bool:
     """Keep the move if the cost rises by at most `allowed`, or else take it back.
 
@@ -213,7 +209,5 @@ def settle(state: JointState, allowed: float, scale: float) -> bool:
             legs[saved[k]].is_saved = 0
         else:
             legs[saved[k]] = copies[k]
-    for k in range(-1 if is_kept else state.scalars.relabelled - 1, -1, -1):
-        legs[state.labels[k, 0]].vehicle = state.labels[k, 1]
-    state.scalars.saved = state.scalars.relabelled = 0
+    state.scalars.saved = 0
     return is_kept

@@ -23,7 +23,7 @@ from timvs.kernels.joint.journal import (
     save,
     settle,
 )
-from timvs.kernels.joint.state import INDEX_TABLE, STATE_TYPE, JointState, helper
+from timvs.kernels.joint.state import INDEX_TABLE, STATE_TYPE, JointState, inlined
 from timvs.problem.duty_rules import NO_WAY
 from timvs.support.arrays import Floats
 
@@ -31,7 +31,7 @@ CUT, TAILS, MIDDLES, BLOCKS, FOLLOW, SHIFT = range(6)
 """The kinds of move."""
 
 
-@helper(forceinline=True)
+@inlined
 def _bits(state: JointState) -> int:
     """62 random bits, from the generator xorshift64*."""
     word = state.random[0]
@@ -42,12 +42,12 @@ def _bits(state: JointState) -> int:
     return np.int64((word * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(2))  # type: ignore[return-value]
 
 
-@helper(forceinline=True)
+@inlined
 def _onward(state: JointState, leg: int, is_forward: bool) -> int:
     return state.legs[leg].after if is_forward else state.legs[leg].before
 
 
-@helper(forceinline=True)
+@inlined
 def _way(state: JointState, one: int, other: int, is_forward: bool) -> int:
     """The least seconds in which a driver gets from one trip to another, on the vehicle or not;
     or NO_WAY if that is too late.
@@ -63,7 +63,15 @@ def _way(state: JointState, one: int, other: int, is_forward: bool) -> int:
     return way if gap >= way or state.legs[first].next == second else NO_WAY
 
 
-@helper()
+@inlined
+def _is_later(state: JointState, leg: int, other: int) -> bool:
+    """Strictly so, for trips that take no time could otherwise be linked in a cycle."""
+    return state.legs[leg].departure >= max(
+        state.legs[other].arrival, state.legs[other].departure + 1
+    )
+
+
+@inlined
 def _try_blocks(state: JointState, a: int, d: int, most: float) -> bool:
     """Let a's vehicle go on to d, if exchanging the tails of their blocks costs at most so much.
 
@@ -73,9 +81,9 @@ def _try_blocks(state: JointState, a: int, d: int, most: float) -> bool:
     b, c = legs[a].next, legs[d].previous if d >= 0 else -1
     if d < 0 and (b < 0 or state.spare[fleet] <= 0):
         return False
-    if d >= 0 and (legs[a].vehicle == legs[d].vehicle or state.trips[d].fleet != fleet):
+    if d >= 0 and (d == b or state.trips[d].fleet != fleet or not _is_later(state, d, a)):
         return False
-    if b >= 0 and c >= 0 and legs[b].departure < legs[c].arrival:
+    if b >= 0 and c >= 0 and not _is_later(state, b, c):
         return False
     rise = link_price(state, a, d) + link_price(state, c, b)
     if rise == np.inf or rise - link_price(state, a, b) - link_price(state, c, d) > most:
@@ -84,7 +92,7 @@ def _try_blocks(state: JointState, a: int, d: int, most: float) -> bool:
     return True
 
 
-@helper()
+@inlined
 def _exchange_duties(state: JointState, a: int, d: int, bits: int, has_end: bool) -> bool:
     """Let a's driver go on to d. The links a → b and c → d become a → d and c → b; and, if the
     exchange `has_end`, further on e → f and g → h become g → f and e → h.
@@ -129,7 +137,7 @@ def _exchange_duties(state: JointState, a: int, d: int, bits: int, has_end: bool
     return True
 
 
-@helper(forceinline=True)
+@inlined
 def _push(state: JointState, trip: int) -> bool:
     """Add a trip to those that move, unless too many do."""
     count = state.scalars.moved
@@ -142,7 +150,7 @@ def _push(state: JointState, trip: int) -> bool:
     return True
 
 
-@helper(forceinline=True)
+@inlined
 def _gather(state: JointState, trip: int, step: int) -> bool:
     """Collect the trips that must move if one does: its closure under the constraints that bind."""
     legs, shifts, done = state.legs, state.shifts, 0
@@ -169,7 +177,7 @@ def _gather(state: JointState, trip: int, step: int) -> bool:
     return True
 
 
-@helper()
+@inlined
 def _try_shift(state: JointState, leg: int, step: int, allowed: float) -> None:
     legs, scalars, scale = state.legs, state.scalars, state.trips[leg].share
     if not _gather(state, state.trips[leg].trip, step):

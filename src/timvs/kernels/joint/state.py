@@ -5,7 +5,6 @@ matrices. All arrays are made by the caller, so the kernels run without referenc
 """
 
 import inspect
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,8 +26,8 @@ LINKED_LEG = _record(
     "value link_cost",
 )
 """All that a move can change. `after` and `before` are the neighbours in the duty, and `next` and
-`previous` those in the block. `duty` and `vehicle` are the first legs of the two. `value` is the
-duty's cost with its penalty, and `link_cost` what the vehicle costs from this trip to its next,
+`previous` those in the block. `duty` is the duty's first leg, and `value` its
+cost with its penalty, and `link_cost` what the vehicle costs from this trip to its next,
 with all that its day costs at either end.
 """
 
@@ -56,7 +55,7 @@ ARC = _record("other most_ahead most_behind")
 STOP = _record("sign_on sign_off is_relief_point")
 
 SCALARS = _record(
-    "step most_detour saved relabelled moved",
+    "step most_detour saved moved",
     "line_change_cost waiting_cost travel_room travel_price vehicle_change "
     "penalty illegal_seconds fixed_cap",
 )
@@ -68,7 +67,7 @@ A duty's fixed cost and guarantee count at most `fixed_cap` for each second of i
 
 class JointState(NamedTuple):
     """`ways` has the links from terminal to terminal, less the layover, and `listed` those that
-    differ from them. `spare` counts each fleet's idle vehicles. The last five are the journal by
+    differ from them. `spare` counts each fleet's idle vehicles. The last ones are the journal by
     which a move is taken back, and other room to work in.
     """
 
@@ -87,7 +86,6 @@ class JointState(NamedTuple):
     tally: Record
     saved: Indices
     copies: Records
-    labels: Indices
     moved: Indices
     random: Ints
 
@@ -101,7 +99,7 @@ STATE_TYPE = types.NamedTuple(
     [
         *(RULES_TYPE, _array(LINKED_LEG), _array(DATED_TRIP), _array(STOP), INDEX_TABLE),
         *(_array(LINK, 2), _array(LINK), _INDICES, _array(SHIFT), _array(ARC), _INDICES),
-        *(from_dtype(SCALARS), TALLY_TYPE, _INDICES, _array(LINKED_LEG), INDEX_TABLE, _INDICES),
+        *(from_dtype(SCALARS), TALLY_TYPE, _INDICES, _array(LINKED_LEG), _INDICES),
         types.uint64[::1],
     ],
     JointState,
@@ -109,16 +107,13 @@ STATE_TYPE = types.NamedTuple(
 _TYPES = {JointState: STATE_TYPE, int: types.int64, float: types.float64, bool: types.boolean}
 
 
-def helper(**options: Any) -> Callable[[Function], Function]:
-    """Compile a function for the types that it is annotated with, and for other kernels alone.
+def inlined(function: Function) -> Function:
+    """Compile a function for the types that it is annotated with, as a part of other kernels.
 
-    Numba would otherwise compile it anew for each mix of integers, and unbox the state each time.
+    A call would copy the whole state, which takes longer than most moves do. Without the types,
+    Numba would compile the function anew for each mix of integers.
     """
-
-    def decorate(function: Function) -> Function:
-        parameters = inspect.signature(function).parameters.values()
-        signature = tuple(_TYPES[parameter.annotation] for parameter in parameters)
-        wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        return compiled(signature, _nrt=False, **wrappers, **options)(function)
-
-    return decorate
+    parameters = inspect.signature(function).parameters.values()
+    signature = tuple(_TYPES[parameter.annotation] for parameter in parameters)
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return compiled(signature, _nrt=False, **options)(function)
