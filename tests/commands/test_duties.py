@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 import timvs as api
-from gtfs.feeds import EXAMPLE, tables_of
+from gtfs.feeds import EXAMPLE, feed_of, files_of, tables_of, write_zip
 from support.browser import chromium, needs_browser
 from support.duty_days import (
     DUTIES,
@@ -133,12 +133,48 @@ def test_bad_input_leaves_the_last_result(day):
         ("tim-vs", {"tim_vs_weight": 5}),
         ("tim-vs-pareto", {}),
         ("tim-vs-export", {}),
+        ("tim-vs", {"tim_vs_algorithm": "generic"}),
     ],
 )
 def test_what_plans_no_duties_refuses_them(day, target, settings):
     run = timvs(target, day, tim_vs_duties="true", **settings)
     assert run.status == 2
     assert "does not go with tim_vs_duties=true" in run.err
+
+
+def test_duties_go_with_their_plan_through_apply_and_restore(day):
+    succeed("tim-vs-duties", day)
+    before = snapshot(day)
+    succeed("tim-vs", day, tim_vs_duties="true", tim_vs_output_dir="joint")
+    succeed("tim-vs-apply", day, tim_vs_output_dir="joint")
+    assert (
+        (day / DUTIES).read_bytes()
+        == (day / "joint/Duties.vs").read_bytes()
+        != before[day / DUTIES]
+    )
+    assert "paid hours" in succeed("tim-vs-evaluate", day).out
+    succeed("tim-vs-restore", day)
+    assert (day / DUTIES).read_bytes() == before[day / DUTIES]
+    assert "paid hours" in succeed("tim-vs-evaluate", day).out
+
+
+def test_a_run_without_time_still_has_legal_duties(day, monkeypatch):
+    monkeypatch.undo()
+    run = succeed("tim-vs", day, tim_vs_duties="true", tim_vs_time_limit=0.01)
+    assert "Before:" not in run.out
+    assert "paid hours" in succeed("tim-vs-evaluate", day).out
+
+
+def test_the_operators_blocks_are_cut_as_they_are(tmp_path):
+    """Block 1 drives for five hours with no break, and so has two drivers."""
+    feed = feed_of("a r 1 A@6:00 B@8:30", "b r 1 B@8:59 A@11:29", "c r 2 B@8:40 A@9:40")
+    path = write_zip(tmp_path / "feed.zip", files_of(feed))
+    kept = {"tim_vs_gtfs_keep_blocks": True, "tim_vs_max_shift": 0, "tim_vs_threads": 1}
+    result = api.solve(api.read_gtfs(path, tim_vs_duties=True, **kept))
+    schedule = result.schedule.set_index("trip_id")
+    assert schedule.vehicle["a"] == schedule.vehicle["b"] != schedule.vehicle["c"]
+    assert schedule.duty["a"] == schedule.duty["c"] != schedule.duty["b"]
+    assert not schedule["shift"].any()
 
 
 def test_the_api_and_the_results_file(day):
@@ -205,7 +241,7 @@ def test_each_sheet_prints_on_a_page(tmp_path):
 
 def test_a_feed_gets_duties_in_all_its_files(tmp_path, monkeypatch):
     monkeypatch.undo()
-    settings = {"tim_vs_duties": "true", "tim_vs_threads": 1, "tim_vs_time_limit": 8}
+    settings = {"tim_vs_duties": "true", "tim_vs_threads": 1}
     succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=EXAMPLE)
     succeed("tim-vs", tmp_path, **settings)
     succeed("tim-vs-to-gtfs", tmp_path)

@@ -71,6 +71,12 @@ def test_a_faulty_set_gets_file_line_and_cause(day, text, message):
         rules_in(day, tim_vs_duty_rules="own.cnf")
 
 
+def test_a_rule_never_passes_for_a_title_in_silence(day, caplog):
+    (day / "own.cnf").write_text("max work; 30000\ncost; 5")
+    assert rules_in(day, tim_vs_duty_rules="own.cnf") == DutyRules(cost=5)
+    assert "own.cnf, line 1 is no rule" in caplog.text
+
+
 def test_one_limit_may_be_lowered_alone_but_a_set_must_exist(day):
     assert rules_in(day, tim_vs_duty_max_spread=20000).max_spread == 20000
     with pytest.raises(InputError, match=r"cannot be 'uk'.*default, eu, gb"):

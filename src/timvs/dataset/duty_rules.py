@@ -1,5 +1,6 @@
 """The rules for a dataset's duties: a set of them, and over it the single settings."""
 
+import logging
 import os
 from collections.abc import Iterator
 from dataclasses import fields
@@ -13,6 +14,8 @@ from timvs.settings.duties import PREFIX, RULE_SET, DutySettings, seconds_in
 from timvs.settings.goal import PlanningSettings
 from timvs.settings.section import Config, Entry
 from timvs.support.errors import InputError, place
+
+log = logging.getLogger(__name__)
 
 RULE_KEYS = tuple(PREFIX + field.name for field in fields(DutyRules))
 _LISTS = {"stint_breaks": "+", "rests": ":"}
@@ -84,7 +87,12 @@ def _read_rule_set(path: Path) -> dict[str, Entry]:
         key = PREFIX + entry.key.lower().removeprefix(PREFIX)
         if key in RULE_KEYS:
             config[key] = entry
-        elif entry.text is not None and entry.key.lower() != "setting-name":
+        elif entry.text is None:
+            log.warning(
+                "%s is no rule, and is taken for a title. Mend it, or start it with #.",
+                entry.origin,
+            )
+        elif entry.key.lower() != "setting-name":
             raise InputError(
                 f"{entry.origin}: {entry.key[:60]} is no rule for duties. Did you mean "
                 f"{nearest(key)}? tim-vs-help lists them all."

@@ -88,7 +88,9 @@ def with_returns(duties):
 
     def returns(day):
         legs = (day.work.problem.legs[duty.legs] for duty in day.duties)
-        return sum(((np.diff(own.vehicle) == 0) & (np.diff(own.position) > 1)).sum() for own in legs)
+        return sum(
+            ((np.diff(own.vehicle) == 0) & (np.diff(own.position) > 1)).sum() for own in legs
+        )
 
     return duties.figures.total + 1800 * duties.mean([*map(returns, duties.days)])
 

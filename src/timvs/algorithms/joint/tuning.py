@@ -24,7 +24,7 @@ class JointTuning:
     """A cooling starts with a penalty between these, by how far down it starts."""
     skipped_when_warm: float = 0.5
     """A later cooling leaves out this share, in which it would undo what run-cutting has found."""
-    fixed_caps: tuple[float, float] = (0.35, 1.0)
+    fixed_caps: tuple[float, float] = (0.5, 1.5)
     capped_share: float = 0.4
     """For this share of the cooling, a duty's fixed cost and guarantee count at most so much for
     each second of its work. A short duty can then shrink to nothing, leg by leg. With a lower cap,
