@@ -9,7 +9,7 @@ from typing import NamedTuple
 from benchmarking.runs import TIM_VS_GTFS, Run, judge, measure, overrides, scratch
 from benchmarking.tables import excess, mebibytes, number, percent, say_header, say_row
 from timvs.dataset.duties import stored_duties
-from timvs.dataset.feed import read_feed
+from timvs.dataset.feed_reader import read_feed
 from timvs.dataset.feed_result import result_paths
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs

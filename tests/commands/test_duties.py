@@ -8,7 +8,8 @@ import shutil
 import pytest
 
 import timvs as api
-from gtfs.feeds import EXAMPLE, feed_of, files_of, tables_of, write_zip
+from gtfs.feeds import feed_of, files_of, tables_of, write_zip
+from gtfs.plans import dated_feed
 from support.browser import chromium, needs_browser
 from support.duty_days import (
     DUTIES,
@@ -33,12 +34,7 @@ SCHEDULE = "vehicle-scheduling/Vehicle_Schedules.vs"
 @pytest.fixture(autouse=True)
 def in_this_process(monkeypatch):
     """Each worker would load Numba anew. The feed's test runs them for real."""
-
-    def findings(algorithm, job, observer, meanwhile=bool):
-        meanwhile()
-        return algorithm(job)
-
-    monkeypatch.setattr(planning, "findings", findings)
+    monkeypatch.setattr(planning, "findings", lambda algorithm, job, _: algorithm(job))
 
 
 @pytest.fixture(scope="module")
@@ -239,17 +235,30 @@ def test_each_sheet_prints_on_a_page(tmp_path):
         assert browser.get_log("browser") == []
 
 
-def test_a_feed_gets_duties_in_all_its_files(tmp_path, monkeypatch):
-    monkeypatch.undo()
-    settings = {"tim_vs_duties": "true", "tim_vs_threads": 1}
-    succeed("tim-vs-from-gtfs", tmp_path, tim_vs_gtfs_feed=EXAMPLE)
-    succeed("tim-vs", tmp_path, **settings)
-    succeed("tim-vs-to-gtfs", tmp_path)
-    with (tmp_path / "gtfs/schedule.csv").open(encoding="utf-8-sig") as file:
+@pytest.mark.parametrize("dates", ["20270108", "all"])
+def test_a_feed_gets_duties_in_all_its_files(tmp_path, monkeypatch, dates):
+    if dates == "all":
+        monkeypatch.undo()
+    trips = "sat s - B@7:00 C@8:00", "a r - A@6:00 B@9:00", "b r - B@9:29 A@12:29"
+    feed = dated_feed(*trips, "fri t - A@13:30 C@14:00")
+    path, plan = write_zip(tmp_path / "feed.zip", files_of(feed)), tmp_path / "plan"
+    settings = {"tim_vs_gtfs_date": dates, "tim_vs_duties": "true", "tim_vs_threads": 1}
+    run = succeed("tim-vs-gtfs", plan, tim_vs_gtfs_feed=path, **settings)
+    assert "The plan takes" in run.out.splitlines()[-1]
+
+    with (plan / "gtfs/schedule.csv").open(encoding="utf-8-sig") as file:
         schedule = list(csv.DictReader(file))
-    runs = {row["run_id"] for row in tables_of(tmp_path / "gtfs/tods.zip")["run_events"]}
-    count = int(statistics(tmp_path)["tim_vs_duty_count"])
-    assert len({row["duty"] for row in schedule}) == len(runs) == count
+    duties = {(row["date"], row["trip_id"]): row["duty"] for row in schedule}
+    assert duties["20270108", "a"] == duties["20270108", "b"]  # a minute more makes their break
+    events = tables_of(plan / "gtfs/tods.zip")["run_events"]
+    runs = {(e["service_id"][-8:], e["trip_id"]): e["run_id"] for e in events}
+    assert runs.items() >= duties.items()
+    page = (plan / "report/report.html").read_text(encoding="utf-8")
+    for (date, trip), duty in duties.items():
+        name = f"{date}-{duty}" if dates == "all" else duty
+        assert f"<td>{trip}\n" in re.search(f'id="duty-{name}".*?</article>', page, re.DOTALL)[0]
     if not needs_shared.args[0]:
-        date = schedule[0]["date"]
-        assert agrees(check_duties(EXAMPLE, tmp_path / "gtfs", tim_vs_gtfs_date=date), tmp_path)
+        days = sorted({date for date, _ in duties})
+        reports = [check_duties(path, plan / "gtfs", tim_vs_gtfs_date=date) for date in days]
+        assert all(report["feasible"] for report in reports)
+        assert dates == "all" or agrees(reports[0], plan)

@@ -26,7 +26,8 @@ def section_on_duties(inputs: Inputs, duties: PlanDuties, *, may_cut: bool) -> S
         before: Baseline | None = Baseline(duties.before, duty_inputs.baseline_name)
     else:
         before = _quick_baseline(duty_inputs, duties) if may_cut else None
-    trips = [day_type.trips for day_type in types] or [np.arange(len(inputs.all_trips))]
+    names = inputs.feed.trip_names if inputs.feed else np.full(len(inputs.all_trips), "", object)
+    trips = [names[day_type.trips] for day_type in types] or [names]
     return duty_section(duties, [day_type.name for day_type in types], trips, before)
 
 

@@ -3,6 +3,9 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
+from itertools import takewhile
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,6 +26,12 @@ from timvs.support.clock import Clock
 from timvs.support.errors import InputError, NoPlanError
 
 log = logging.getLogger(__name__)
+
+DutyJob = TypeVar("DutyJob", CuttingJob, JointJob)
+Found = TypeVar("Found")
+
+# With no more, every step of the search is over in a fraction of a second.
+_FEW_LEGS = 1000
 
 
 def check_duty_settings(inputs: Inputs) -> None:
@@ -57,7 +66,7 @@ def cut(
     """The best duties that are found for some work. `show` gets each new total and bound."""
     precompile("timvs.kernels.duties", cores=job.cores)
     best = None
-    for solutions in filter(None, findings(_cut_days, job, observer)):
+    for solutions in filter(None, _findings(_cut_days, job, observer)):
         best, figures = solutions, [(each.cost, each.bound) for each in solutions]
         show(*np.average(figures, axis=0, weights=job.date_counts).tolist())
     return checked_duties(work, job.date_counts, best or next(_cut_days(job)))
@@ -73,21 +82,37 @@ def plan_with_duties(inputs: Inputs, search: Algorithm, job: Job, observer: Obse
     precompile("timvs.kernels.duties", "timvs.kernels.joint", cores=job.cores)
     legs = sum(len(day.instance.trips) for day in days)
     for_vehicles = replace(job, clock=_clock_for_vehicles(job, legs))
-    first = supervise(search, for_vehicles, observer, follows_goal=True)
+    # In so short a run this process may have to cut the duties, and cannot wait for Numba then.
+    is_short = job.clock.left <= for_vehicles.clock.left + TIME_BUDGET.seconds_for_a_process
+    load = _load_kernels if is_short and job.clock.limit is not None else bool
+    first = supervise(search, for_vehicles, observer, follows_goal=True, meanwhile=load)
 
     job = replace(job, input_plan=first.input_plan)
     baseline = duty_inputs.operator_plan() or first.input_plan
     clock = job.clock.leaving(TIME_BUDGET.seconds_after_duties * legs)
     joint = JointJob(replace(job, meter=None, clock=clock), days, first.plan, baseline)
     record = _JointRecord(joint, job.clock, [*first.steps])
-    for found in findings(_plan_together, joint, observer, meanwhile=record.begin):
+    for found in _findings(_plan_together, joint, observer):
         is_news = found is not None and record.take(found)
         observer.show(record.steps[-1], first.bound, is_news)
+    if record.best is None:
+        record.take(StaffedPlan(first.plan, next(_cut_days(joint.cutting(first.plan, clock)))))
     return replace(
         record.outcome(job, first.bound),
         was_interrupted=observer.wants_to_stop(),
         was_cut_short=first.was_cut_short,
     )
+
+
+def _findings(
+    algorithm: Callable[[DutyJob], Iterator[Found]], job: DutyJob, observer: Observer
+) -> Iterator[Found | None]:
+    """A small problem with little time is solved in this process, and keeps the clock itself."""
+    if job.clock.expired:
+        return iter(())
+    if job.clock.left > TIME_BUDGET.seconds_for_a_process or job.legs > _FEW_LEGS:
+        return findings(algorithm, job, observer)
+    return takewhile(lambda _: not observer.wants_to_stop(), algorithm(job))
 
 
 def _clock_for_vehicles(job: Job, legs: int) -> Clock:
@@ -112,11 +137,6 @@ class _JointRecord:
     steps: list[Step]
     best: StaffedPlan | None = None
     baseline: StaffedPlan | None = None
-
-    def begin(self) -> None:
-        """Cut the first plan without a search, so that a run has a result whenever it ends."""
-        plan = self.joint.plan
-        self.take(StaffedPlan(plan, next(_cut_days(self.joint.cutting(plan, self.clock)))))
 
     def take(self, found: StaffedPlan) -> bool:
         """Whether the plan is better. One that only has a better bound is kept too."""
@@ -164,6 +184,10 @@ def checked_duties(
 
 
 # These load Numba, which a run without duties may not need.
+
+
+def _load_kernels() -> None:
+    import_module("timvs.algorithms.joint.main")
 
 
 def _cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:

@@ -10,7 +10,8 @@ from timvs.problem.plan_duties import DayDuties, DutyFigures, PlanDuties, Task
 from timvs.problem.trips import NONE
 from timvs.report.section import Section
 from timvs.report.strips import Scale
-from timvs.support.arrays import Ints
+from timvs.report.wording import tidy
+from timvs.support.arrays import Ints, Words
 
 # A leg takes about 250 bytes of the page.
 _MOST_LEGS = 25_000
@@ -20,14 +21,14 @@ _ROWS_ON_A_PAGE = 40
 class SheetRow(NamedTuple):
     """A task, with the number of its vehicle and the line of its trip, or 0 where it has none.
 
-    `trip` is the position among the trips of all dates.
+    `trip` is the name of the trip that it serves, if that has one.
     """
 
     task: Task
     vehicle: int
     is_change: bool
     line: int
-    trip: int
+    trip: str
 
 
 class DutySheet(NamedTuple):
@@ -64,9 +65,9 @@ class Baseline(NamedTuple):
 
 
 def duty_section(
-    duties: PlanDuties, dates: Sequence[str], trips: Sequence[Ints], before: Baseline | None
+    duties: PlanDuties, dates: Sequence[str], trips: Sequence[Words], before: Baseline | None
 ) -> Section:
-    """With day types, `dates` names each, and `trips` has its trips among those of all dates.
+    """With day types, `dates` names each, and `trips` has the names of its trips.
 
     The day types with the most dates come first, as long as the page has room for them.
     """
@@ -82,7 +83,7 @@ def duty_section(
     return Section("duties.html", values, appendix="duty_sheets.html")
 
 
-def _day(day: DayDuties, date: str, positions: Ints) -> DutyDay:
+def _day(day: DayDuties, date: str, names: Words) -> DutyDay:
     scale = Scale.of(min(d.start for d in day.duties), max(d.end for d in day.duties))
     vehicles, lines = _vehicle_numbers(day).tolist(), day.work.day.instance.trips.line.tolist()
 
@@ -91,9 +92,10 @@ def _day(day: DayDuties, date: str, positions: Ints) -> DutyDay:
         for task in tasks:
             if (trip := task.trip) != NONE:
                 is_change, latest = latest not in (0, vehicles[trip]), vehicles[trip]
-                yield SheetRow(task, latest, is_change, lines[trip], int(positions[trip]))
+                name = tidy(names[trip]) if task.kind == "trip" else ""
+                yield SheetRow(task, latest, is_change, lines[trip], name)
             elif task.kind != "wait":
-                yield SheetRow(task, 0, False, 0, NONE)
+                yield SheetRow(task, 0, False, 0, "")
 
     sheets = []
     for number, duty in enumerate(day.duties, start=1):

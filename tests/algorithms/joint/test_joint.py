@@ -17,6 +17,7 @@ from support.duty_days import (
     write_table,
 )
 from support.running import succeed
+from support.shared import CHECKOUT
 from support.solving import tune
 from timvs.algorithms.joint.annealing import JointAnnealing
 from timvs.algorithms.joint.days import first_duties
@@ -162,6 +163,16 @@ def test_all_dates_share_the_timetable(tmp_path, monkeypatch):
     assert instance.shifts(plan.times).any()
     assert annealing.totals().cost == pytest.approx(running + with_returns(duties))
     assert figures.vehicles <= instance.vehicles(start.plan.schedule)
+
+
+def test_distances_may_come_from_the_edges(tmp_path, monkeypatch):
+    """Their matrix is then laid out by columns."""
+    tune(monkeypatch, TUNING, moves_per_leg=(200, 200))
+    joint = joint_job(inputs_in(CHECKOUT / "datasets/region"))
+    _, start, plan, duties = annealed(joint)
+    figures = checked(joint.job.instance, plan)
+    assert joint.job.goal.admits(figures)
+    assert figures.cost + duties.figures.total <= joint.rank(start)[-1]
 
 
 def test_passengers_keep_their_travel_time(tmp_path):

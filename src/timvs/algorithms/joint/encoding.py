@@ -50,7 +50,7 @@ class Encoding:
             legs=np.concatenate([self._legs(k, duties) for k, duties in enumerate(duty_of)]),
             trips=trips,
             stops=self._stop_records(),
-            rides=_whole(self._days[0].rides.seconds).astype(np.int32),
+            rides=_whole(self._days[0].rides.seconds).astype(np.int32, order="C"),
             ways=self._ways(),
             listed=np.concatenate([links for _, links in listed]),
             spare=np.concatenate([*map(self._spare, self._plans)]).astype(np.int32),

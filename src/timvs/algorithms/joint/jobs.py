@@ -31,6 +31,10 @@ class CuttingJob:
     effort: float = 1.0
     wants_bound: bool = True
 
+    @property
+    def legs(self) -> int:
+        return sum(len(problem.legs) for problem in self.problems)
+
 
 @dataclass(frozen=True, eq=False)
 class StaffedPlan:

@@ -34,7 +34,7 @@ Stage: TypeAlias = Generator[StaffedPlan, None, StaffedPlan]
 def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
     """Yield plans with legal duties, of which the caller keeps the best."""
     clock, cores = joint.clock, joint.job.cores
-    start = StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, clock)))
+    yield (start := StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, clock))))
     best = yield from _first_round(joint, start)
 
     rounds = TUNING.most_restarts if _is_small(joint) else 0
@@ -54,7 +54,8 @@ def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
     One that would get too little time is left out, for a poor cut would pass for a saving.
     """
     clock, cores, plans = joint.clock, joint.job.cores, joint.plans_to_beat
-    processes = int(cores > 1 and not _is_small(joint))
+    has_time = clock.left > TIME_BUDGET.seconds_for_a_process
+    processes = int(cores > 1 and has_time and not _is_small(joint))
     share = TIME_BUDGET.plans_to_beat_aside if processes else TIME_BUDGET.plans_to_beat
     while plans and share * clock.left < len(plans) * joint.legs * TIME_BUDGET.least_cut_seconds:
         plans.pop()
