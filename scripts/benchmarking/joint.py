@@ -86,7 +86,8 @@ def _plan(feed: Path, folder: Path, settings: Sequence[str], cutting_share: floa
 def _cells(run: Run, dataset: Dataset) -> list[str]:
     inputs, figures = Inputs(dataset), run.figures
     duties = stored_duties(inputs, plan := read_plan(inputs))
-    changes = duties and duties.mean([sum(d.changes for d in day.duties) for day in duties.days])
+    assert duties is not None
+    changes = duties.mean([sum(duty.changes for duty in day.duties) for day in duties.days])
     moved = int((plan.instance.shifts(plan.times) != 0).sum())
     hours = (figures[f"{key}_time"] / 3600 for key in ("paid", "driving"))
     counts = run.vehicles, moved, figures["duty_count"]

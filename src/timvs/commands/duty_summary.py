@@ -16,10 +16,10 @@ _MOST_NAMED_BREACHES = 20
 
 
 def say_duties(inputs: Inputs, duties: PlanDuties) -> None:
-    after, before = _lines(duties.figures), duties.before and _lines(duties.before)
+    after, before = _lines(duties.figures), _lines(duties.before) if duties.before else None
     if before:
         rows = [comparison_row(label, before[label], value) for label, value in after.items()]
-        table = [("", "before", "result", "change"), *rows]
+        table: list[tuple[str, ...]] = [("", "before", "result", "change"), *rows]
     else:
         table = [(label, readable(value)) for label, value in after.items()]
     say()

@@ -108,8 +108,9 @@ def _read_rule_set(path: Path) -> dict[str, Entry]:
 def _parsed(config: Config) -> DutyRules:
     settings = DutySettings.read(config)
     values = {key.removeprefix(PREFIX): getattr(settings, key) for key in RULE_KEYS}
-    lists = {name: seconds_in(values[name], joiner) for name, joiner in _LISTS.items()}
-    return DutyRules(**values | lists)
+    for name, joiner in _LISTS.items():
+        values[name] = seconds_in(values[name], joiner)
+    return DutyRules(**values)
 
 
 def _contradictions(rules: DutyRules) -> Iterator[Contradiction]:

@@ -157,7 +157,9 @@ class _JointRecord:
         assert self.best is not None
         checked(job.instance, self.best.plan)
         duties = self._duties(self.best)
-        duties = replace(duties, before=self.baseline and self._duties(self.baseline).figures)
+        duties = replace(
+            duties, before=self._duties(self.baseline).figures if self.baseline else None
+        )
         outcome = job.outcome(self.best.plan, self.steps, bound)
         # Nothing proves that no other plan has cheaper duties.
         is_optimal = outcome.is_optimal and job.instance.counts_vehicles

@@ -118,13 +118,13 @@ def _vehicle_numbers(day: DayDuties) -> Ints:
 
 def _bars(rows: Sequence[SheetRow], duty: Duty, scale: Scale) -> list[tuple[str, float, float]]:
     """The whole spread, and on it each piece of work on one vehicle, each rest and each ride."""
-    spans, is_driving = [["on", duty.start, duty.end]], False
+    spans, is_driving = [("on", duty.start, duty.end)], False
     for row in rows:
         if row.vehicle and is_driving and not row.is_change:
-            spans[-1][2] = row.task.end
+            spans[-1] = (*spans[-1][:2], row.task.end)
         elif row.vehicle or row.task.kind in ("rest", "split", "ride"):
             kind = "change" if row.is_change else "drive" if row.vehicle else row.task.kind
-            spans.append([kind, row.task.start, row.task.end])
+            spans.append((kind, row.task.start, row.task.end))
         is_driving = bool(row.vehicle)
     first, per_second = scale.ticks[0], 100 / (scale.ticks[-1] - scale.ticks[0])
     return [

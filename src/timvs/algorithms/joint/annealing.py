@@ -20,7 +20,7 @@ from timvs.problem.plan import Plan
 from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
-_BLOCK_LEGS = 128
+_LEGS_AT_ONCE = 128
 _NO_CAP = 1e30
 
 
@@ -47,13 +47,14 @@ class JointAnnealing:
         self._kinds = _kinds_of_move(job, state)
         self._candidates = _candidates(state, self._rng)
         # A day type gets moves by the root of its share, which is where they gain the most in all.
-        self._attention = np.sqrt(state.trips["share"] / state.trips["share"].max())
+        self._day_weights = np.sqrt(state.trips["share"] / state.trips["share"].max())
         self._legs_of_a_day = max(len(day.instance.trips) for day in days)
 
     @property
     def freedom(self) -> float:
-        """The share of the legs in which more than the duty can change."""
-        return 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
+        """The share of its time that it needs: that of the legs whose time or block is free."""
+        free = 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
+        return float(max(free, TUNING.least_freedom))
 
     def run(self, clock: Clock, *, is_hot: bool = True) -> tuple[Plan, list[Ints]]:
         """Cool down once, faster if the clock requires it. A few duties may end up illegal.
@@ -62,16 +63,17 @@ class JointAnnealing:
         """
         scalars, skipped = self._state.scalars, 0.0 if is_hot else TUNING.skipped_when_warm
         penalty = _between(TUNING.first_penalties, skipped) * self._second
+        progress = skipped
         for done, repeats in self._stages(clock, 1 - skipped):
-            progress = skipped + (1 - skipped) * done
+            before, progress = progress, skipped + (1 - skipped) * done
             cap = _between(TUNING.fixed_caps, progress / TUNING.capped_share) * self._second
             scalars["fixed_cap"] = cap if progress < TUNING.capped_share else _NO_CAP
             self._set_penalty(penalty)
             totals = self._stage(repeats, _between(TUNING.temperatures, progress))
-            is_lax = self._unwanted(totals) > totals.duties * _between(
-                TUNING.illegal_shares, progress
-            )
-            penalty = scalars["penalty"] * TUNING.penalty_step ** (1 if is_lax else -1)
+            # Where time allows only a few stages, each counts for several.
+            step = TUNING.penalty_step ** np.clip((progress - before) * TUNING.stages, 1, 5)
+            allowed = totals.duties * _between(TUNING.illegal_shares, progress)
+            penalty = scalars["penalty"] * (step if self._unwanted(totals) > allowed else 1 / step)
         self._descend()
         return self._encoding.plan(self._state), self._encoding.duty_of(self._state)
 
@@ -80,8 +82,8 @@ class JointAnnealing:
         more, and the moves for each leg. All stages make this `share` of a whole cooling.
         """
         least, most = TUNING.moves_per_leg
-        per_leg = max(TUNING.moves_per_pair * self._legs_of_a_day, least)
-        per_leg = share * (min(per_leg, most) if clock.limit is None else per_leg)
+        whole = max(TUNING.moves_per_pair * self._legs_of_a_day, least)
+        per_leg = share * (min(whole, most) if clock.limit is None else whole)
         repeats, done, tried = 1, 0.0, 0
         while done < 1 and not clock.expired:
             began = clock.elapsed
@@ -108,8 +110,8 @@ class JointAnnealing:
     def _stage(
         self, repeats: int, temperature: float, kinds: Indices | None = None
     ) -> AnnealingTotals:
-        visits = np.flatnonzero(self._rng.random(len(self._attention)) < self._attention)
-        visits = self._rng.permutation(visits).astype(np.int32)
+        drawn = np.flatnonzero(self._rng.random(len(self._day_weights)) < self._day_weights)
+        visits = self._rng.permutation(drawn).astype(np.int32)
         kinds = self._kinds if kinds is None else kinds
         moves.anneal(
             self._state, visits, self._candidates, kinds, repeats, temperature * self._second
@@ -169,7 +171,11 @@ def _kinds_of_move(job: Job, state: JointState) -> Indices:
 
 
 def _candidates(state: JointState, rng: np.random.Generator) -> Indices:
-    """For each leg some of the same base and day type that could come next, or -1."""
+    """For each leg some of the same base and day type that could come next, or -1.
+
+    They are ranked by the wait and the way to them. The first are the nearest, and the others have
+    random ranks, of which the low ones are likelier.
+    """
     legs, trips, nearest = state.legs, state.trips, TUNING.nearest_candidates
     candidates = np.full((len(legs), TUNING.candidates), -1, dtype=np.int32)
     slack = 2 * state.scalars["step"]
@@ -177,7 +183,7 @@ def _candidates(state: JointState, rng: np.random.Generator) -> Indices:
     is_new = np.diff(legs["base"][order]) | np.diff(trips["day"][order])
     for heads in np.split(order, np.flatnonzero(is_new) + 1):
         departures, by_arrival = legs["departure"][heads], np.argsort(legs["arrival"][heads])
-        for tails in np.array_split(heads[by_arrival], 1 + len(heads) // _BLOCK_LEGS):
+        for tails in np.array_split(heads[by_arrival], 1 + len(heads) // _LEGS_AT_ONCE):
             first = np.searchsorted(departures, legs["arrival"][tails[0]] - slack)
             later = heads[first : first + TUNING.later_trips]
             rides = state.rides[trips["last_stop"][tails, None], trips["first_stop"][later]]

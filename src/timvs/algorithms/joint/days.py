@@ -1,10 +1,11 @@
 """Cutting the work of each day type into duties, within one time limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from timvs.algorithms.duties.main import cut_duties
 from timvs.algorithms.joint.jobs import CuttingJob
 from timvs.problem.duties import DutySolution
+from timvs.support.arrays import Ints
 
 
 def cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:
@@ -31,7 +32,7 @@ def cut_days(job: CuttingJob) -> Iterator[list[DutySolution]]:
 
 def first_duties(job: CuttingJob) -> list[DutySolution]:
     """Legal duties without a search: the starts, mended where they need it."""
-    starts = job.starts or [None] * len(job.problems)
+    starts: Sequence[Ints | None] = job.starts or [None] * len(job.problems)
     return [
         [*cut_duties(problem, job.clock, start=start, effort=0, wants_bound=False)][-1]
         for problem, start in zip(job.problems, starts, strict=True)

@@ -69,6 +69,9 @@ class JointTuning:
     moves_per_leg: tuple[int, int] = (3_000, 20_000)
     """The least moves for each leg, and the most without a time limit."""
 
+    least_freedom: float = 0.2
+    """Even where blocks and times are fixed, it gets this share of its time, for the duties."""
+
     small_legs: int = 300
     """Up to this size a cooling is quick and depends on luck, so several follow each other."""
     patience: int = 3

@@ -246,9 +246,9 @@ def anneal(
     """
     legs = state.legs
     for move in range(len(visits) * repeats):
-        a, bits = np.int64(visits[move // repeats]), _bits(state)
+        a, bits = int(visits[move // repeats]), _bits(state)
         kind = kinds[(bits & 1023) * len(kinds) >> 10]
-        d = np.int64(candidates[a, (bits >> 10 & 1023) * candidates.shape[1] >> 10])
+        d = int(candidates[a, (bits >> 10 & 1023) * candidates.shape[1] >> 10])
         is_made, bits = False, bits >> 20
         if kind == TAILS or kind == MIDDLES:  # noqa: SIM109
             is_made = d >= 0 and _exchange_duties(state, a, d, bits, kind == MIDDLES)
