@@ -59,16 +59,17 @@ class JointAnnealing:
     def run(self, clock: Clock, *, is_hot: bool = True) -> tuple[Plan, list[Ints]]:
         """Cool down once, faster if the clock requires it. A few duties may end up illegal.
 
-        Unless it `is_hot`, the cooling begins part of the way down, and so keeps most duties.
+        Unless it `is_hot`, the cooling begins part of the way down, and with a high penalty.
+        So it keeps most duties, and hardly passes through illegal ones.
         """
         scalars, skipped = self._state.scalars, 0.0 if is_hot else TUNING.skipped_when_warm
-        penalty = _between(TUNING.first_penalties, skipped) * self._second
-        progress = skipped
+        least = (TUNING.penalties[0] if is_hot else TUNING.warm_penalty) * self._second
+        penalty, progress = TUNING.first_penalty * self._second, skipped
         for done, repeats in self._stages(clock, 1 - skipped):
             before, progress = progress, skipped + (1 - skipped) * done
             cap = _between(TUNING.fixed_caps, progress / TUNING.capped_share) * self._second
             scalars["fixed_cap"] = cap if progress < TUNING.capped_share else _NO_CAP
-            self._set_penalty(penalty)
+            self._set_penalty(max(penalty, least))
             totals = self._stage(repeats, _between(TUNING.temperatures, progress))
             # Where time allows only a few stages, each counts for several.
             step = TUNING.penalty_step ** np.clip((progress - before) * TUNING.stages, 1, 5)
@@ -101,7 +102,7 @@ class JointAnnealing:
         scalars = self._state.scalars
         scalars["fixed_cap"] = _NO_CAP
         for _ in range(TUNING.mending_stages):
-            self._set_penalty(2 * scalars["penalty"])
+            self._set_penalty(2 * max(scalars["penalty"], self._second))
             if not self._unwanted(self._stage(TUNING.descent_repeats, 0.0)):
                 break
         if moves.SHIFT in self._kinds:
@@ -127,8 +128,7 @@ class JointAnnealing:
         return totals.illegal + max(totals.breaches - self._start.breaches, 0)
 
     def _set_penalty(self, penalty: float) -> None:
-        scalars, bounds = self._state.scalars, self._second * np.array(TUNING.penalties)
-        scalars["penalty"] = np.clip(penalty, *bounds)
+        self._state.scalars["penalty"] = min(penalty, TUNING.penalties[1] * self._second)
         self.totals()
 
     def _set_prices(self, job: Job, plan: Plan) -> None:

@@ -8,9 +8,10 @@ Two steps alternate:
 2. Run-cutting finds the best duties for the new blocks and times. Its column generation changes
    many duties at once, which no move of the annealing does, and gives a lower bound on their cost.
 
-The first annealing starts hot, and forgets the blocks that it was given. The last starts warm, and
-only adapts blocks and times to the duties that have been cut. Beside the first, the plans that the
-result has to beat get their duties: the baseline, and the plan for vehicles alone.
+The first annealing starts hot, and forgets the blocks that it was given. A small problem gets
+several such rounds. The last two start warm, and only adapt blocks and times to the duties that
+have been cut. Beside the first round, the plans that the result has to beat get their duties: the
+baseline, and the plan for vehicles alone.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -43,9 +44,10 @@ def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
         best = yield from _hot_round(joint, best, stop.rounds + 1, stop.clock, cores)
         stop.record(*joint.rank(best))
 
-    share = clock.share(TIME_BUDGET.warm_annealing)
-    best = joint.better(best, _annealed(joint, best, stop.rounds + 1, share, is_hot=False))
-    yield from _cut(joint, best, clock.share(TIME_BUDGET.last_duties), cores, wants_bound=True)
+    for number, share in enumerate((TIME_BUDGET.interim_duties, TIME_BUDGET.last_duties)):
+        warm = _annealed(joint, best, number, clock.share(TIME_BUDGET.warm_annealing), is_hot=False)
+        best = joint.better(best, warm)
+        best = yield from _cut(joint, best, clock.share(share), cores, is_last=number == 1)
 
 
 def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
@@ -78,7 +80,7 @@ def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
 
 def _hot_round(joint: JointJob, best: StaffedPlan, number: int, clock: Clock, cores: int) -> Stage:
     found = _annealed(joint, best, number, clock.share(TIME_BUDGET.hot_annealing), is_hot=True)
-    found = yield from _cut(joint, found, clock, cores, wants_bound=False)
+    found = yield from _cut(joint, found, clock, cores, is_last=False)
     return joint.better(best, found)
 
 
@@ -91,12 +93,11 @@ def _annealed(
     return StaffedPlan(plan, first_duties(joint.cutting(plan, joint.clock, duty_of)))
 
 
-def _cut(
-    joint: JointJob, found: StaffedPlan, clock: Clock, cores: int, *, wants_bound: bool
-) -> Stage:
+def _cut(joint: JointJob, found: StaffedPlan, clock: Clock, cores: int, *, is_last: bool) -> Stage:
     yield found
     job = joint.cutting(found.plan, clock, found.duty_of)
-    for solutions in cut_days(replace(job, cores=cores, wants_bound=wants_bound)):
+    effort = 1.0 if is_last else TUNING.interim_effort
+    for solutions in cut_days(replace(job, cores=cores, effort=effort, wants_bound=is_last)):
         yield (found := StaffedPlan(found.plan, solutions))
     return found
 

@@ -20,10 +20,12 @@ class JointTuning:
     """Small, since the duties take several stages to answer."""
     illegal_seconds: float = 600.0
     """An illegal duty pays as for so much more excess, or many would be illegal by a minute."""
-    first_penalties: tuple[float, float] = (0.2, 4.0)
-    """A cooling starts with a penalty between these, by how far down it starts."""
-    skipped_when_warm: float = 0.5
-    """A later cooling leaves out this share, in which it would undo what run-cutting has found."""
+    first_penalty: float = 0.2
+    """Low, so that the start's duties can grow together at once."""
+    skipped_when_warm: float = 0.6
+    warm_penalty: float = 10.0
+    """A warm cooling leaves out this share, and has at least this penalty. With less of either, it
+    would undo what run-cutting has found."""
     fixed_caps: tuple[float, float] = (0.5, 1.5)
     capped_share: float = 0.4
     """For this share of the cooling, a duty's fixed cost and guarantee count at most so much for
@@ -71,6 +73,9 @@ class JointTuning:
 
     least_freedom: float = 0.2
     """Even where blocks and times are fixed, it gets this share of its time, for the duties."""
+
+    interim_effort: float = 0.3
+    """Run-cutting gives up sooner on blocks that are going to change again."""
 
     small_legs: int = 300
     """Up to this size a cooling is quick and depends on luck, so several follow each other."""
