@@ -120,11 +120,16 @@ def _clock_for_vehicles(job: Job, legs: int) -> Clock:
     if (clock := job.clock).limit is None:
         return clock
     least, if_needed, most = (share * clock.left for share in TIME_BUDGET.vehicles_before_duties)
-    own, others = (
+    own, for_duties, for_first_duties = (
         fixed + per_trip * legs
-        for fixed, per_trip in (TIME_BUDGET.seconds_for_vehicles, TIME_BUDGET.seconds_for_duties)
+        for fixed, per_trip in (
+            TIME_BUDGET.seconds_for_vehicles,
+            TIME_BUDGET.seconds_for_duties,
+            TIME_BUDGET.seconds_for_first_duties,
+        )
     )
-    seconds = max(least, min(own, if_needed), min(clock.left - others, most))
+    needed = min(own, if_needed, clock.left - for_first_duties)
+    seconds = max(least, needed, min(clock.left - for_duties, most))
     return replace(clock, limit=clock.elapsed + (seconds if job.valid_input_plan else most))
 
 

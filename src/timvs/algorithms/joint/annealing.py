@@ -13,11 +13,12 @@ from timvs.algorithms.job import Job
 from timvs.algorithms.joint.encoding import Encoding
 from timvs.algorithms.joint.jobs import JointJob, StaffedPlan
 from timvs.algorithms.joint.tuning import TUNING
+from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
 from timvs.kernels.joint import moves
 from timvs.kernels.joint.state import JointState
 from timvs.problem.plan import Plan
-from timvs.support.arrays import Ints
+from timvs.support.arrays import Ints, Mask
 from timvs.support.clock import Clock
 
 _LEGS_AT_ONCE = 128
@@ -65,17 +66,18 @@ class JointAnnealing:
         scalars, skipped = self._state.scalars, 0.0 if is_hot else TUNING.skipped_when_warm
         least = (TUNING.penalties[0] if is_hot else TUNING.warm_penalty) * self._second
         penalty, progress = TUNING.first_penalty * self._second, skipped
-        for done, repeats in self._stages(clock, 1 - skipped):
+        for done, repeats in self._stages(clock.share(TIME_BUDGET.joint_cooling), 1 - skipped):
             before, progress = progress, skipped + (1 - skipped) * done
             cap = _between(TUNING.fixed_caps, progress / TUNING.capped_share) * self._second
             scalars["fixed_cap"] = cap if progress < TUNING.capped_share else _NO_CAP
             self._set_penalty(max(penalty, least))
-            totals = self._stage(repeats, _between(TUNING.temperatures, progress))
+            is_drawn = self._rng.random(len(self._day_weights)) < self._day_weights
+            totals = self._stage(is_drawn, repeats, _between(TUNING.temperatures, progress))
             # Where time allows only a few stages, each counts for several.
             step = TUNING.penalty_step ** np.clip((progress - before) * TUNING.stages, 1, 5)
             allowed = totals.duties * _between(TUNING.illegal_shares, progress)
             penalty = scalars["penalty"] * (step if self._unwanted(totals) > allowed else 1 / step)
-        self._descend()
+        self._descend(clock)
         return self._encoding.plan(self._state), self._encoding.duty_of(self._state)
 
     def _stages(self, clock: Clock, share: float) -> Iterator[tuple[float, int]]:
@@ -97,22 +99,23 @@ class JointAnnealing:
                 wanted = min(wanted, clock.limit / TUNING.stages / seconds)
             repeats = max(int(wanted), TUNING.least_repeats)
 
-    def _descend(self) -> None:
+    def _descend(self, clock: Clock) -> None:
         """Take only gains: mend the illegal duties, and then take back each needless shift."""
-        scalars = self._state.scalars
+        scalars, legs, repeats = self._state.scalars, self._state.legs, TUNING.descent_repeats
         scalars["fixed_cap"] = _NO_CAP
         for _ in range(TUNING.mending_stages):
             self._set_penalty(2 * max(scalars["penalty"], self._second))
-            if not self._unwanted(self._stage(TUNING.descent_repeats, 0.0)):
+            if not self._unwanted(self._stage(legs["has_excess"] > 0, repeats)) or clock.expired:
                 break
         if moves.SHIFT in self._kinds:
-            self._stage(TUNING.descent_repeats, 0.0, np.array([moves.SHIFT], np.int32))
+            has_moved = self._state.shifts["shift"][self._state.trips["trip"]] != 0
+            self._stage(has_moved, repeats, kinds=np.array([moves.SHIFT], np.int32))
 
     def _stage(
-        self, repeats: int, temperature: float, kinds: Indices | None = None
+        self, is_visited: Mask, repeats: int, temperature: float = 0.0, kinds: Indices | None = None
     ) -> AnnealingTotals:
-        drawn = np.flatnonzero(self._rng.random(len(self._day_weights)) < self._day_weights)
-        visits = self._rng.permutation(drawn).astype(np.int32)
+        """Try so many moves from each of some legs."""
+        visits = self._rng.permutation(np.flatnonzero(is_visited)).astype(np.int32)
         kinds = self._kinds if kinds is None else kinds
         moves.anneal(
             self._state, visits, self._candidates, kinds, repeats, temperature * self._second
@@ -190,12 +193,15 @@ def _candidates(state: JointState, rng: np.random.Generator) -> Indices:
             runs = state.ways["run"][trips["source"][tails, None], trips["target"][later]]
             way = np.minimum(rides, runs)
             gaps = legs["departure"][later] - legs["arrival"][tails, None]
-            scores = np.where(gaps + slack >= way, gaps + TUNING.ride_weight * way, np.inf)
-            count = np.isfinite(scores).sum(axis=1, keepdims=True)
+            fits = gaps + slack >= way
+            scores = np.where(fits, gaps + TUNING.ride_weight * way.astype(np.int64), 2**40)
+            count = fits.sum(axis=1, keepdims=True)
             far = (count / nearest) ** rng.random((len(tails), TUNING.candidates - nearest)) ** 2
             ranks = np.hstack([np.tile(np.arange(nearest), (len(tails), 1)), nearest * far])
             if len(later):
                 ranks = ranks.astype(np.int64) % np.maximum(count, 1)
-                chosen = later[np.take_along_axis(scores.argsort(kind="stable"), ranks, axis=1)]
+                # Sorting keys that hold their positions is several times quicker than argsort.
+                keys = np.sort(scores * len(later) + np.arange(len(later)))
+                chosen = later[np.take_along_axis(keys, ranks, axis=1) % len(later)]
                 candidates[tails] = np.where(count > 0, chosen, -1)
     return candidates

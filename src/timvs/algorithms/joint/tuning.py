@@ -35,8 +35,8 @@ class JointTuning:
     """An exchange that adds more seconds between stops is not even rated."""
     mending_stages: int = 20
     """At most so many stages follow the last, each with twice the penalty."""
-    descent_repeats: int = 30
-    """The moves for each leg in each of them, which is enough to try most of its candidates."""
+    descent_repeats: int = 60
+    """Their moves for each leg of an illegal duty: enough to try most of its candidates."""
     least_repeats: int = 5
     """A stage with fewer moves for each leg would spend its time on rating all duties anew."""
     vehicle_change: float = 600.0
@@ -63,7 +63,7 @@ class JointTuning:
     """These are the nearest. The others are drawn from further away, for rests and splits."""
     later_trips: int = 2000
     """Candidates are among so many next departures, which keeps the work linear in the legs."""
-    ride_weight: float = 4.0
+    ride_weight: int = 4
     """A second between two stops counts as so many of waiting, when candidates are ranked."""
 
     moves_per_pair: int = 200

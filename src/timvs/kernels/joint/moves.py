@@ -225,6 +225,9 @@ def rate_all(state: JointState, totals: Floats) -> None:
             totals[0] += state.trips[leg].share * price
             totals[1] += 1
             totals[3 if is_one_piece else 2] += excess > 0
+            legs[leg].has_excess = excess > 0
+    for leg in range(len(legs)):
+        legs[leg].has_excess = legs[legs[leg].duty].has_excess
 
 
 @compiled(

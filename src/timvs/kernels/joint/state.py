@@ -22,13 +22,14 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
 
 
 LINKED_LEG = _record(
-    " ".join(Leg._fields) + " departure arrival is_tied after before duty next previous is_saved",
+    " ".join(Leg._fields)
+    + " departure arrival is_tied after before duty next previous is_saved has_excess",
     "value link_cost",
 )
 """All that a move can change. `after` and `before` are the neighbours in the duty, and `next` and
 `previous` those in the block. `duty` is the duty's first leg, and `value` its
 cost with its penalty, and `link_cost` what the vehicle costs from this trip to its next,
-with all that its day costs at either end.
+with all that its day costs at either end. Only `rate_all` sets `has_excess`, for the leg's duty.
 """
 
 DATED_TRIP = _record(
