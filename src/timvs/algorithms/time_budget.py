@@ -105,6 +105,8 @@ class TimeBudget:
     """With less time than this left, a small problem gets its duties without a process of its own,
     which would take much of it to start."""
     first_joint_round: float = 0.65
+    short_joint_round: float = 0.85
+    """The second is for a run so short that the later rounds would hardly get going."""
     hot_annealing: float = 0.75
     """The larger part of the gain. The rest of the round is for run-cutting."""
     joint_cooling: float = 0.95
