@@ -1,8 +1,10 @@
 """Simulated annealing, in which a duty may break its limits at a rising price."""
 
+import math
+
 import numpy as np
 
-from timvs.algorithms.duties.tuning import TUNING
+from timvs.algorithms.duties.tuning import TUNING, Cooling
 from timvs.algorithms.duties.workload import Workload, chained
 from timvs.kernels.duties.annealing import anneal
 from timvs.kernels.duties.records import Indices, new_tally
@@ -13,22 +15,22 @@ _BLOCK_ENTRIES = 2**20
 
 
 def annealed(
-    workload: Workload, start: Indices, moves: int, is_cold: bool, seed: int, clock: Clock
+    workload: Workload, start: Indices, cooling: Cooling, seed: int, clock: Clock
 ) -> Indices:
-    """Legal duties, from some that need not be. A start that `is_cold` is worth nothing, and is
-    melted. Any other is only mended, at the last temperature. If the clock allows fewer moves, the
-    annealing cools faster.
+    """Legal duties, from some that need not be. If the clock allows fewer moves than the schedule
+    has, the annealing cools faster.
     """
     after, successors = workload.cut(start, to_limits=False), likely_successors(workload)
     second = workload.cost(workload.cut(start)) / max(workload.durations.sum(), 1)
     rng, done = np.random.default_rng(seed), 0.0
-    batch = max(moves // TUNING.temperatures, len(workload))
+    room = np.empty_like(after), np.empty(len(after))
+    batch = math.ceil(cooling.moves / TUNING.temperatures) * len(workload)
     while done < 1:
-        temperature = second * _between(TUNING.temperature_seconds, done if is_cold else 1)
-        penalty = second * _between(TUNING.penalties if is_cold else TUNING.mending_penalties, done)
+        temperature = second * _between(cooling.temperatures, done)
+        penalty = second * _between(cooling.penalties, done)
         arguments = after, successors, batch, temperature, penalty, int(rng.integers(2**31))
-        anneal(*workload.arrays, new_tally(), *arguments)
-        done += batch / max(moves, 1)
+        anneal(*workload.arrays, new_tally(), *arguments, *room)
+        done += batch / (cooling.moves * len(workload))
         if clock.limit is not None:
             done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
     return workload.cut(after)

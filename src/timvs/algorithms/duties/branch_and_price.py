@@ -67,7 +67,13 @@ class BranchAndPrice:
         if (cost := self._workload.cost(after)) < self._cost:
             self.best, self._cost = after, cost
 
-    def solve_node(self, clock: Clock) -> None:
+    def grow(self, legs: int, clock: Clock) -> None:
+        """Solve as many nodes as have about so many legs together."""
+        for _ in range(1 + legs // len(self._workload)):
+            if not self.is_finished and not clock.expired:
+                self._solve_node(clock)
+
+    def _solve_node(self, clock: Clock) -> None:
         node = heapq.heappop(self._open)
         node = replace(node, bound=self._relax(node, clock))
         if is_proven(self._cost, node.bound):
@@ -89,7 +95,10 @@ class BranchAndPrice:
             duals, per_duty = master.solve()
             rules = replace(graph.workload.rules, cost=graph.workload.rules.cost - per_duty)
             priced = replace(graph, workload=replace(graph.workload, rules=rules))
-            found = (priced.search(duals, length) for length in TUNING.duty_lengths)
+            found = (
+                priced.search(duals, length, TUNING.for_search.beam)
+                for length in TUNING.duty_lengths
+            )
             if any(master.add(replace(new, cost=new.cost + per_duty)) for new in found):
                 continue
             new, least = priced.solve(duals, clock)

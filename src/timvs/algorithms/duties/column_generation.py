@@ -5,7 +5,7 @@ import numpy as np
 from timvs.algorithms.duties.annealing import likely_successors
 from timvs.algorithms.duties.columns import Columns
 from timvs.algorithms.duties.pricing import DutyGraph
-from timvs.algorithms.duties.tuning import TUNING
+from timvs.algorithms.duties.tuning import TUNING, Accuracy
 from timvs.algorithms.duties.workload import Workload, renumbered
 from timvs.kernels.duties.master import descend
 from timvs.kernels.duties.records import Indices
@@ -41,40 +41,17 @@ class ColumnGeneration:
         self._keys = np.append(self._keys, keys[is_new])
         self.shares = np.append(self.shares, np.zeros(is_new.sum()))
 
-    def converge(self, clock: Clock) -> None:
+    def converge(self, clock: Clock, accuracy: Accuracy) -> None:
         """Price and solve the master in turn, until its value stands still."""
         value = np.inf
         for _ in range(TUNING.most_relinkings):
             for _ in range(TUNING.rounds_per_relinking):
                 if clock.expired:
                     return
-                self.add(self._price())
-                error = self.solve_master(TUNING.master_rounds)
+                error = self._round(accuracy)
             value, before = self.duals.sum(), value
-            if abs(value - before) <= TUNING.stall * abs(value) and error < TUNING.root_error:
+            if abs(value - before) <= accuracy.stall * abs(value) and error < accuracy.error:
                 return
-
-    def solve_master(self, rounds: int, step: float | None = None) -> float:
-        """Return by how much the shares on a leg miss 1 at most."""
-        step, reduced = (step or TUNING.master_step) * self._leg_cost, np.empty(len(self.columns))
-        descend(
-            self.columns.legs,
-            self.columns.cost,
-            self.shares,
-            reduced,
-            self._multipliers,
-            self.duals,
-            step,
-            rounds,
-            TUNING.master_passes,
-            self._rng.integers(2**31),
-        )
-        most = TUNING.columns_per_leg * len(self.duals)
-        if len(reduced) > most:
-            reduced[self.shares > 0] = -np.inf
-            self._keep(np.argsort(reduced, kind="stable")[: most * 3 // 4])
-            self._add_pieces()
-        return np.abs(self.duals - self._multipliers).max() / step
 
     def dive(self, guide: Indices, bonus: float, clock: Clock) -> Indices:
         """Tie the links of the largest flows and solve again, until all duties are whole. Links of
@@ -102,20 +79,41 @@ class ColumnGeneration:
             if not len(legs := legs[is_open]):
                 return after
             self._restrict(is_open)
-            for done in range(1, TUNING.dive_rounds[1] + 1):
-                self.add(self._price())
-                error = self.solve_master(TUNING.dive_master_rounds, TUNING.dive_step)
-                if (done >= TUNING.dive_rounds[0] and error < TUNING.dive_error) or clock.expired:
+            for _ in range(TUNING.dive_rounds):
+                if self._round(TUNING.for_dive) < TUNING.for_dive.error or clock.expired:
                     break
 
-    def _price(self) -> Columns:
+    def _round(self, accuracy: Accuracy) -> float:
+        """Return by how much the shares on a leg then miss 1 at most."""
+        self.add(self._price(accuracy.beam))
+        step, reduced = accuracy.step * self._leg_cost, np.empty(len(self.columns))
+        descend(
+            self.columns.legs,
+            self.columns.cost,
+            self.shares,
+            reduced,
+            self._multipliers,
+            self.duals,
+            step,
+            accuracy.master_rounds,
+            TUNING.master_passes,
+            self._rng.integers(2**31),
+        )
+        most = TUNING.columns_per_leg * len(self.duals)
+        if len(reduced) > most:
+            reduced[self.shares > 0] = -np.inf
+            self._keep(np.argsort(reduced, kind="stable")[: most * 3 // 4])
+            self._add_pieces()
+        return np.abs(self.duals - self._multipliers).max() / step
+
+    def _price(self, beam: int) -> Columns:
         turn, self._rounds = self._rounds, self._rounds + 1
         self.work += len(self.duals)
         if turn % TUNING.rounds_per_relinking:
             length = TUNING.duty_lengths[turn % len(TUNING.duty_lengths)]
-            return self._graph.search(self.duals, length)
+            return self._graph.search(self.duals, length, beam)
         cutoff, turn = TUNING.link_cutoff * self._leg_cost, int(self._rng.integers(2**30))
-        columns, self._graph = self._graph.search_and_relink(self.duals, cutoff, turn)
+        columns, self._graph = self._graph.search_and_relink(self.duals, cutoff, turn, beam)
         return columns
 
     def _more_ties(self, tails: Ints, heads: Ints) -> Indices:

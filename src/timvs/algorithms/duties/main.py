@@ -6,6 +6,7 @@ rises as far as its size allows.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from timvs.algorithms.duties.bounds import is_proven
 from timvs.algorithms.duties.neighbourhoods import NeighbourhoodSearch, neighbourhood_solver
 from timvs.algorithms.duties.proof import BaseProof
 from timvs.algorithms.duties.tuning import TUNING
-from timvs.algorithms.duties.workload import Workload, chained
+from timvs.algorithms.duties.workload import Workload, chained, renumbered
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
 from timvs.problem.duties import DutyProblem, DutySolution, evaluate_duties
@@ -76,10 +77,11 @@ def _search(
     yield (after := workload.cut(chains))
     if not len(workload) or clock.expired:
         return
-    moves = TUNING.annealing_moves * min(effort, 1) if is_cold else TUNING.mending_moves
-    if moves and (is_cold or (after != chains).any()):
+    cooling = replace(TUNING.melting, moves=TUNING.melting.moves * min(effort, 1))
+    cooling = cooling if is_cold else TUNING.mending
+    if cooling.moves and (is_cold or (after != chains).any()):
         share, seed = clock.share(TIME_BUDGET.duty_annealing), int(rng.integers(2**31))
-        found = annealed(workload, chains, int(moves * len(workload)), is_cold, seed, share)
+        found = annealed(workload, chains, cooling, seed, share)
         yield (after := workload.better_parts(after, found))
     if not effort or clock.expired:
         return
@@ -94,8 +96,11 @@ def _search(
             yield (after := search.improve(after, is_open, pool, clock))
             for proof in unproven:
                 if wants_bound and proof.can_rise and not clock.expired:
-                    yield (after := proof.advance(after, search.duals, rng, clock))
-            stop.record(workload.cost(after))
+                    base, after = search.neighbourhood(after, proof.legs), after.copy()
+                    found = proof.advance(base, rng, clock.share(TIME_BUDGET.duty_bound))
+                    after[proof.legs] = renumbered(found, proof.legs)
+                    yield after
+            stop.record(workload.cost(after) - sum(proof.bound for proof in proofs))
 
 
 def _stop_rule(workload: Workload, effort: float, clock: Clock) -> StopRule:

@@ -53,16 +53,12 @@ def _solve(
     """Dive in the relaxation. That strands a few legs at its end, which annealing takes in."""
     relaxation, after = ColumnGeneration(workload, part.after, part.duals, rng), part.after
     relaxation.add(part.columns)
-    relaxation.converge(clock.share(TIME_BUDGET.duty_relaxation))
+    relaxation.converge(clock.share(TIME_BUDGET.duty_relaxation), TUNING.for_search)
     duals, used = relaxation.duals.copy(), relaxation.columns[relaxation.shares > 0]
     if duals.sum() < workload.cost(after) * (1 - TUNING.least_promise) and not clock.expired:
-        dived, moves = (
-            relaxation.dive(
-                after, rng.uniform(*TUNING.guidance), clock.share(TIME_BUDGET.duty_dive)
-            ),
-            TUNING.mending_moves * len(workload),
-        )
-        mended = annealed(workload, dived, moves, False, int(rng.integers(2**31)), clock.share(1))
+        bonus, seed = rng.uniform(*TUNING.guidance), int(rng.integers(2**31))
+        dived = relaxation.dive(after, bonus, clock.share(TIME_BUDGET.duty_dive))
+        mended = annealed(workload, dived, TUNING.mending, seed, clock.share(1))
         found = workload.better_parts(workload.cut(dived), mended)
         used = Columns.join(used, Columns.of(workload, found))
         after = workload.better_parts(after, found)
@@ -101,7 +97,7 @@ class NeighbourhoodSearch:
             parts, room = [], max(size, min(TUNING.legs_per_round, 2 * is_open.sum()))
             enough = room * TUNING.round_slack
             while room > enough:
-                parts.append(self._neighbourhood(after, grow(min(size, room))))
+                parts.append(self.neighbourhood(after, grow(min(size, room))))
                 room -= len(parts[-1].legs)
             tasks.append((parts, int(self._rng.integers(2**31)), clock))
         solved, best = [part for result in pool.map(tasks) for part in result], after
@@ -126,8 +122,8 @@ class NeighbourhoodSearch:
         weights /= np.maximum(self._sizes, TUNING.legs_per_round)
         return self._rng.choice(len(weights), p=weights / weights.sum())
 
-    def _grower(self, after: Indices, is_open: Mask, is_wanted: Mask) -> Callable[[float], Mask]:
-        """A function that marks the legs of one more neighbourhood of about some size.
+    def _grower(self, after: Indices, is_open: Mask, is_wanted: Mask) -> Callable[[float], Ints]:
+        """A function that gives the legs of one more neighbourhood of about some size.
 
         Each grows from one duty by those most related to it. They take wanted duties, and share
         none, while enough are left. Duties that cost much more than their duals, or were seldom
@@ -140,7 +136,7 @@ class NeighbourhoodSearch:
         chance = (waste / (waste.mean() or 1) + 1) * is_open[firsts]
         is_free = is_wanted[firsts]
 
-        def grow(room: float) -> Mask:
+        def grow(room: float) -> Ints:
             visits = np.bincount(duty_of, self._visits) / sizes
             more_visits = np.maximum(visits - visits[chance > 0].min(), 0)
             weights = chance / (1 + more_visits) ** 2 * (is_free + 1e-9)
@@ -154,13 +150,16 @@ class NeighbourhoodSearch:
                 pull[related.indices[row]] += related.data[row]
                 duty = np.argmax(pull * luck + 1e9 * is_free)
             is_free[is_taken] = False
-            return is_taken[duty_of]
+            self._visits[is_taken[duty_of]] += 1
+            return np.flatnonzero(is_taken[duty_of])
 
         return grow
 
-    def _neighbourhood(self, after: Indices, is_inside: Mask) -> Neighbourhood:
-        legs, numbers = np.flatnonzero(is_inside), np.cumsum(is_inside) - 1
-        self._visits[legs] += 1
+    def neighbourhood(self, after: Indices, legs: Ints) -> Neighbourhood:
+        """What is known of the legs of some duties."""
+        is_inside = np.zeros(len(after), dtype=bool)
+        is_inside[legs] = True
+        numbers = np.cumsum(is_inside) - 1
         columns = self.seen[is_inside[self.seen.legs[:, 0]]]
         columns = columns[columns.lie_within(is_inside)].renumbered(numbers)
         return Neighbourhood(legs, restricted(after, legs), self.duals[legs], columns)

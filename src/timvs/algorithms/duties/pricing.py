@@ -72,16 +72,18 @@ class DutyGraph:
         numbers = (np.cumsum(is_kept) - 1).astype(np.int32)
         return type(self)(self.workload[np.flatnonzero(is_kept)], first, numbers[self.tails[links]])
 
-    def search(self, duals: Floats, length: float) -> Columns:
+    def search(self, duals: Floats, length: float, beam: int) -> Columns:
         """Price by beam search, for duties with up to this share of the most work."""
-        return self._beam_search(duals, 0.0, length)[0]
+        return self._beam_search(duals, 0.0, length, beam)[0]
 
-    def search_and_relink(self, duals: Floats, cutoff: float, turn: int) -> tuple[Columns, Self]:
+    def search_and_relink(
+        self, duals: Floats, cutoff: float, turn: int, beam: int
+    ) -> tuple[Columns, Self]:
         """Price by beam search, and make a graph of each leg's most promising links of all.
 
         The search follows duties up to a reduced cost of `cutoff`, so that it rates more links.
         """
-        columns, state = self._beam_search(duals, cutoff, 1.0)
+        columns, state = self._beam_search(duals, cutoff, 1.0, beam)
         legs = np.arange(len(self.workload))
         tails, heads = (np.full((len(legs), n), -1, np.int32) for n in TUNING.links_per_leg)
         into, out_of = np.full(tails.shape, cutoff), np.full(heads.shape, cutoff)
@@ -117,9 +119,11 @@ class DutyGraph:
                 found.append(Columns(trace(labels, best[last : last + 1]), costs[[last]]))
         return Columns.join(*found), least
 
-    def _beam_search(self, duals: Floats, cutoff: float, length: float) -> tuple[Columns, Any]:
+    def _beam_search(
+        self, duals: Floats, cutoff: float, length: float, beam: int
+    ) -> tuple[Columns, Any]:
         """Also return the kernels' arguments, among which are the bounds and the labels."""
-        count, table, beam = len(self.workload), self._table(), TUNING.beam
+        count, table = len(self.workload), self._table()
         rules, legs, rides = self.workload.arrays
         rules = rules.copy()
         rules["max_work"] = length * self._most_work

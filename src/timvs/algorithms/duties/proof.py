@@ -1,17 +1,16 @@
 """The lower bound for the legs of one base, which rises step by step beside the search."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from timvs.algorithms.duties import bounds
 from timvs.algorithms.duties.branch_and_price import BranchAndPrice
 from timvs.algorithms.duties.column_generation import ColumnGeneration
+from timvs.algorithms.duties.neighbourhoods import Neighbourhood
 from timvs.algorithms.duties.pricing import DutyGraph
 from timvs.algorithms.duties.tuning import TUNING
-from timvs.algorithms.duties.workload import Workload, renumbered, restricted
+from timvs.algorithms.duties.workload import Workload, restricted
 from timvs.kernels.duties.records import Indices
-from timvs.support.arrays import Floats, Ints
+from timvs.support.arrays import Ints
 from timvs.support.clock import Clock
 
 
@@ -23,49 +22,44 @@ class BaseProof:
     def __init__(self, whole: Workload, legs: Ints) -> None:
         self.legs, self._workload = legs, whole[legs]
         self.bound = bounds.rounded_up(self._workload, bounds.counting_bound(self._workload))
-        self.can_rise = len(legs) <= TUNING.most_legs_to_bound
-        self._steps: Iterator[None] | None = None
-        self._best = self._workload.ties
+        self._pricings_left = TUNING.exact_pricings * (len(legs) <= TUNING.most_legs_to_bound)
+        self._relaxation: ColumnGeneration | None = None
+        self._tree: BranchAndPrice | None = None
+
+    @property
+    def can_rise(self) -> bool:
+        return not self._tree.is_finished if self._tree else self._pricings_left > 0
 
     def is_closed(self, after: Indices) -> bool:
         return bounds.is_proven(self._workload.cost(restricted(after, self.legs)), self.bound)
 
-    def advance(
-        self, after: Indices, duals: Floats, rng: np.random.Generator, clock: Clock
-    ) -> Indices:
-        """Work for about as long as a round of the search, and return duties that are no worse."""
-        self._best = restricted(after, self.legs)
-        self._steps = self._steps or self._prove(duals[self.legs], rng, clock)
-        self.can_rise = next(self._steps, False) is None
-        after = after.copy()
-        after[self.legs] = renumbered(self._best, self.legs)
-        return after
+    def advance(self, base: Neighbourhood, rng: np.random.Generator, clock: Clock) -> Indices:
+        """Take one step, from what the search knows of the base. Return duties that are no worse."""
+        if self._tree is None:
+            self._price_exactly(base, rng, clock)
+            return base.after
+        self._tree.offer(base.after)
+        self._tree.grow(TUNING.tree_work_per_round, clock)
+        self.bound = max(self.bound, self._tree.bound)
+        return self._tree.best
 
-    def _prove(self, duals: Floats, rng: np.random.Generator, clock: Clock) -> Iterator[None]:
+    def _price_exactly(self, base: Neighbourhood, rng: np.random.Generator, clock: Clock) -> None:
+        """The duals of the approximate master give a Lagrangian bound once pricing is exact."""
         workload = _with_loose_ties_cut(self._workload)
-        has_tree = workload is self._workload and len(workload) <= TUNING.most_legs_to_branch
-        relaxation = ColumnGeneration(workload, self._best, duals, rng)
-        for _ in range(1 if has_tree else TUNING.exact_pricings):
-            relaxation.converge(clock)
-            relaxation.solve_master(TUNING.final_thoroughness * 10)
-            new, least = DutyGraph.complete(workload).solve(relaxation.duals, clock)
-            most = bounds.most_duties(workload, workload.cost(self._best))
-            bound = bounds.lagrangian_bound(relaxation.duals, least, most)
-            self.bound = max(self.bound, bounds.rounded_up(workload, bound))
-            if bound >= relaxation.duals.sum() * (1 - TUNING.bound_gap):
-                break
-            relaxation.add(new)
-            yield
-        if not has_tree:
-            return
-        tree = BranchAndPrice(workload, self._best, relaxation.columns, self.bound)
-        while not tree.is_finished:
-            tree.offer(self._best)
-            for _ in range(TUNING.nodes_per_round):
-                if not tree.is_finished and not clock.expired:
-                    tree.solve_node(clock)
-            self._best, self.bound = tree.best, max(self.bound, tree.bound)
-            yield
+        if self._relaxation is None:
+            self._relaxation = ColumnGeneration(workload, base.after, base.duals, rng)
+            self._relaxation.add(base.columns)
+        relaxation = self._relaxation
+        relaxation.converge(clock, TUNING.for_bound)
+        new, least = DutyGraph.complete(workload).solve(relaxation.duals, clock)
+        most = bounds.most_duties(workload, workload.cost(base.after))
+        bound = bounds.lagrangian_bound(relaxation.duals, least, most)
+        self.bound = max(self.bound, bounds.rounded_up(workload, bound))
+        is_tight = bound >= relaxation.duals.sum() * (1 - TUNING.bound_gap)
+        self._pricings_left = 0 if is_tight or clock.expired else self._pricings_left - 1
+        relaxation.add(new)
+        if workload is self._workload and len(workload) <= TUNING.most_legs_to_branch:
+            self._tree = BranchAndPrice(workload, base.after, relaxation.columns, self.bound)
 
 
 def _with_loose_ties_cut(workload: Workload) -> Workload:
@@ -73,8 +67,8 @@ def _with_loose_ties_cut(workload: Workload) -> Workload:
     search makes no such duties, but the bound must allow them, so it unties where a leg would fit.
     """
     legs, ties, change = workload.legs, workload.ties.copy(), workload.rules.change_time
-    for tail in np.flatnonzero(workload.ties >= 0):
-        between = legs[tail + 1 : (head := workload.ties[tail])]
+    for tail in np.flatnonzero(ties >= 0):
+        between = legs[tail + 1 : (head := ties[tail])]
         ride = workload.rides[legs["target"][tail], between["source"]]
         fits = between["start"] - legs["end"][tail] >= np.maximum(ride, change)
         if (fits & (legs["start"][head] - between["end"] >= change)).any():

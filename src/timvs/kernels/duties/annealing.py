@@ -12,6 +12,8 @@ from timvs.kernels.duties.records import PROBLEM_TYPES, TALLY_TYPE, Indices, Rec
 from timvs.problem.duty_rules import begin, can_follow, cost, excesses, extend
 from timvs.support.arrays import Floats, Mask
 
+inlined = compiled(forceinline=True, _nrt=False, error_model="numpy")
+
 _INDICES, _FLOATS = types.int32[::1], types.float64[::1]
 
 # Of 64 moves, so many cut a duty in two, and so many exchange whole tails. The others exchange
@@ -19,7 +21,7 @@ _INDICES, _FLOATS = types.int32[::1], types.float64[::1]
 _CUTS, _TAILS = 1, 24
 
 
-@compiled(forceinline=True)
+@inlined
 def _rate(
     rules: Record,
     legs: Records,
@@ -39,7 +41,7 @@ def _rate(
     return driving + stint + spread + work + rest
 
 
-@compiled(forceinline=True)
+@inlined
 def _fits(rules: Record, legs: Records, rides: Indices, first: int, second: int) -> bool:
     """Whether a link can be made. One from or to -1 is a duty's start or end."""
     if first < 0 or second < 0:
@@ -48,7 +50,7 @@ def _fits(rules: Record, legs: Records, rides: Indices, first: int, second: int)
     return first < second and can_follow(rules, one, other, rides[one.target, other.source])
 
 
-@compiled(forceinline=True)
+@inlined
 def _link(after: Indices, before: Indices, first: int, second: int) -> None:
     if first >= 0:
         after[first] = second
@@ -56,7 +58,7 @@ def _link(after: Indices, before: Indices, first: int, second: int) -> None:
         before[second] = first
 
 
-@compiled(forceinline=True)
+@inlined
 def _far_end(links: Indices, leg: int) -> int:
     while links[leg] >= 0:
         leg = links[leg]
@@ -112,7 +114,7 @@ def rate_chains(
                 first_of[leg], leg = first, after[leg]
 
 
-@compiled(forceinline=True)
+@inlined
 def _far_cuts(
     rules: Record,
     legs: Records,
@@ -140,7 +142,7 @@ def _far_cuts(
     return host, guest
 
 
-@compiled(forceinline=True)
+@inlined
 def _value(
     rules: Record,
     legs: Records,
@@ -158,7 +160,7 @@ def _value(
     return cost(tally, rules) + penalty * excess
 
 
-@compiled(forceinline=True)
+@inlined
 def _note(after: Indices, before: Indices, values: Floats, leg: int, value: float) -> None:
     """Let each leg of a duty know that duty's value."""
     leg = _far_end(before, leg) if leg >= 0 else leg
@@ -176,7 +178,11 @@ def _note(after: Indices, before: Indices, values: Floats, leg: int, value: floa
         types.float64,
         types.float64,
         types.int64,
-    )
+        _INDICES,
+        _FLOATS,
+    ),
+    _nrt=False,
+    error_model="numpy",
 )
 def anneal(
     rules: Record,
@@ -189,13 +195,17 @@ def anneal(
     temperature: float,
     penalty: float,
     seed: int,
+    before: Indices,
+    values: Floats,
 ) -> None:
     """Try so many moves at one temperature. Each links a leg to one of its likely `successors`,
     by exchanging the tails of two duties (2-opt*) or parts of their middles (cross-exchange).
+
+    `before` and `values` are room to work in.
     """
     np.random.seed(seed)  # noqa: NPY002
     count, width = successors.shape
-    before, values = np.full(count, -1, np.int32), np.empty(count)
+    before[:] = -1
     for leg in range(count):
         _link(after, before, leg, after[leg])
     for leg in range(count):
