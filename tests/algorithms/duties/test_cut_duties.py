@@ -56,7 +56,7 @@ def test_it_proves_the_optimum_of_brute_force(seed):
 @pytest.mark.parametrize("most_legs_to_bound", [0, 100])
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_the_bounds_of_larger_days_hold(monkeypatch, seed, most_legs_to_bound):
-    tune(monkeypatch, TUNING, most_legs_to_branch=0, most_legs_to_bound=most_legs_to_bound)
+    tune(monkeypatch, TUNING, most_legs_to_branch=(0, 0), most_legs_to_bound=most_legs_to_bound)
     problem = random_problem(seed)
     assert cut(problem, effort=0.1).bound <= least_cost(problem) * (1 + 1e-9)
 

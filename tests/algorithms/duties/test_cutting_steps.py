@@ -6,7 +6,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 from support.cutting import random_problem
 from support.solving import tune
-from timvs.algorithms.duties.annealing import annealed
+from timvs.algorithms.duties.annealing import Annealing
 from timvs.algorithms.duties.bounds import counting_bound
 from timvs.algorithms.duties.branch_and_price import BranchAndPrice
 from timvs.algorithms.duties.column_generation import ColumnGeneration
@@ -102,7 +102,7 @@ def test_branch_and_price_alone_proves_the_optimum_over_all_duties(seed):
     tree = BranchAndPrice(workload, workload.ties, Columns.of(workload, workload.ties), 0)
     optimum = least(all_columns(problem, legs))
     while not tree.is_finished:
-        tree.grow(0, Clock())
+        tree.solve_node(Clock())
         assert tree.bound <= optimum * (1 + 1e-9)
     assert tree.bound == pytest.approx(optimum) == workload.cost(tree.best)
 
@@ -112,7 +112,7 @@ def test_annealing_and_diving_keep_the_pieces_whole(seed):
     problem = random_problem(seed, vehicles=8, each=10)
     workload, legs = workload_of(problem)
     rng, is_tied = np.random.default_rng(seed), workload.ties >= 0
-    start = annealed(workload, workload.ties, TUNING.mending, seed, Clock())
+    start = Annealing(workload).run(workload.ties, TUNING.mending, rng, Clock())
     relaxation = ColumnGeneration(workload, start, workload.durations, rng)
     relaxation.converge(Clock(), TUNING.for_search)
     dived = workload.cut(relaxation.dive(start, 0, Clock()))

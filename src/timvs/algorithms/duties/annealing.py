@@ -1,7 +1,5 @@
 """Simulated annealing, in which a duty may break its limits at a rising price."""
 
-import math
-
 import numpy as np
 
 from timvs.algorithms.duties.tuning import TUNING, Cooling
@@ -14,26 +12,33 @@ from timvs.support.clock import Clock
 _BLOCK_ENTRIES = 2**20
 
 
-def annealed(
-    workload: Workload, start: Indices, cooling: Cooling, seed: int, clock: Clock
-) -> Indices:
-    """Legal duties, from some that need not be. If the clock allows fewer moves than the schedule
-    has, the annealing cools faster.
+class Annealing:
+    """Temperatures and penalties are counted in the cost of a second of driving, so that they suit
+    any prices.
     """
-    after, successors = workload.cut(start, to_limits=False), likely_successors(workload)
-    second = workload.cost(workload.cut(start)) / max(workload.durations.sum(), 1)
-    rng, done = np.random.default_rng(seed), 0.0
-    room = np.empty_like(after), np.empty(len(after))
-    batch = math.ceil(cooling.moves / TUNING.temperatures) * len(workload)
-    while done < 1:
-        temperature = second * _between(cooling.temperatures, done)
-        penalty = second * _between(cooling.penalties, done)
-        arguments = after, successors, batch, temperature, penalty, int(rng.integers(2**31))
-        anneal(*workload.arrays, new_tally(), *arguments, *room)
-        done += batch / (cooling.moves * len(workload))
-        if clock.limit is not None:
-            done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
-    return workload.cut(after)
+
+    def __init__(self, workload: Workload) -> None:
+        self._workload, self._successors = workload, likely_successors(workload)
+
+    def run(
+        self, start: Indices, cooling: Cooling, rng: np.random.Generator, clock: Clock
+    ) -> Indices:
+        """Legal duties, from some that need not be. If the clock allows fewer moves than the
+        schedule has, it cools faster.
+        """
+        workload, done = self._workload, 0.0
+        second = workload.cost(workload.cut(start)) / max(workload.durations.sum(), 1)
+        after, sweeps = workload.cut(start, to_limits=False), TUNING.moves_per_temperature
+        state = *workload.arrays, new_tally(), after, self._successors, sweeps * len(after)
+        room = np.empty_like(after), np.empty(len(after))
+        while done < 1:
+            temperature = second * _between(cooling.temperatures, done)
+            penalty = second * _between(cooling.penalties, done)
+            anneal(*state, temperature, penalty, rng.integers(2**31), *room)
+            done += sweeps / cooling.moves
+            if clock.limit is not None:
+                done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)
+        return workload.cut(after)
 
 
 def _between(ends: tuple[float, float], share: float) -> float:

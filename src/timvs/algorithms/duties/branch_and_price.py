@@ -7,7 +7,6 @@ from itertools import count
 
 import highspy
 import numpy as np
-from scipy.sparse import vstack
 
 from timvs.algorithms.duties.bounds import (
     TOLERANCE,
@@ -38,10 +37,18 @@ class DutyBranch:
     forced: tuple[tuple[int, int], ...] = field(default=(), compare=False)
     barred: tuple[tuple[int, int], ...] = field(default=(), compare=False)
 
+    def allows(self, tails: Indices, heads: Indices, leg_count: int) -> Mask:
+        """Whether each of some links is not barred. The leg -1 may stand for none."""
+        is_allowed = np.ones((leg_count + 1, leg_count + 1), dtype=bool)
+        for link in self.barred:
+            is_allowed[link] = False
+        return is_allowed[tails, heads]
+
 
 class BranchAndPrice:
     """A best-first tree that branches on the number of duties, and then on whether one leg follows
-    another (Ryan and Foster's rule for neighbours). Both keep the form of the pricing problem.
+    another (Ryan and Foster's rule for neighbours). Both keep the form of the pricing problem. The
+    link is chosen by strong branching on the columns that are there.
 
     Each node's bound is Lagrangian and from exact pricing, so it does not rest on the master.
     """
@@ -67,13 +74,7 @@ class BranchAndPrice:
         if (cost := self._workload.cost(after)) < self._cost:
             self.best, self._cost = after, cost
 
-    def grow(self, legs: int, clock: Clock) -> None:
-        """Solve as many nodes as have about so many legs together."""
-        for _ in range(1 + legs // len(self._workload)):
-            if not self.is_finished and not clock.expired:
-                self._solve_node(clock)
-
-    def _solve_node(self, clock: Clock) -> None:
+    def solve_node(self, clock: Clock) -> None:
         node = heapq.heappop(self._open)
         node = replace(node, bound=self._relax(node, clock))
         if is_proven(self._cost, node.bound):
@@ -90,7 +91,8 @@ class BranchAndPrice:
     def _relax(self, node: DutyBranch, clock: Clock) -> float:
         """Generate columns, by beam search while that finds any, and return the node's bound."""
         graph, bound, master = self._restricted(node), node.bound, self._master
-        master.restrict(graph, node.duties)
+        master.drop_dear_columns()
+        master.restrict(graph.workload, node)
         while not is_proven(self._cost, bound) and not clock.expired:
             duals, per_duty = master.solve()
             rules = replace(graph.workload.rules, cost=graph.workload.rules.cost - per_duty)
@@ -109,14 +111,25 @@ class BranchAndPrice:
                 break
         return bound
 
-    def _restricted(self, node: DutyBranch) -> DutyGraph:
-        graph, ties = self._graph, self._workload.ties.copy()
-        is_kept = np.ones(len(graph.tails), dtype=bool)
+    def _tied(self, node: DutyBranch) -> Workload:
+        ties = self._workload.ties.copy()
         for tail, head in node.forced:
             ties[tail] = head
-        for tail, head in node.barred:
-            is_kept &= (graph.tails != tail) | (graph.heads != head)
-        return DutyGraph.of(self._workload.tied(ties), graph.tails[is_kept], graph.heads[is_kept])
+        return self._workload.tied(ties)
+
+    def _restricted(self, node: DutyBranch) -> DutyGraph:
+        tails, heads = self._graph.tails, self._graph.heads
+        is_kept = node.allows(tails, heads, len(self._workload))
+        return DutyGraph.of(self._tied(node), tails[is_kept], heads[is_kept])
+
+    def _promise(self, children: list[DutyBranch], value: float) -> float:
+        """The product of the rises of the restricted master's value in some children."""
+        rises = []
+        for child in children:
+            self._master.restrict(self._tied(child), child)
+            self._master.solve()
+            rises.append(max(min(self._master.value, self._cost) - value, _WHOLE * self._cost))
+        return math.prod(rises)
 
     def _branches(self, node: DutyBranch) -> list[DutyBranch]:
         """Split a node whose solution is fractional, or else take that solution."""
@@ -126,13 +139,13 @@ class BranchAndPrice:
             if all(fewest <= most for fewest, most in limits):
                 return [replace(node, duties=each) for each in limits]
         tails, heads, flows = columns.flows(shares)
-        if len(flows) and (doubt := np.minimum(flows, 1 - flows)).max() > _WHOLE:
-            link = int(tails[doubt.argmax()]), int(heads[doubt.argmax()])
-            if link not in node.forced:
-                return [
-                    replace(node, barred=(*node.barred, link)),
-                    replace(node, forced=(*node.forced, link)),
-                ]
+        doubt, value, choices = np.minimum(flows, 1 - flows), self._master.value, []
+        for k in np.argsort(-doubt, kind="stable")[: TUNING.branching_candidates]:
+            if doubt[k] > _WHOLE and (link := (int(tails[k]), int(heads[k]))) not in node.forced:
+                barred, forced = (*node.barred, link), (*node.forced, link)
+                choices.append([replace(node, barred=barred), replace(node, forced=forced)])
+        if choices:
+            return max(choices, key=lambda children: self._promise(children, value))
         whole = columns[shares > 0.5]
         if (whole.matrix(len(self._workload)).sum(axis=1) == 1).all():
             self.offer(whole.after(len(self._workload)))
@@ -148,6 +161,7 @@ class SimplexMaster:
     def __init__(self, leg_count: int, fine: float) -> None:
         self._leg_count, self._least_fine, self._fine = leg_count, fine, fine
         self._columns = Columns(np.empty((0, 1), np.int32), np.empty(0))
+        self._keys = set[int]()
         self._highs = highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             highs.setOptionValue(name, value)
@@ -159,22 +173,25 @@ class SimplexMaster:
 
     def add(self, new: Columns) -> bool:
         """Take in the columns that are not there, and return whether there were any."""
-        new = new[~np.isin(new.keys(), self._columns.keys())]
+        keys = new.keys().tolist()
+        new = new[np.array([key not in self._keys for key in keys], dtype=bool)]
         if len(new):
+            self._keys.update(keys)
             self._columns = Columns.join(self._columns, new)
-            matrix = vstack([new.matrix(self._leg_count), np.ones((1, len(new)))], format="csc")
+            rows = np.column_stack([new.legs, np.full(len(new), self._leg_count, np.int32)])
+            matrix = Columns(rows, new.cost).matrix(self._leg_count + 1)
             self._add_columns(new.cost, matrix.indptr[:-1], matrix.indices, matrix.data)
             self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         return len(new) > 0
 
-    def restrict(self, graph: DutyGraph, duties: tuple[int, int]) -> None:
-        """Allow only the columns that are duties in this graph, and so many of them in all."""
-        if len(self._columns) > TUNING.tree_columns_per_leg * self._leg_count:
-            self._drop_dearer_half()
-        upper = np.where(_are_paths(self._columns, graph), np.inf, 0.0)
+    def restrict(self, workload: Workload, node: DutyBranch) -> None:
+        """Allow only what a node does, whose forced links are ties of this workload."""
+        legs = self._columns.legs
+        is_allowed = node.allows(legs[:, :-1], legs[:, 1:], self._leg_count).all(axis=1)
+        upper = np.where(is_allowed & self._columns.keep_ties(workload), np.inf, 0.0)
         indices = np.arange(len(upper), dtype=np.int32) + len(self._artificial)
         self._highs.changeColsBounds(len(upper), indices, np.zeros(len(upper)), upper)
-        self._highs.changeRowBounds(self._leg_count, *duties)
+        self._highs.changeRowBounds(self._leg_count, *node.duties)
         self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         self._set_fine(self._least_fine)
 
@@ -186,6 +203,10 @@ class SimplexMaster:
             self._highs.run()
         duals = np.array(self._highs.getSolution().row_dual)
         return duals[:-1], float(duals[-1])
+
+    @property
+    def value(self) -> float:
+        return self._highs.getObjectiveValue()
 
     def solution(self) -> tuple[Columns, Floats]:
         shares = np.array(self._highs.getSolution().col_value)[len(self._artificial) :]
@@ -202,24 +223,16 @@ class SimplexMaster:
         self._fine, fines = fine, np.full(len(self._artificial), fine)
         self._highs.changeColsCost(len(fines), self._artificial, fines)
 
-    def _drop_dearer_half(self) -> None:
+    def drop_dear_columns(self) -> None:
+        """If there are too many, drop the half of the highest reduced costs."""
         reduced = np.array(self._highs.getSolution().col_dual)[len(self._artificial) :]
-        if len(reduced) == len(self._columns):
+        if len(reduced) == len(self._columns) > TUNING.tree_columns_per_leg * self._leg_count:
             is_dropped = reduced > max(np.median(reduced), _WHOLE)
             indices = np.flatnonzero(is_dropped).astype(np.int32) + len(self._artificial)
             self._highs.deleteCols(len(indices), indices)
             self._columns = self._columns[~is_dropped]
+            self._keys = {*self._columns.keys().tolist()}
 
     def _add_columns(self, costs: Floats, first: Indices, rows: Indices, values: Floats) -> None:
         lower, upper = np.zeros(len(costs)), np.full(len(costs), np.inf)
         self._highs.addCols(len(costs), costs, lower, upper, len(rows), first, rows, values)
-
-
-def _are_paths(columns: Columns, graph: DutyGraph) -> Mask:
-    legs = graph.workload.legs
-    is_link = np.zeros((len(legs), len(legs)), dtype=bool)
-    is_link[graph.tails, graph.heads] = True
-    column, tails, heads = columns.links()
-    is_path = legs["may_start"][columns.legs[:, 0]] & legs["may_end"][columns.legs.max(axis=1)] > 0
-    is_path[column[~is_link[tails, heads]]] = False
-    return is_path

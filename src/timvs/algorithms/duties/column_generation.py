@@ -62,31 +62,29 @@ class ColumnGeneration:
         """
         legs, after = np.arange(len(guide)), np.full(len(guide), -1, np.int32)
         while True:
-            used = self.shares > 0
-            columns, shares = self.columns[used], self.shares[used]
+            columns, shares = self.columns[self.shares > 0], self.shares[self.shares > 0]
             tails, heads, flows = columns.flows(shares)
             is_free = self._graph.workload.ties[tails] < 0
             tails, heads, flows = tails[is_free], heads[is_free], flows[is_free]
             is_sure = flows >= TUNING.whole_share
             merits = flows + is_sure + bonus * (guide[legs[tails]] == legs[heads])
-            count = is_sure.sum() + 1 + int(TUNING.dive_share * (flows[~is_sure] ** 2).sum())
-            chosen = np.argsort(-merits, kind="stable")[: None if clock.expired else count]
+            count = is_sure.sum() + 1 + int(_dive_share(clock) * (flows[~is_sure] ** 2).sum())
+            is_last = clock.expired or not len(flows)
+            chosen = np.argsort(-merits, kind="stable")[: None if is_last else count]
             after[legs] = renumbered(ties := self._more_ties(tails[chosen], heads[chosen]), legs)
-            if not len(chosen) or clock.expired:
+            if is_last:
                 return after
             self._tie(ties)
             is_open = self._without(columns[shares >= TUNING.whole_share])
             if not len(legs := legs[is_open]):
                 return after
             self._restrict(is_open)
-            for _ in range(TUNING.dive_rounds):
-                if self._round(TUNING.for_dive) < TUNING.for_dive.error or clock.expired:
-                    break
+            self._round(TUNING.for_dive)
 
     def _round(self, accuracy: Accuracy) -> float:
         """Return by how much the shares on a leg then miss 1 at most."""
         self.add(self._price(accuracy.beam))
-        step, reduced = accuracy.step * self._leg_cost, np.empty(len(self.columns))
+        step, reduced = TUNING.master_step * self._leg_cost, np.empty(len(self.columns))
         descend(
             self.columns.legs,
             self.columns.cost,
@@ -155,3 +153,9 @@ class ColumnGeneration:
     def _keep(self, kept: Ints | Mask) -> None:
         self.columns, self._keys = self.columns[kept], self._keys[kept]
         self.shares = self.shares[kept]
+
+
+def _dive_share(clock: Clock) -> float:
+    """A dive ties more in each step as its time runs out."""
+    used = clock.elapsed / clock.limit if clock.limit else 0
+    return TUNING.dive_share + min(used, 1) ** 3 / 2

@@ -1,19 +1,21 @@
-"""Cutting a day's legs into duties of least cost.
+"""Run-cutting: the duties of least cost for a day's legs. `_search` is the whole method.
 
-A first legal set comes from cutting each vehicle's day. Simulated annealing improves it, and large
-neighbourhood search by column generation goes on from there. Beside that, each base's lower bound
-rises as far as its size allows.
+1. Cutting each vehicle's day gives a first legal set of duties (workload.py).
+2. Simulated annealing improves it (annealing.py).
+3. Large neighbourhood search frees some duties, at first as many as it can (neighbourhoods.py). It
+   cuts their legs afresh by column generation with a dive, or by set partitioning (repair.py).
+4. Between its rounds, each base's lower bound rises as far as its size allows (proof.py).
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from timvs.algorithms.duties.annealing import annealed
+from timvs.algorithms.duties.annealing import Annealing
 from timvs.algorithms.duties.bounds import is_proven
-from timvs.algorithms.duties.neighbourhoods import NeighbourhoodSearch, neighbourhood_solver
+from timvs.algorithms.duties.neighbourhoods import NeighbourhoodSearch, repairer
 from timvs.algorithms.duties.proof import BaseProof
 from timvs.algorithms.duties.tuning import TUNING
 from timvs.algorithms.duties.workload import Workload, chained, renumbered
@@ -25,6 +27,14 @@ from timvs.support.clock import Clock
 from timvs.support.errors import NoPlanError
 from timvs.support.pool import WorkerPool, pool_size
 from timvs.support.stopping import StopRule
+
+
+@dataclass(frozen=True)
+class _Options:
+    rng: np.random.Generator
+    cores: int
+    effort: float
+    wants_bound: bool
 
 
 def cut_duties(
@@ -44,66 +54,67 @@ def cut_duties(
     a start is only mended. Without `wants_bound`, the bound is the quick one.
     """
     chosen, breach_cost = _without_breaches(problem)
-    workload, rng = Workload.of(problem, chosen), np.random.default_rng(seed)
+    workload, best = Workload.of(problem, chosen), None
     base = workload.legs["base"]
     proofs = [BaseProof(workload, np.flatnonzero(base == each)) for each in np.unique(base)]
-    best = None
     if start is not None and (start >= 0).all() and evaluate_duties(problem, start).is_legal:
         best = _checked(problem, start, -np.inf)
-    chains = chained(workload.legs["vehicle"]) if start is None else workload.chains(start[chosen])
-    steps = _search(workload, chains, start is None, proofs, wants_bound, effort, rng, cores, clock)
-    for after in steps:
+    chains = None if start is None else workload.chains(start[chosen])
+    options = _Options(np.random.default_rng(seed), cores, effort, wants_bound)
+    clock = clock.leaving(min(TUNING.seconds_to_finish_per_leg * len(workload), clock.left / 4))
+    for after in _search(workload, chains, proofs, options, clock):
         bound = breach_cost + sum(proof.bound for proof in proofs)
         if best is None or not is_proven(best.cost, breach_cost + workload.cost(after)):
             duty_of = problem.piece_of.copy()
             duty_of[chosen] = duty_of[chosen[workload.duties(after)[0]]]
             yield (best := _checked(problem, duty_of, bound))
         elif min(bound, best.cost) > best.bound:
-            yield (best := _checked(problem, best.duty_of, bound))
+            yield (best := _with_bound(best.duty_of, best.cost, bound))
 
 
 def _search(
     workload: Workload,
-    chains: Indices,
-    is_cold: bool,
+    start: Indices | None,
     proofs: list[BaseProof],
-    wants_bound: bool,
-    effort: float,
-    rng: np.random.Generator,
-    cores: int,
+    options: _Options,
     clock: Clock,
 ) -> Iterator[Indices]:
     """Yield the best duties after each step."""
+    chains, rng = chained(workload.legs["vehicle"]) if start is None else start, options.rng
     yield (after := workload.cut(chains))
     if not len(workload) or clock.expired:
         return
-    cooling = replace(TUNING.melting, moves=TUNING.melting.moves * min(effort, 1))
-    cooling = cooling if is_cold else TUNING.mending
-    if cooling.moves and (is_cold or (after != chains).any()):
-        share, seed = clock.share(TIME_BUDGET.duty_annealing), int(rng.integers(2**31))
-        found = annealed(workload, chains, cooling, seed, share)
-        yield (after := workload.better_parts(after, found))
-    if not effort or clock.expired:
+
+    melting = replace(TUNING.melting, moves=TUNING.melting.moves * min(options.effort, 1))
+    cooling = melting if start is None else TUNING.mending
+    if cooling.moves and (start is None or (after != start).any()):
+        share = clock.share(TIME_BUDGET.duty_annealing)
+        annealed = Annealing(workload).run(chains, cooling, rng, share)
+        yield (after := workload.better_parts(after, annealed))
+    if not options.effort or clock.expired:
         return
-    search, stop = NeighbourhoodSearch(workload, after, rng), _stop_rule(workload, effort, clock)
-    members, processes = pool_size(
-        cores, has_time_limit=clock.limit is not None, is_small=len(workload) < TUNING.sizes[0]
-    )
-    with WorkerPool([partial(neighbourhood_solver, workload)] * members, processes) as pool:
+
+    search = NeighbourhoodSearch(workload, after, rng)
+    stop = _stop_rule(workload, options.effort, clock)
+    is_small = len(workload) < TUNING.least_legs_to_share or clock.left < TUNING.seconds_for_workers
+    cores = 1 if is_small else options.cores
+    members, processes = pool_size(cores, has_time_limit=clock.limit is not None)
+    with WorkerPool([partial(repairer, workload)] * members, processes) as pool:
         while not stop.is_due() and (unproven := [p for p in proofs if not p.is_closed(after)]):
             is_open = np.zeros(len(workload), dtype=bool)
             is_open[np.concatenate([proof.legs for proof in unproven])] = True
             yield (after := search.improve(after, is_open, pool, clock))
-            for proof in unproven:
-                if wants_bound and proof.can_rise and not clock.expired:
+            for proof in unproven if options.wants_bound else ():
+                share = clock.share(TIME_BUDGET.duty_bound)
+                while proof.is_due(search.work) and not share.expired:
                     base, after = search.neighbourhood(after, proof.legs), after.copy()
-                    found = proof.advance(base, rng, clock.share(TIME_BUDGET.duty_bound))
-                    after[proof.legs] = renumbered(found, proof.legs)
+                    after[proof.legs] = renumbered(proof.advance(base, rng, share), proof.legs)
                     yield after
             stop.record(workload.cost(after) - sum(proof.bound for proof in proofs))
 
 
 def _stop_rule(workload: Workload, effort: float, clock: Clock) -> StopRule:
+    """Its objective is the gap, so that a rise of the bound counts as a gain."""
     if clock.limit is not None:
         return StopRule(clock, patience=effort * TUNING.patience_with_limit)
     rounds = TUNING.least_rounds + TUNING.rounds_per_leg * len(workload)
@@ -128,5 +139,8 @@ def _checked(problem: DutyProblem, duty_of: Ints, bound: float) -> DutySolution:
         raise NoPlanError(
             "no legal duties exist: a vehicle's legs overlap where no relief point parts them."
         )
-    cost = evaluation.cost
+    return _with_bound(duty_of, evaluation.cost, bound)
+
+
+def _with_bound(duty_of: Ints, cost: float, bound: float) -> DutySolution:
     return DutySolution(duty_of, cost, cost if is_proven(cost, bound) else bound)

@@ -1,75 +1,41 @@
 """Large neighbourhood search: a few related duties are freed, and their legs are cut afresh."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from timvs.algorithms.duties.annealing import annealed, likely_successors
-from timvs.algorithms.duties.column_generation import ColumnGeneration
+from timvs.algorithms.duties.annealing import likely_successors
 from timvs.algorithms.duties.columns import Columns
+from timvs.algorithms.duties.repair import Neighbourhood, Repair, by_diving, by_partitioning
 from timvs.algorithms.duties.tuning import TUNING
 from timvs.algorithms.duties.workload import Workload, renumbered, restricted
-from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
-from timvs.support.arrays import Floats, Ints, Mask
+from timvs.support.arrays import Ints, Mask
 from timvs.support.clock import Clock
 from timvs.support.pool import WorkerPool
 
-
-@dataclass(frozen=True, eq=False)
-class Neighbourhood:
-    """The legs of some duties. `after`, `duals` and `columns` number them from 0.
-
-    The same form holds what solving it gave: `columns` are then the duties of its relaxation.
-    """
-
-    legs: Ints
-    after: Indices
-    duals: Floats
-    columns: Columns
-    work: int = 0
+RepairTask = tuple[Repair, Sequence[Neighbourhood], int, Clock]
+RepairPool = WorkerPool[RepairTask, list[Neighbourhood]]
 
 
-DutyTask = tuple[Sequence[Neighbourhood], int, Clock]
-DutyPool = WorkerPool[DutyTask, list[Neighbourhood]]
-
-
-def neighbourhood_solver(workload: Workload) -> Callable[[DutyTask], list[Neighbourhood]]:
+def repairer(workload: Workload) -> Callable[[RepairTask], list[Neighbourhood]]:
     """A member of the worker pool."""
 
-    def solve_all(task: DutyTask) -> list[Neighbourhood]:
-        parts, rng, clock = task[0], np.random.default_rng(task[1]), task[2]
-        in_time = (part for part in parts if not clock.expired)
-        return [_solve(workload[part.legs], part, rng, clock) for part in in_time]
+    def repair_all(task: RepairTask) -> list[Neighbourhood]:
+        repair, parts, seed, clock = task
+        rng, in_time = np.random.default_rng(seed), (part for part in parts if not clock.expired)
+        return [repair(workload[part.legs], part, rng, clock) for part in in_time]
 
-    return solve_all
-
-
-def _solve(
-    workload: Workload, part: Neighbourhood, rng: np.random.Generator, clock: Clock
-) -> Neighbourhood:
-    """Dive in the relaxation. That strands a few legs at its end, which annealing takes in."""
-    relaxation, after = ColumnGeneration(workload, part.after, part.duals, rng), part.after
-    relaxation.add(part.columns)
-    relaxation.converge(clock.share(TIME_BUDGET.duty_relaxation), TUNING.for_search)
-    duals, used = relaxation.duals.copy(), relaxation.columns[relaxation.shares > 0]
-    if duals.sum() < workload.cost(after) * (1 - TUNING.least_promise) and not clock.expired:
-        bonus, seed = rng.uniform(*TUNING.guidance), int(rng.integers(2**31))
-        dived = relaxation.dive(after, bonus, clock.share(TIME_BUDGET.duty_dive))
-        mended = annealed(workload, dived, TUNING.mending, seed, clock.share(1))
-        found = workload.better_parts(workload.cut(dived), mended)
-        used = Columns.join(used, Columns.of(workload, found))
-        after = workload.better_parts(after, found)
-    return Neighbourhood(part.legs, after, duals, used, relaxation.work)
+    return repair_all
 
 
 class NeighbourhoodSearch:
-    """Adaptive large neighbourhood search. It first goes round all legs with the largest
-    neighbourhoods. Each later round prefers the sizes that have lately gained most for their work.
+    """Adaptive large neighbourhood search. An operator is a repair with a size of neighbourhood.
 
-    It keeps the latest dual of each leg, and the duties that it has `seen` in relaxations.
+    The first pass dives in the largest neighbourhoods until it has been round all legs. Each later
+    round prefers the operators that have lately gained most for their work. The search keeps the
+    latest dual of each leg, and the duties that it has `seen` in use.
     """
 
     def __init__(self, workload: Workload, after: Indices, rng: np.random.Generator) -> None:
@@ -81,25 +47,29 @@ class NeighbourhoodSearch:
         successors = likely_successors(workload)
         self._near = np.nonzero(successors >= 0)[0], successors[successors >= 0]
         largest = np.bincount(workload.legs["base"]).max()
-        self._sizes = np.unique(np.minimum(TUNING.sizes, largest))[::-1]
-        self._yields = np.full(len(self._sizes), np.inf)
+        operators = [(by_diving, size) for size in TUNING.diving_sizes]
+        operators += [(by_partitioning, size) for size in TUNING.partitioning_sizes]
+        self._operators = [*dict.fromkeys((repair, min(n, largest)) for repair, n in operators)]
+        self._yields, self._works = np.full((2, len(self._operators)), np.inf)
         self._visits = np.zeros(len(workload))
+        self.work = self._later_gain = 0.0
 
-    def improve(self, after: Indices, is_open: Mask, pool: DutyPool, clock: Clock) -> Indices:
+    def improve(self, after: Indices, is_open: Mask, pool: RepairPool, clock: Clock) -> Indices:
         """One round, on duties of the legs that are open."""
         is_new = is_open & (self._visits == 0)
         is_first_pass = is_new.sum() > TUNING.first_pass_rest * is_open.sum()
-        choice = self._choose_size(is_first_pass)
-        size = min(self._sizes[choice], max(clock.left / TUNING.seconds_per_leg, self._sizes[-1]))
+        choice = 0 if is_first_pass else self._choose_operator()
+        repair, size = self._operators[choice]
+        size = min(size, max(clock.left / TUNING.seconds_per_leg, TUNING.diving_sizes[-1]))
         grow = self._grower(after, is_open, is_new if is_first_pass else is_open)
+        legs_each = max(size, min(TUNING.legs_per_round, 2 * is_open.sum()) * (repair is by_diving))
         tasks = []
         for _ in range(len(pool)):
-            parts, room = [], max(size, min(TUNING.legs_per_round, 2 * is_open.sum()))
-            enough = room * TUNING.round_slack
-            while room > enough:
+            parts, room = [], legs_each
+            while room > TUNING.round_slack * legs_each:
                 parts.append(self.neighbourhood(after, grow(min(size, room))))
                 room -= len(parts[-1].legs)
-            tasks.append((parts, int(self._rng.integers(2**31)), clock))
+            tasks.append((repair, parts, int(self._rng.integers(2**31)), clock))
         solved, best = [part for result in pool.map(tasks) for part in result], after
         for part in solved:
             patched = after.copy()
@@ -109,17 +79,20 @@ class NeighbourhoodSearch:
         seen = Columns.join(*(part.columns.renumbered(part.legs) for part in solved), self.seen)
         self.seen = seen.distinct()[: TUNING.seen_per_leg * len(after)]
         gain = self._workload.cost(after) - self._workload.cost(best)
-        latest = gain / (sum(part.work for part in solved) + 1)
-        known = self._yields[choice]
-        self._yields[choice] = latest if known == np.inf else (known + latest) / 2
+        self._works[choice] = sum(part.work for part in solved) + 1
+        self.work += self._works[choice] / len(pool)
+        self._later_gain += 0 if is_first_pass else gain / len(pool)
+        latest, known = gain / self._works[choice], self._yields[choice]
+        if not is_first_pass:
+            self._yields[choice] = latest if known == np.inf else (known + latest) / 2
         return best
 
-    def _choose_size(self, is_first_pass: bool) -> int:
-        """Each size has a chance in proportion to its yield, spread over the work of its rounds."""
-        if is_first_pass or self._yields.max() == np.inf:
-            return 0 if is_first_pass else int(self._yields.argmax())
-        weights = self._yields / (self._yields.max() or 1) + TUNING.exploration
-        weights /= np.maximum(self._sizes, TUNING.legs_per_round)
+    def _choose_operator(self) -> int:
+        """Each is tried once. Then its share of the work grows with its yield."""
+        if self._yields.max() == np.inf:
+            return int(self._yields.argmax())
+        least = TUNING.exploration * self._later_gain / self.work or 1.0
+        weights = (self._yields + least) / self._works
         return self._rng.choice(len(weights), p=weights / weights.sum())
 
     def _grower(self, after: Indices, is_open: Mask, is_wanted: Mask) -> Callable[[float], Ints]:

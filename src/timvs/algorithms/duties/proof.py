@@ -5,8 +5,8 @@ import numpy as np
 from timvs.algorithms.duties import bounds
 from timvs.algorithms.duties.branch_and_price import BranchAndPrice
 from timvs.algorithms.duties.column_generation import ColumnGeneration
-from timvs.algorithms.duties.neighbourhoods import Neighbourhood
 from timvs.algorithms.duties.pricing import DutyGraph
+from timvs.algorithms.duties.repair import Neighbourhood
 from timvs.algorithms.duties.tuning import TUNING
 from timvs.algorithms.duties.workload import Workload, restricted
 from timvs.kernels.duties.records import Indices
@@ -25,21 +25,29 @@ class BaseProof:
         self._pricings_left = TUNING.exact_pricings * (len(legs) <= TUNING.most_legs_to_bound)
         self._relaxation: ColumnGeneration | None = None
         self._tree: BranchAndPrice | None = None
+        self._work = 0.0
+
+    def is_due(self, search_work: float) -> bool:
+        """Whether a step is left, and the search has worked about as long as all steps up to it."""
+        can_rise = not self._tree.is_finished if self._tree else self._pricings_left > 0
+        return can_rise and self._work + self._step_work <= search_work
 
     @property
-    def can_rise(self) -> bool:
-        return not self._tree.is_finished if self._tree else self._pricings_left > 0
+    def _step_work(self) -> float:
+        return (TUNING.node_work if self._tree else TUNING.exact_pricing_work) * len(self.legs) ** 3
 
     def is_closed(self, after: Indices) -> bool:
         return bounds.is_proven(self._workload.cost(restricted(after, self.legs)), self.bound)
 
     def advance(self, base: Neighbourhood, rng: np.random.Generator, clock: Clock) -> Indices:
-        """Take one step, from what the search knows of the base. Return duties that are no worse."""
+        """Take one step, from what the search knows. Return duties that are no worse."""
+        self._work += self._step_work
         if self._tree is None:
             self._price_exactly(base, rng, clock)
             return base.after
         self._tree.offer(base.after)
-        self._tree.grow(TUNING.tree_work_per_round, clock)
+        if not self._tree.is_finished:
+            self._tree.solve_node(clock)
         self.bound = max(self.bound, self._tree.bound)
         return self._tree.best
 
@@ -52,13 +60,14 @@ class BaseProof:
         relaxation = self._relaxation
         relaxation.converge(clock, TUNING.for_bound)
         new, least = DutyGraph.complete(workload).solve(relaxation.duals, clock)
-        most = bounds.most_duties(workload, workload.cost(base.after))
-        bound = bounds.lagrangian_bound(relaxation.duals, least, most)
+        cost = workload.cost(base.after)
+        bound = bounds.lagrangian_bound(relaxation.duals, least, bounds.most_duties(workload, cost))
         self.bound = max(self.bound, bounds.rounded_up(workload, bound))
         is_tight = bound >= relaxation.duals.sum() * (1 - TUNING.bound_gap)
         self._pricings_left = 0 if is_tight or clock.expired else self._pricings_left - 1
         relaxation.add(new)
-        if workload is self._workload and len(workload) <= TUNING.most_legs_to_branch:
+        is_wide = bool(not self._pricings_left and self.bound < (1 - TUNING.wide_gap) * cost)
+        if workload is self._workload and len(workload) <= TUNING.most_legs_to_branch[is_wide]:
             self._tree = BranchAndPrice(workload, base.after, relaxation.columns, self.bound)
 
 

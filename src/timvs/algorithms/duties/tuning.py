@@ -1,72 +1,164 @@
+"""The constants of run-cutting, each with its reason.
+
+Work is counted in legs times rounds of column generation, of which 100,000 take about a second.
+"""
+
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Accuracy:
-    beam: int
-    step: float
-    master_rounds: int
-    error: float
-    stall: float = 0
-
-
-@dataclass(frozen=True)
 class Cooling:
+    """A schedule of annealing, with so many `moves` for each leg. The temperature and the penalty
+    for a second of excess go geometrically from their first values to their second.
+    """
+
     moves: float
     temperatures: tuple[float, float]
     penalties: tuple[float, float]
 
 
-@dataclass
+@dataclass(frozen=True)
+class Accuracy:
+    """How thoroughly column generation works in each round, and when it has converged."""
+
+    beam: int
+    """The labels that a leg keeps."""
+    master_rounds: int
+    error: float = 0
+    """By how much the shares on a leg may miss 1."""
+    stall: float = 0
+    """By what share the value may change from one choice of links to the next."""
+
+
+@dataclass(frozen=True)
 class DutyTuning:
+    # Annealing
     melting: Cooling = Cooling(1000, (400, 20), (0.3, 10))
-    mending: Cooling = Cooling(300, (20, 20), (2, 10))
-    for_search: Accuracy = Accuracy(48, 0.04, 10, 0.25, 5e-4)
-    for_dive: Accuracy = Accuracy(48, 0.08, 25, 0.1)
-    for_bound: Accuracy = Accuracy(200, 0.04, 60, 0.02, 5e-5)
-    dive_rounds: int = 3
-    tree_work_per_round: int = 2000
-    seconds_for_workers: float = 4
-    temperatures: int = 100
+    """For the first duties. More moves gain less than column generation does in their time."""
+    mending: Cooling = Cooling(600, (20, 8), (0.15, 10))
+    """Cold, so that good duties stay, but with so low a penalty that stranded legs find room."""
+    restarting: Cooling = Cooling(500, (400, 20), (0.3, 10))
+    """Set partitioning gains more from many short runs than from a few long ones."""
+    moves_per_temperature: int = 15
+    """For each leg. Each temperature begins by rating all duties again."""
     own_successors: int = 3
     nearest_stops: int = 8
     departures_nearest: tuple[int, ...] = (0, 0, 1, 1, 2, 3, 4, 5, 6, 8, 11)
     departures_elsewhere: tuple[int, ...] = (0, 1)
-    work_steps: int = 80
-    far_links: int = 250
-    short_gap: float = 0.12
-    last_optimism: float = 0.2
-    rest_optimism: float = 0.12
-    links_per_leg: tuple[int, int] = (16, 10)
-    link_cutoff: float = 0.5
-    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7)
-    rounds_per_relinking: int = 5
-    most_relinkings: int = 20
-    exact_beam: int = 2000
+    """A move links a leg to its vehicle's next, or to the n-th departure from the nearest stop or
+    from one of the next. What is listed several times is tried more often."""
+
+    # Column generation
+    for_search: Accuracy = Accuracy(48, 10, error=0.25, stall=5e-4)
+    """A beam of half this width stalls about 0.3 % too high on a city."""
+    for_dive: Accuracy = Accuracy(100, 20)
+    """Ties leave few links, so a wide beam costs little."""
+    for_bound: Accuracy = Accuracy(200, 60, error=0.02, stall=5e-5)
+    """Each duty that the beam misses lowers the Lagrangian bound."""
+    master_step: float = 0.04
+    """The penalty of the method of multipliers, in the mean cost of a leg. A small one keeps the
+    duals steady, and so saves rounds."""
     master_passes: int = 4
     columns_per_leg: int = 8
-    dive_share: float = 0.1
+    """More columns slow the master, and are seldom of use again."""
+    rounds_per_relinking: int = 5
+    """To choose the links anew takes about as long as two rounds."""
+    most_relinkings: int = 20
+    """A relaxation that converges at all has done so long before."""
+    dive_share: float = 0.025
+    """Of the fractional links, so many are tied in a step. A quicker dive loses about 0.2 %."""
     whole_share: float = 0.97
+    """The master is approximate, so this counts as 1."""
     guidance: tuple[float, float] = (0, 0.3)
-    first_pass_rest: float = 0.15
-    round_slack: float = 0.3
-    least_promise: float = 2e-4
-    sizes: tuple[int, ...] = (150, 400, 1200, 8000)
+    """The range of a dive's bonus for the links of the best duties. Near them, crossover can keep
+    the better part of each."""
+
+    # Pricing
+    work_steps: int = 80
+    """The most steps of work in the completion bounds."""
+    links_per_leg: tuple[int, int] = (16, 10)
+    """The links that are kept into a leg and out of it. Labelling takes time in proportion."""
+    link_cutoff: float = 0.5
+    """No link is kept whose duties all have a reduced cost above this share of a leg's cost."""
+    short_gap: float = 0.12
+    far_links: int = 250
+    """All links are rated whose gap is below this share of the most work; of the others, up to
+    about so many into each leg."""
+    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7)
+    """Rounds take these shares of the most work in turn, or long duties would fill the beam."""
+    last_optimism: float = 0.2
+    rest_optimism: float = 0.12
+    """A completion bound is too low by an amount that falls to the first share at a duty's end,
+    and by the second share with each class of rest that has been taken."""
+    exact_beam: int = 2000
+    """Exact pricing keeps so many labels at a leg. If it drops one, the bound allows for that."""
+
+    # Set partitioning
+    restarts: int = 50
+    kept_restarts: int = 35
+    remembered_restarts: int = 8
+    """Of so many runs, the better ones give columns, and the best are kept for later rounds."""
+    least_heat: float = 0.3
+    """A run begins at a random share of the first temperature, so that some stay near."""
+    partitioned_per_leg: int = 5
+    partitioning_nodes: int = 50
+    """With so many columns and nodes, HiGHS takes about as long as the runs."""
+    partitioning_work: float = 250
+    """For each leg, the work that takes as long as all this."""
+
+    # Neighbourhoods
+    diving_sizes: tuple[int, ...] = (8000, 1200, 400, 150)
+    """In legs. The largest gain most, and the others mend what the end of its dive has lost."""
+    partitioning_sizes: tuple[int, ...] = (100, 250)
+    """Beyond these, the runs share too few duties to be combined."""
     legs_per_round: int = 800
+    """A member dives in small neighbourhoods of so many legs in all, before results are merged."""
+    round_slack: float = 0.3
+    """It takes no further one for less than this share of its legs."""
+    first_pass_rest: float = 0.15
+    """The first pass ends when only this share of the legs is left."""
     seconds_per_leg: float = 0.003
-    exploration: float = 0.1
+    """What a dive needs. Where time is short, it is better to finish a smaller one."""
+    least_promise: float = 2e-4
+    """No dive is made if the relaxation is not cheaper than the duties by this share."""
+    exploration: float = 0.2
+    """Each operator is credited with this share of the mean yield, so that all go on being tried."""
     least_luck: float = 0.3
+    """Relatedness is scaled by a random number from this to 1, so that neighbourhoods vary."""
     successor_weight: float = 0.3
+    """A likely successor relates two duties less than a link that has been in use."""
     seen_per_leg: int = 5
-    most_legs_to_bound: int = 1200
-    most_legs_to_branch: int = 200
+    """The latest columns start a relaxation well, and older ones add little."""
+
+    # The bound
+    most_legs_to_bound: int = 2500
+    """Exact pricing takes a minute for these."""
     exact_pricings: int = 5
     bound_gap: float = 5e-4
+    """So often is the pricing exact, until the bound is this near to the relaxation's value."""
+    most_legs_to_branch: tuple[int, int] = (200, 500)
+    wide_gap: float = 0.007
+    """A tree may finish for the first size. Up to the second, it only narrows a gap this wide."""
+    exact_pricing_work: float = 4e-4
+    node_work: float = 0.01
+    """The work that is charged for these steps, times the cube of the legs. It leaves the search
+    half of the time at about 170 legs, and more at larger sizes."""
+    branching_candidates: int = 8
+    """To try so many links takes about as long as to solve a node."""
     tree_columns_per_leg: int = 30
-    patience: int = 10
-    patience_with_limit: int = 150
-    least_rounds: int = 20
+    """Beyond these, the simplex method slows more than new pricing would."""
+
+    # Stopping
+    patience: int = 25
+    patience_with_limit: int = 400
+    least_rounds: int = 60
     rounds_per_leg: float = 0.002
+    """Without a time limit, these end a small day within a minute, and a city within a few."""
+    seconds_to_finish_per_leg: float = 5e-5
+    """Kept back to end a round of column generation, and to check what it gave."""
+    least_legs_to_share: int = 100
+    seconds_for_workers: float = 4
+    """With fewer legs or less time, the search ends about when a process would have started."""
 
 
 TUNING = DutyTuning()

@@ -113,9 +113,8 @@ def _kind(rules: Record, label: Record) -> int:
     for part in range(1, _STINT_CLASSES):
         stint += label.stint * _STINT_CLASSES > part * rules.max_stint
     kind = (label.step >> _WORK_CLASS_SHIFT) * _STINT_CLASSES + stint
-    return ((kind * REST_CLASSES + label.rested) * 2 + label.has_central_rest) * 2 + (
-        label.splits > 0
-    )
+    kind = (kind * REST_CLASSES + label.rested) * 2 + label.has_central_rest
+    return kind * 2 + (label.splits > 0)
 
 
 @compiled(forceinline=True)
