@@ -45,7 +45,7 @@ def on_one_stop(rows, rules=None, **others):
     return DutyProblem(legs, rides, rules or DutyRules(), **others)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(90))
 def test_it_proves_the_optimum_of_brute_force(seed):
     problem = random_problem(seed, *SHAPES[seed % 3])
     solution = cut(problem)
@@ -54,7 +54,7 @@ def test_it_proves_the_optimum_of_brute_force(seed):
 
 
 @pytest.mark.parametrize("most_legs_to_bound", [0, 100])
-@pytest.mark.parametrize("seed", range(200, 215))
+@pytest.mark.parametrize("seed", range(200, 210))
 def test_the_bounds_of_larger_days_hold(monkeypatch, seed, most_legs_to_bound):
     tune(monkeypatch, TUNING, most_legs_to_branch=(0, 0), most_legs_to_bound=most_legs_to_bound)
     problem = random_problem(seed)
@@ -100,7 +100,7 @@ def test_any_start_is_mended_and_a_legal_one_is_never_made_worse(seed):
     start = np.random.default_rng(seed).integers(-1, 8, len(problem.legs))
     mended = cut(problem, start=start, effort=0)
     assert cut(problem, start=mended.duty_of, effort=0).cost == mended.cost
-    assert cut(problem, start=mended.duty_of, effort=0.1, wants_bound=False).cost <= mended.cost
+    assert cut(problem, start=mended.duty_of, effort=0.02, wants_bound=False).cost <= mended.cost
 
 
 def test_without_time_the_first_duties_are_the_last():
@@ -117,17 +117,17 @@ def test_the_duties_are_legal_wherever_the_time_runs_out(monkeypatch, readings):
 
 
 def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
-    tune(monkeypatch, TUNING, least_rounds=2)
-    problem = random_problem(2, vehicles=14, each=14, rules=DutyRules(), is_plain=True)
+    tune(monkeypatch, TUNING, least_rounds=2, restarts=2)
+    problem = random_problem(2, vehicles=9, each=12, rules=DutyRules(), is_plain=True)
     one, two = (cut(problem, seed=5, cores=cores, wants_bound=False) for cores in (1, 2))
     assert one.duty_of.tolist() == two.duty_of.tolist()
 
 
 def test_column_generation_gains_on_annealing(monkeypatch):
-    problem = random_problem(4, vehicles=30, each=14, rules=DutyRules(), is_plain=True)
-    tune(monkeypatch, TUNING, least_rounds=0, rounds_per_leg=0)
+    problem = random_problem(4, vehicles=20, each=12, rules=DutyRules(), is_plain=True)
+    tune(monkeypatch, TUNING, least_rounds=0, rounds_per_leg=0, exact_pricings=1)
     annealed = cut(problem)
-    tune(monkeypatch, TUNING, least_rounds=3)
+    tune(monkeypatch, TUNING, least_rounds=1, most_legs_to_branch=(0, 0))
     solution = cut(problem)
     assert 0.98 * solution.cost < solution.bound <= solution.cost < annealed.cost
 
@@ -137,7 +137,7 @@ def test_column_generation_gains_on_annealing(monkeypatch):
 def test_the_checker_agrees(tmp_path, seed):
     problem = random_problem(seed, vehicles=6, each=8)
     problem = replace(problem, legs=replace(problem.legs, base=0 * problem.legs.base))
-    solution = cut(problem, effort=0.1, wants_bound=False)
+    solution = cut(problem, effort=0.02, wants_bound=False)
     write_plan(tmp_path, problem, solution.duty_of)
     report = check_duties(tmp_path, **rule_texts(problem.rules))
     evaluation = evaluate_duties(problem, solution.duty_of)

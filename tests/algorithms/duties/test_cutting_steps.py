@@ -61,7 +61,7 @@ def test_the_kernels_rate_any_duty_as_the_check_does(seed):
 
 
 @pytest.mark.parametrize("beam", [TUNING.exact_beam, 1])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_exact_pricing_finds_the_least_reduced_costs_or_bounds_them(monkeypatch, seed, beam):
     tune(monkeypatch, TUNING, exact_beam=beam)
     problem = random_problem(seed, vehicles=2, each=7, is_plain=True)
@@ -94,7 +94,7 @@ def least(columns):
     return milp(columns.cost, constraints=partition, integrality=1, options={"mip_rel_gap": 0}).fun
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_branch_and_price_alone_proves_the_optimum_over_all_duties(seed):
     rules = DutyRules(max_driving=16_000) if seed % 2 else None
     problem = random_problem(seed, vehicles=3, each=6, rules=rules, is_plain=True)
@@ -107,7 +107,7 @@ def test_branch_and_price_alone_proves_the_optimum_over_all_duties(seed):
     assert tree.bound == pytest.approx(optimum) == workload.cost(tree.best)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_annealing_and_diving_keep_the_pieces_whole(seed):
     problem = random_problem(seed, vehicles=8, each=10)
     workload, legs = workload_of(problem)

@@ -122,7 +122,7 @@ class DutyTuning:
     least_promise: float = 2e-4
     """No dive is made if the relaxation is not cheaper than the duties by this share."""
     exploration: float = 0.2
-    """Each operator is credited with this share of the mean yield, so that all go on being tried."""
+    """Each operator is credited with this share of the mean yield, so that all are tried again."""
     least_luck: float = 0.3
     """Relatedness is scaled by a random number from this to 1, so that neighbourhoods vary."""
     successor_weight: float = 0.3
