@@ -199,6 +199,15 @@ def test_the_api_and_the_results_file(day):
     assert with_duties["tim_vs_duty_guarantee"] == "0"
 
 
+def test_a_batch_runs_again_when_its_rules_have_changed(day):
+    settings = {"tim_vs_duties": "true", "tim_vs_duty_rules": "own.cnf", "tim_vs_max_shift": 0}
+    for price in (1000, 2000):
+        (day / "own.cnf").write_text(f"cost; {price}\n")
+        succeed("tim-vs-batch", day, tim_vs_sweep="tim_vs_time_limit=0.01", **settings)
+    cheap, dear = csv.DictReader((day / "batch/results.csv").read_text().splitlines())
+    assert float(cheap["tim_vs_duty_total"]) < float(dear["tim_vs_duty_total"])
+
+
 def test_the_report_keeps_to_the_rules_that_the_duties_were_cut_by(day, monkeypatch):
     succeed("tim-vs-duties", day, tim_vs_duty_rules="gb")
     figures, text = statistics(day), page_text(comparison_of(day))

@@ -20,7 +20,7 @@ from support.running import succeed
 from support.shared import CHECKOUT
 from support.solving import tune
 from timvs.algorithms.joint.annealing import JointAnnealing
-from timvs.algorithms.joint.days import first_duties
+from timvs.algorithms.joint.days import cut_days, first_duties
 from timvs.algorithms.joint.jobs import StaffedPlan
 from timvs.algorithms.joint.main import plan_together
 from timvs.algorithms.joint.tuning import TUNING
@@ -74,12 +74,16 @@ def test_it_finds_the_optimum_of_tiny_days(tmp_path, seed):
     assert min(map(joint.rank, plan_together(joint)))[-1] == least_total(joint)
 
 
+def quickly_cut(joint):
+    return StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, Clock())))
+
+
 def test_a_trip_moves_to_make_a_break(tmp_path):
     """Two trips of 3 hours are 29 minutes apart. A minute more is a break, and saves a driver."""
     trips = [(1, 1, 21600, 2, 32400), (2, 2, 34140, 1, 44940)]
     joint = joint_job(inputs_in(write_day(tmp_path, trips, tim_vs_shift_cost=2)))
     *_, last = plan_together(joint)
-    assert first_duties(joint.cutting(joint.plan, Clock()))[0].duty_of.tolist() == [0, 1]
+    assert quickly_cut(joint).duty_of[0].tolist() == [0, 1]
     assert last.duty_of[0].tolist() == [0, 0]
     assert abs(joint.job.instance.shifts(last.plan.times)).sum() == 60
 
@@ -98,7 +102,7 @@ def with_returns(duties):
 
 def annealed(joint, seed=0):
     """The annealing, its start and its result, which must keep all but the duties' limits."""
-    start = StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, Clock())))
+    start = quickly_cut(joint)
     annealing = JointAnnealing(joint, start, [seed])
     plan, duty_of = annealing.run(Clock())
     days = [*map(DayDuties, joint.work_of(plan), duty_of)]
@@ -163,6 +167,30 @@ def test_all_dates_share_the_timetable(tmp_path, monkeypatch):
     assert instance.shifts(plan.times).any()
     assert annealing.totals().cost == pytest.approx(running + with_returns(duties))
     assert figures.vehicles <= instance.vehicles(start.plan.schedule)
+
+
+def test_the_plans_to_beat_stand_in_for_a_poor_annealing(tmp_path, monkeypatch):
+    """This annealing gives each trip a vehicle of its own."""
+    joint = joint_job(inputs_in(write_day(tmp_path, random_trips(2, 8))))
+    poor = Plan(joint.plan.times, Schedule.of_routes(8, np.arange(8)[:, None]))
+    monkeypatch.setattr(JointAnnealing, "run", lambda *_, **__: (poor, [np.arange(8)]))
+    *_, last = plan_together(joint)
+    *_, (vehicles_first,) = cut_days(joint.cutting(joint.plan, Clock()))
+    assert last.plan.key == joint.plan.key
+    assert last.solutions[0].cost == vehicles_first.cost == vehicles_first.bound
+
+
+def test_trips_that_take_no_time_stay_in_blocks(tmp_path, monkeypatch):
+    """Each could follow the other, and two that did so would be in no block."""
+    tune(monkeypatch, TUNING, moves_per_leg=(1200, 1200))
+    trips = [
+        (1, 1 + n % 2, 30000 + 600 * (n // 4), 2 - n % 2, 30000 + 600 * (n // 4)) for n in range(12)
+    ]
+    folder = write_day(tmp_path, trips, vs_turn_over_time=0, tim_vs_duty_change_time=0)
+    joint = joint_job(inputs_in(folder))
+    plan, _ = JointAnnealing(joint, quickly_cut(joint), [0]).run(Clock())
+    assert sorted(np.concatenate(plan.schedule.routes())) == [*range(12)]
+    assert checked(joint.job.instance, plan).vehicles <= joint.plan.schedule.vehicles
 
 
 def test_distances_may_come_from_the_edges(tmp_path, monkeypatch):

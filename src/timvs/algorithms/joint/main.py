@@ -62,11 +62,8 @@ def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
     while plans and share * clock.left < len(plans) * joint.legs * TIME_BUDGET.least_cut_seconds:
         plans.pop()
     if not plans:
-        return (
-            yield from _hot_round(
-                joint, start, 0, clock.share(TIME_BUDGET.first_joint_round), cores
-            )
-        )
+        own = clock.share(TIME_BUDGET.short_joint_round)
+        return (yield from _hot_round(joint, start, 0, own, cores))
     with WorkerPool([_cutter], processes) as pool:
         pool.start([[joint.cutting(plan, clock.share(share / len(plans))) for plan in plans]])
         own = clock.share(TIME_BUDGET.first_joint_round - (0 if processes else share))
