@@ -24,7 +24,7 @@ TIM_VS_DUTIES = [str(_SCRIPTS / "tim_vs_duties.py")]
 CUTTING_STAGE = [str(_SCRIPTS / "benchmark.py"), "--cutting-stage"]
 
 _COLUMNS = ("Duties", "Cost", "To record", "Bound", "Seconds", "MiB", "Checker")
-_GROWTH_COLUMNS = ("Legs", "First duties (s)", "MiB", "Legs ×", "Seconds ×", "MiB ×", "Saved then")
+_GROWTH_COLUMNS = ("Legs", "First duties (s)", "MiB", "Legs ×", "Seconds ×", "MiB ×", "Cost then")
 _WARM_UP_TRIPS = 200
 _REPEATS = 3
 
@@ -59,7 +59,8 @@ def cut_plans(
 
 def grow_duties(sizes: Sequence[int], settings: Sequence[str]) -> None:
     """Each city is cut in a fresh process, and is held against the city before. Its memory is the
-    peak until the time limit, beyond that of the loaded libraries.
+    peak until the time limit, beyond that of the loaded libraries. Its cost then is held against
+    that of the first duties.
     """
     precompile("timvs.kernels.duties")
     say_header([], _GROWTH_COLUMNS)
@@ -74,8 +75,8 @@ def grow_duties(sizes: Sequence[int], settings: Sequence[str]) -> None:
                 continue
             now = legs, run.figures["runtime"], max(run.peak_bytes - run.figures["idle"], 1)
             ratios = [number(a / b, 1) for a, b in zip(now, before, strict=False)] or [""] * 3
-            saved = percent(1 - run.figures["last_cost"] / run.figures["first_cost"], 1)
-            say_row([number(legs), number(now[1], 3), mebibytes(now[2]), *ratios, saved])
+            change = percent(excess(run.figures["last_cost"], run.figures["first_cost"]), 1)
+            say_row([number(legs), number(now[1], 3), mebibytes(now[2]), *ratios, change])
             before = now
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from timvs.algorithms.duties.tuning import TUNING, Cooling
+from timvs.algorithms.duties.tuning import TUNING, CoolingSchedule
 from timvs.algorithms.duties.workload import Workload, chained
 from timvs.kernels.duties.annealing import anneal
 from timvs.kernels.duties.records import Indices, new_tally
@@ -21,7 +21,7 @@ class Annealing:
         self._workload, self._successors = workload, likely_successors(workload)
 
     def run(
-        self, start: Indices, cooling: Cooling, rng: np.random.Generator, clock: Clock
+        self, start: Indices, cooling: CoolingSchedule, rng: np.random.Generator, clock: Clock
     ) -> Indices:
         """Legal duties, from some that need not be. If the clock allows fewer moves than the
         schedule has, it cools faster.
@@ -34,7 +34,7 @@ class Annealing:
         while done < 1:
             temperature = second * _between(cooling.temperatures, done)
             penalty = second * _between(cooling.penalties, done)
-            anneal(*state, temperature, penalty, rng.integers(2**31), *room)
+            anneal(*state, temperature, penalty, int(rng.integers(2**31)), *room)
             done += sweeps / cooling.moves
             if clock.limit is not None:
                 done = 1 if clock.expired else max(done, clock.elapsed / clock.limit)

@@ -95,7 +95,7 @@ class ColumnGeneration:
             step,
             accuracy.master_rounds,
             TUNING.master_passes,
-            self._rng.integers(2**31),
+            int(self._rng.integers(2**31)),
         )
         most = TUNING.columns_per_leg * len(self.duals)
         if len(reduced) > most:

@@ -51,7 +51,7 @@ class Columns(Rows):
         return self[np.sort(np.unique(self.keys(), return_index=True)[1])]
 
     def lie_within(self, is_inside: Mask) -> Mask:
-        return np.append(is_inside, True)[self.legs].all(axis=1)
+        return np.all(np.append(is_inside, True)[self.legs], axis=1)
 
     def renumbered(self, numbers: Ints) -> Self:
         return type(self)(renumbered(self.legs, numbers), self.cost)
@@ -71,7 +71,7 @@ class Columns(Rows):
         """The tail and head of each distinct link, and the sum of its columns' shares."""
         column, tails, heads = self.links()
         keys, link_of = np.unique(tails.astype(np.int64) << 32 | heads, return_inverse=True)
-        return keys >> 32, keys & 2**32 - 1, np.bincount(link_of, shares[column])
+        return keys >> 32, keys & 2**32 - 1, np.bincount(link_of, shares[column]).astype(float)
 
     def keep_ties(self, workload: Workload) -> Mask:
         """For each duty, whether it has only whole pieces."""

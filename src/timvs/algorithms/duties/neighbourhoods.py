@@ -34,8 +34,8 @@ class NeighbourhoodSearch:
     """Adaptive large neighbourhood search. An operator is a repair with a size of neighbourhood.
 
     The first pass dives in the largest neighbourhoods until it has been round all legs. Each later
-    round prefers the operators that have lately gained most for their work. The search keeps the
-    latest dual of each leg, and the duties that it has `seen` in use.
+    round prefers the operators that have lately gained most for their work. The search keeps a dual
+    for each leg, and the duties that it has `seen` in use.
     """
 
     def __init__(self, workload: Workload, after: Indices, rng: np.random.Generator) -> None:
@@ -75,7 +75,8 @@ class NeighbourhoodSearch:
             patched = after.copy()
             patched[part.legs] = renumbered(part.after, part.legs)
             best = self._workload.better_parts(best, patched)
-            self.duals[part.legs] = part.duals
+            if choice == 0:  # the duals of a small neighbourhood would hide its waste
+                self.duals[part.legs] = part.duals
         seen = Columns.join(*(part.columns.renumbered(part.legs) for part in solved), self.seen)
         self.seen = seen.distinct()[: TUNING.seen_per_leg * len(after)]
         gain = self._workload.cost(after) - self._workload.cost(best)
@@ -99,15 +100,15 @@ class NeighbourhoodSearch:
         """A function that gives the legs of one more neighbourhood of about some size.
 
         Each grows from one duty by those most related to it. They take wanted duties, and share
-        none, while enough are left. Duties that cost much more than their duals, or were seldom
-        freed, begin more of them.
+        none, while enough are left. A duty's waste is what it costs beyond its legs' duals. The gap
+        above the relaxation is the sum of that, so wasteful duties are strongly preferred.
         """
         first_of, costs = self._workload.duties(after)
         firsts, duty_of, sizes = np.unique(first_of, return_inverse=True, return_counts=True)
         related, base = self._relatedness(duty_of), self._workload.legs["base"][firsts]
         waste = np.maximum(costs[firsts] - np.bincount(duty_of, self.duals), 0)
-        chance = (waste / (waste.mean() or 1) + 1) * is_open[firsts]
-        is_free = is_wanted[firsts]
+        need = (TUNING.least_waste + waste / (waste.mean() or 1)) ** TUNING.waste_power
+        chance, is_free = need * is_open[firsts], is_wanted[firsts]
 
         def grow(room: float) -> Ints:
             visits = np.bincount(duty_of, self._visits) / sizes
@@ -115,13 +116,13 @@ class NeighbourhoodSearch:
             weights = chance / (1 + more_visits) ** 2 * (is_free + 1e-9)
             duty = self._rng.choice(len(firsts), p=weights / weights.sum())
             pull = np.where(base == base[duty], 1e-9, -np.inf)
-            luck = self._rng.uniform(TUNING.least_luck, 1, len(firsts))
+            luck = need * self._rng.uniform(TUNING.least_luck, 1, len(firsts))
             is_taken = np.zeros(len(firsts), dtype=bool)
             while room > 0 and pull[duty] > 0:
                 is_taken[duty], pull[duty], room = True, -np.inf, room - sizes[duty]
                 row = slice(*related.indptr[duty : duty + 2])
                 pull[related.indices[row]] += related.data[row]
-                duty = np.argmax(pull * luck + 1e9 * is_free)
+                duty = int(np.argmax(pull * luck + 1e9 * is_free))  # free ones come first
             is_free[is_taken] = False
             self._visits[is_taken[duty_of]] += 1
             return np.flatnonzero(is_taken[duty_of])

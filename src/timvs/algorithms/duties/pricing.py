@@ -6,7 +6,7 @@ bounds each path's completion, and labelling then follows the paths that these b
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -22,13 +22,17 @@ from timvs.kernels.duties.labelling import (
     trace,
 )
 from timvs.kernels.duties.links import Table, bound_completions, list_links
-from timvs.kernels.duties.records import Indices
+from timvs.kernels.duties.records import Indices, Record, Records
 from timvs.support.arrays import Floats, Ints, Mask
 from timvs.support.clock import Clock
 
 # The completion bounds are sums in single precision. They err by less than this share of the
 # largest of them for each leg of a duty.
 _ROUNDING = 2.0**-22
+
+_BeamState = tuple[
+    Record, Records, Indices, Ints, Indices, Floats, int, Table, Floats, Records, Ints
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,7 @@ class DutyGraph:
         is_free = (tails >= 0) & (heads >= 0)
         is_free &= (legs["may_end"][tails] & legs["may_start"][heads]) > 0
         tied = np.flatnonzero(workload.ties >= 0)
-        tails = np.append(tails[is_free], tied)
+        tails = np.append(tails[is_free], tied).astype(np.int64)
         heads = np.append(heads[is_free], workload.ties[tied]).astype(np.int64)
         keys = np.sort(heads * count + count - 1 - tails)
         heads, from_end = np.divmod(keys[np.diff(keys, prepend=-1) > 0], count)
@@ -73,7 +77,7 @@ class DutyGraph:
         return type(self)(self.workload[np.flatnonzero(is_kept)], first, numbers[self.tails[links]])
 
     def search(self, duals: Floats, length: float, beam: int) -> Columns:
-        """Price by beam search, for duties with up to this share of the most work."""
+        """Price by beam search, for duties with up to this share of the usual limit on work."""
         return self._beam_search(duals, 0.0, length, beam)[0]
 
     def search_and_relink(
@@ -91,8 +95,8 @@ class DutyGraph:
         choose_links(*state, gap, stride, turn, into, tails, out_of, heads)
         return columns, self.of(
             self.workload,
-            np.append(tails, legs.repeat(heads.shape[1])),
-            np.append(legs.repeat(tails.shape[1]), heads),
+            np.concatenate([tails.ravel(), legs.repeat(heads.shape[1])]),
+            np.concatenate([legs.repeat(tails.shape[1]), heads.ravel()]),
         )
 
     def solve(self, duals: Floats, clock: Clock) -> tuple[Columns, Floats]:
@@ -107,7 +111,7 @@ class DutyGraph:
         lows, (best, costs, reduced, room) = np.empty(count + 1, np.int64), self._outputs()
         found, least = [Columns(np.empty((0, 1), np.int32), np.empty(0))], np.zeros(count)
         error = _ROUNDING * self._largest_sum(duals) * min(count, 100)
-        for last in np.flatnonzero(self.workload.legs["may_end"]):
+        for last in np.flatnonzero(self.workload.legs["may_end"]).tolist():
             if clock.expired:
                 least[last:] = -np.inf
                 break
@@ -121,12 +125,13 @@ class DutyGraph:
 
     def _beam_search(
         self, duals: Floats, cutoff: float, length: float, beam: int
-    ) -> tuple[Columns, Any]:
+    ) -> tuple[Columns, _BeamState]:
         """Also return the kernels' arguments, among which are the bounds and the labels."""
         count, table = len(self.workload), self._table()
         rules, legs, rides = self.workload.arrays
         rules = rules.copy()
-        rules["max_work"] = length * self._most_work
+        usual = min(self._most_work, TUNING.work_per_driving * self.workload.rules.max_driving)
+        rules["max_work"] = min(length * usual, self._most_work)
         arguments = rules, legs, rides, self.first, self.tails, duals, self._shift, table
         bound_completions(*arguments, -1)
         labels, lows = np.empty(count * beam + 2, LABEL), np.empty(count + 1, np.int64)

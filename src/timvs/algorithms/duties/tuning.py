@@ -3,11 +3,12 @@
 Work is counted in legs times rounds of column generation, of which 100,000 take about a second.
 """
 
+import math
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Cooling:
+class CoolingSchedule:
     """A schedule of annealing, with so many `moves` for each leg. The temperature and the penalty
     for a second of excess go geometrically from their first values to their second.
     """
@@ -33,11 +34,11 @@ class Accuracy:
 @dataclass(frozen=True)
 class DutyTuning:
     # Annealing
-    melting: Cooling = Cooling(1000, (400, 20), (0.3, 10))
+    melting: CoolingSchedule = CoolingSchedule(1000, (400, 20), (0.3, 10))
     """For the first duties. More moves gain less than column generation does in their time."""
-    mending: Cooling = Cooling(600, (20, 8), (0.15, 10))
+    mending: CoolingSchedule = CoolingSchedule(600, (20, 8), (0.15, 10))
     """Cold, so that good duties stay, but with so low a penalty that stranded legs find room."""
-    restarting: Cooling = Cooling(500, (400, 20), (0.3, 10))
+    restarting: CoolingSchedule = CoolingSchedule(500, (400, 20), (0.3, 10))
     """Set partitioning gains more from many short runs than from a few long ones."""
     moves_per_temperature: int = 15
     """For each leg. Each temperature begins by rating all duties again."""
@@ -84,8 +85,11 @@ class DutyTuning:
     far_links: int = 250
     """All links are rated whose gap is below this share of the most work; of the others, up to
     about so many into each leg."""
-    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7)
-    """Rounds take these shares of the most work in turn, or long duties would fill the beam."""
+    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7, math.inf, 0.85, 0.7)
+    """Rounds take these shares of the usual limit in turn, or long duties would fill the beam."""
+    work_per_driving: float = 1.25
+    """The completion bounds know no limit on driving. If that on work is laxer than this many times
+    the other, most rounds take that in its place."""
     last_optimism: float = 0.2
     rest_optimism: float = 0.12
     """A completion bound is too low by an amount that falls to the first share at a duty's end,
@@ -107,7 +111,7 @@ class DutyTuning:
     """For each leg, the work that takes as long as all this."""
 
     # Neighbourhoods
-    diving_sizes: tuple[int, ...] = (8000, 1200, 400, 150)
+    diving_sizes: tuple[int, ...] = (8000, 2500, 1000, 400, 150)
     """In legs. The largest gain most, and the others mend what the end of its dive has lost."""
     partitioning_sizes: tuple[int, ...] = (100, 250)
     """Beyond these, the runs share too few duties to be combined."""
@@ -121,8 +125,12 @@ class DutyTuning:
     """What a dive needs. Where time is short, it is better to finish a smaller one."""
     least_promise: float = 2e-4
     """No dive is made if the relaxation is not cheaper than the duties by this share."""
-    exploration: float = 0.2
+    exploration: float = 0.15
     """Each operator is credited with this share of the mean yield, so that all are tried again."""
+    least_waste: float = 0.3
+    waste_power: float = 1.5
+    """A duty weighs this power of its waste, which is counted in the mean and raised by the first.
+    That closes a city's gap twice as fast as relatedness alone."""
     least_luck: float = 0.3
     """Relatedness is scaled by a random number from this to 1, so that neighbourhoods vary."""
     successor_weight: float = 0.3

@@ -6,6 +6,8 @@ where the completion bound shows that they cannot become cheap enough. One loop 
 - As a beam search it takes all last legs at once. A leg keeps the best label of each class of
   work, stint and rest. The duty's end is guessed, and a finished duty is tallied afresh.
 - For one given last leg it is exact. The end is then known, and only dominated labels are dropped.
+
+The labels of a beam search also tell which links the next ones should look at.
 """
 
 import numpy as np
@@ -53,8 +55,10 @@ LABEL = np.dtype(
 )
 _LABELS, _FLOATS = from_dtype(LABEL)[::1], types.float64[::1]
 _MATRIX = types.int32[:, ::1]
-_PRICING_TYPES = (*PROBLEM_TYPES, *LINKS_TYPES, _FLOATS, types.int64, TABLE_TYPE)
-_PRICING_TYPES += (types.float64[:, ::1], _LABELS, types.int64[::1])
+_PRICING_TYPES = (
+    *(*PROBLEM_TYPES, *LINKS_TYPES, _FLOATS, types.int64, TABLE_TYPE),
+    *(types.float64[:, ::1], _LABELS, types.int64[::1]),
+)
 
 # The classes of the beam search: 2 ** this many steps of work, and so many parts of a stint.
 _WORK_CLASS_SHIFT, _STINT_CLASSES = 2, 3
@@ -219,7 +223,8 @@ def label_paths(
     below that leg's entry in `reduced`. Note its label in `best`, with its cost and reduced cost.
 
     Leg j keeps at most `beam` labels, `labels[lows[j]:lows[j + 1]]`. Return the least bound of a
-    label that found no room. Label 0 is room to work in.
+    label that found no room. Bounds are multiplied by the `weights` of their class of rest and
+    their step. Label 0 and `places` are room to work in.
     """
     is_exact, count = last >= 0, len(legs) if last < 0 else last + 1
     end = legs[last].end + legs[last].sign_off if is_exact else 2**31
