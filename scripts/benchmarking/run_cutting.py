@@ -15,7 +15,6 @@ from timvs.dataset.duty_inputs import DutyInputs
 from timvs.dataset.feed_import import import_feed, with_feed_defaults
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
-from timvs.kernels.precompile import precompile
 from timvs.lintim.statistics import render_statistics
 from timvs.support.clock import Clock
 
@@ -36,7 +35,6 @@ def cut_plans(
     checker: Path | None,
 ) -> None:
     """Each dataset has a plan. The bound is held against the run's own cost."""
-    precompile("timvs.kernels.duties")
     say_header(["Dataset"], _COLUMNS)
     for name, dataset in datasets.items():
         with scratch() as output:
@@ -62,7 +60,6 @@ def grow_duties(sizes: Sequence[int], settings: Sequence[str]) -> None:
     peak until the time limit, beyond that of the loaded libraries. Its cost then is held against
     that of the first duties.
     """
-    precompile("timvs.kernels.duties")
     say_header([], _GROWTH_COLUMNS)
     before: tuple[float, ...] = ()
     with scratch() as folder:

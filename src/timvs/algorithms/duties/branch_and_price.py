@@ -99,7 +99,7 @@ class BranchAndPrice:
             priced = replace(graph, workload=replace(graph.workload, rules=rules))
             found = (
                 priced.search(duals, length, TUNING.for_search.beam)
-                for length in dict.fromkeys(TUNING.duty_lengths)
+                for length in TUNING.duty_lengths
             )
             if any(master.add(replace(new, cost=new.cost + per_duty)) for new in found):
                 continue

@@ -77,7 +77,7 @@ class DutyGraph:
         return type(self)(self.workload[np.flatnonzero(is_kept)], first, numbers[self.tails[links]])
 
     def search(self, duals: Floats, length: float, beam: int) -> Columns:
-        """Price by beam search, for duties with up to this share of the usual limit on work."""
+        """Price by beam search, for duties with up to this share of the most work."""
         return self._beam_search(duals, 0.0, length, beam)[0]
 
     def search_and_relink(
@@ -130,8 +130,7 @@ class DutyGraph:
         count, table = len(self.workload), self._table()
         rules, legs, rides = self.workload.arrays
         rules = rules.copy()
-        usual = min(self._most_work, TUNING.work_per_driving * self.workload.rules.max_driving)
-        rules["max_work"] = min(length * usual, self._most_work)
+        rules["max_work"] = length * self._most_work
         arguments = rules, legs, rides, self.first, self.tails, duals, self._shift, table
         bound_completions(*arguments, -1)
         labels, lows = np.empty(count * beam + 2, LABEL), np.empty(count + 1, np.int64)

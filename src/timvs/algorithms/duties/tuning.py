@@ -3,7 +3,6 @@
 Work is counted in legs times rounds of column generation, of which 100,000 take about a second.
 """
 
-import math
 from dataclasses import dataclass
 
 
@@ -85,11 +84,8 @@ class DutyTuning:
     far_links: int = 250
     """All links are rated whose gap is below this share of the most work; of the others, up to
     about so many into each leg."""
-    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7, math.inf, 0.85, 0.7)
-    """Rounds take these shares of the usual limit in turn, or long duties would fill the beam."""
-    work_per_driving: float = 1.25
-    """The completion bounds know no limit on driving. If that on work is laxer than this many times
-    the other, most rounds take that in its place."""
+    duty_lengths: tuple[float, ...] = (1, 0.85, 0.7)
+    """Rounds take these shares of the most work in turn, or long duties would fill the beam."""
     last_optimism: float = 0.2
     rest_optimism: float = 0.12
     """A completion bound is too low by an amount that falls to the first share at a duty's end,
