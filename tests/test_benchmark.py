@@ -2,7 +2,7 @@ import json
 import subprocess
 import zipfile
 
-from support.running import script
+from support.running import script, succeed
 from support.shuttle import write_shuttle
 
 
@@ -163,3 +163,13 @@ def test_a_city_grows(tmp_path):
     assert int(rows[0]["Vehicles"]) < int(rows[2]["Vehicles"])
     assert all(row["Seconds ×"] and row["MiB ×"] for row in rows[2:])
     assert [bool(row["Set-up (s)"]) for row in rows] == [False, True] * 2
+
+
+def test_plans_are_cut_into_duties_and_judged(shuttle, tmp_path):
+    succeed("tim-vs", shuttle, tim_vs_algorithm="sequential")
+    checker, cities = stand_in(tmp_path, feasible=True, cost=1), ("--cities", 100)
+    parts = "--parts", "duties", "duty-cities", "--time-limit", 1
+    plan, city = table(shuttle.parent, *parts, *cities, "--duty-checker", checker)
+    assert cells(plan, "Dataset", "Checker") == ["shuttle", "DIFFERS"]
+    assert int(plan["Duties"]) > 0
+    assert city["Legs"] == "100"

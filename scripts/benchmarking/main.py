@@ -15,6 +15,7 @@ from benchmarking.feeds import compare_on_feeds
 from benchmarking.growth import grow_cities, run_stage
 from benchmarking.joint import compare_with_duties
 from benchmarking.journeys import limit_journeys, time_journeys
+from benchmarking.run_cutting import CUTTING_STAGE, cut_plans, grow_duties, run_cutting_stage
 from benchmarking.runs import (
     PLAIN_BIG_M,
     PLAIN_INDEXED,
@@ -49,9 +50,10 @@ METHODS = {
     "exact": Method("tim_vs_algorithm=exact"),
 }
 USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
-FEED_PARTS = ("feeds", "cities", "dates", "day-types", "joint")
+FEED_PARTS = ("feeds", "cities", "dates", "day-types", "joint", "duty-cities")
 ABLATIONS = ("ablation", "bound-ablation")
 PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, *ABLATIONS, "depots")
+PARTS += ("duties",)
 
 
 def main() -> int:
@@ -63,6 +65,8 @@ def main() -> int:
         return exit_status_of(lambda: plain.run_indexed(overrides(rest[1:]), float(rest[0])))
     if first == STAGE[1:]:
         return exit_status_of(lambda: run_stage(overrides(rest[1:]), rest[0]))
+    if first == CUTTING_STAGE[1:]:
+        return exit_status_of(lambda: run_cutting_stage(overrides(rest)))
     options = _parser().parse_intermixed_args()
     return exit_status_of(lambda: _run(options))
 
@@ -104,6 +108,11 @@ def _run(options: argparse.Namespace) -> None:
         compare_on_all_dates(feeds, settings, options.dates_checker)
     if "day-types" in parts:
         grow_day_types(options.day_types, settings, options.dates_checker)
+    if "duties" in parts:
+        records = cases.records(folder, overrides(settings))
+        cut_plans(datasets, settings, records, options.duty_checker)
+    if "duty-cities" in parts:
+        grow_duties(options.cities, settings)
     if "joint" in parts:
         compare_with_duties(feeds, settings, options.feed_checker, options.duty_checker)
     if "depots" in parts:

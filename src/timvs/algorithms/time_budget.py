@@ -82,8 +82,8 @@ class TimeBudget:
     """What a solver is told that it has, so that it can hand back what it has found."""
 
     # Duties
-    duty_annealing: float = 0.15
-    """The most for the annealing of duties. Column generation gains more from the rest."""
+    duty_annealing: float = 0.8
+    """The most for the annealing of duties. It is short, and gains most where time is too."""
     duty_relaxation: float = 0.6
     duty_dive: float = 0.8
     """The most for these two steps in a neighbourhood, so that the steps after them get done."""
