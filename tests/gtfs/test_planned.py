@@ -22,7 +22,7 @@ from gtfs.feeds import (
     tables_of,
     written,
 )
-from timvs.gtfs.normal_form import regular_shapes
+from timvs.gtfs.normal_form import shapes_if_normal
 
 DAYS = [date(2027, 1, 4) + timedelta(n) for n in range(-2, 40)]
 
@@ -157,4 +157,4 @@ def test_shapes_are_copied_only_if_they_are_regular(old, new, is_copied, tmp_pat
     content = SHAPES.replace(old, new)
     files = files_of(feed_of("1 r - A@8:00 B@8:10")) | {"shapes.txt": content}
     assert exported(imported(tmp_path, files))["shapes"] == table(SHAPES.decode())
-    assert (regular_shapes(content) is not None) == is_copied
+    assert (shapes_if_normal(content) is not None) == is_copied
