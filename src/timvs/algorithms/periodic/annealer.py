@@ -137,8 +137,7 @@ class _FleetArcs:
         has_link = np.isfinite(instance.turns.cost)
         self._least_turn = np.where(has_link, instance.turns.lower, np.inf)
         self._cost: Floats = np.where(has_link, instance.turns.cost, 0.0)
-        per_period = (self._prices.running + self._prices.waiting) * self._period
-        self._typical_cost = float(self._cost[has_link].mean()) + per_period / 2 or 1.0
+        self._typical_cost = instance.typical_turn_cost or 1.0
 
     def priced(self, arcs: Records, vehicle: float, cost: float) -> tuple[Graph, Assignment]:
         """For the price of a vehicle and that of a typical turn's cost, return the graph with them

@@ -96,17 +96,21 @@ class PeriodicTuning:
     """From where vehicles hardly matter to where nothing else does."""
     cost_weight: Range = (0.001, 3.0)
     """The same, for the further costs of a typical turn."""
-    journey_weight: Range = (0.01, 0.5)
+    journey_weight: Range = (0.01, 10.0)
     """Of a per cent of journey time, against one of travel time. The two mostly agree."""
     least_journey_weight: float = 0.02
     """A run with less leaves journeys out, and is quicker for it."""
-    most_journey_weight: float = 30.0
-    """How far that may grow while the limit is passed."""
+    first_multipliers: tuple[float, float] = (0.5, 0.1)
+    """Those of the fleet and of journey time, in the middle of what networks have needed."""
+    fleet_multiplier: Range = (0.005, 5.0)
+    """More saves no further vehicle, and only makes the cooling longer."""
+    least_multiplier_step: float = 0.2
+    """In the logarithm. The right weights change as the plans get better."""
     mutation: float = 0.6
-    """A run takes the weights of an earlier one, times a log-normal factor of this deviation. So
-    the weights that made the best plans prevail."""
-    fresh_weights_share: float = 0.1
-    """The runs that draw their weights from the whole ranges instead; at first, more do."""
+    """Each weight of a run gets a log-normal factor of this deviation."""
+    heir_share: float = 0.35
+    """The reheatings that take the weights of a plan in the archive. They serve the second
+    objective, and sizes of fleet that the multipliers pass by."""
     flow_memory: float = 0.7
     """The passengers' flows are a moving average, in which the past has this weight."""
     flow_discount: float = 0.5

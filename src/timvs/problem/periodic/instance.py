@@ -72,6 +72,12 @@ class PeriodicInstance:
         """
         return Pesp.of(anchored(self.network, FixedTimes.join(self.fixed_times, self.guards)))
 
+    @cached_property
+    def typical_turn_cost(self) -> float:
+        """That of a link at random, and of half a period of running and of waiting."""
+        links = self.turns.cost[np.isfinite(self.turns.cost)]
+        return float(links.mean()) + (self.prices.running + self.prices.waiting) * self.period / 2
+
     def turn_slack(self, times: Ints) -> Ints:
         """For each pair of trips, by how much the turn between them exceeds its least time."""
         gaps = times[self.trips.first_event] - times[self.trips.last_event, None]
