@@ -67,7 +67,7 @@ class PeriodicRouter:
     def work(self) -> int:
         """About the nanoseconds that one routing takes."""
         destinations = np.count_nonzero(np.diff(self._transit.first_origin))
-        return int(destinations) * (3 * len(self._rows) + 70 * len(self._instance.network.events))
+        return int(destinations) * (4 * len(self._rows) + 40 * len(self._instance.network.events))
 
     def departure_pairs(self) -> tuple[Ints, Ints]:
         """The two events of each entry of `sharing`."""

@@ -31,18 +31,21 @@ class AnnealingRun(NamedTuple):
 
 @dataclass
 class _Multiplier:
-    """A weight that settles where half of the runs ask for more: stochastic approximation, by the
-    method of Robbins and Monro.
+    """A weight that settles where a `share` of the runs ask for more: stochastic approximation, by
+    the method of Robbins and Monro.
     """
 
     value: float
     limits: Range
+    share: float
     updates: int = 0
 
     def update(self, *, wants_more: bool) -> None:
         self.updates += 1
         step = max(1 / math.sqrt(self.updates), TUNING.least_multiplier_step)
-        self.value = _clipped(self.value * math.exp(step if wants_more else -step), self.limits)
+        self.value = _clipped(
+            self.value * math.exp(2 * step * (wants_more - self.share)), self.limits
+        )
 
 
 class RunSelection:
@@ -52,8 +55,10 @@ class RunSelection:
 
     def __init__(self, space: SearchSpace, rng: np.random.Generator) -> None:
         self._space, self._rng, self._took_multipliers = space, rng, False
-        self._fleet = _Multiplier(TUNING.first_multipliers[0], TUNING.fleet_multiplier)
-        self._journeys = _Multiplier(TUNING.first_multipliers[1], TUNING.journey_weight)
+        self._fleet = _Multiplier(TUNING.first_multipliers[0], TUNING.fleet_multiplier, 0.5)
+        self._journeys = _Multiplier(
+            TUNING.first_multipliers[1], TUNING.journey_weight, TUNING.long_journeys_share
+        )
 
     def next_run(self, archive: FleetArchive, work_so_far: float) -> tuple[Candidate, AnnealingRun]:
         """The start, with a new family if the run will forget it, and the run."""

@@ -38,11 +38,11 @@ class PeriodicTuning:
     # Annealing with vehicles, whose temperatures are multiples of the run's price of a vehicle
     reheating_heat: Range = (0.02, 0.3)
     """It changes some circulations, and leaves the arrangement of the lines."""
-    reheating_sweeps: Range = (150, 1500)
+    reheating_sweeps: Range = (150, 1000)
     """Many short runs gain more than one long one."""
-    restart_heat: Range = (0.12, 0.6)
-    restart_sweeps: Range = (600, 2500)
-    restart_share: float = 0.25
+    restart_heat: Range = (0.12, 0.45)
+    restart_sweeps: Range = (400, 1600)
+    restart_share: float = 0.35
     """Restarts make new families."""
     timetable_first_share: float = 0.2
     """The restarts that first anneal without vehicles. Turns hold on to the lines, and keep large
@@ -79,7 +79,7 @@ class PeriodicTuning:
     turn_batch: float = 4.0
     """Those moves come in batches that take this many times as long as the repair of the
     assignment, which each batch begins with."""
-    shifts_per_cluster: int = 8
+    shifts_per_cluster: int = 12
     """Each costs far less than gathering the cluster's arcs."""
     tabulated_period: int = 90
     """Re-timing takes time in proportion to the period. Beyond this one, it holds a growing part
@@ -104,6 +104,8 @@ class PeriodicTuning:
     """Those of the fleet and of journey time, in the middle of what networks have needed."""
     fleet_multiplier: Range = (0.005, 5.0)
     """More saves no further vehicle, and only makes the cooling longer."""
+    long_journeys_share: float = 0.2
+    """The runs that may pass the limit on journey time. Few, as keeping it costs little."""
     least_multiplier_step: float = 0.2
     """In the logarithm. The right weights change as the plans get better."""
     mutation: float = 0.6

@@ -1,6 +1,8 @@
-"""Journey time in a periodic timetable, by Dijkstra's algorithm backwards from each destination."""
+"""Journey time in a periodic timetable, by shortest paths backwards from each destination.
 
-import heapq
+They are found by Dijkstra's algorithm with Dial's buckets.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -35,30 +37,77 @@ _INTS, _FLOATS = types.int64[::1], types.float64[::1]
 _TRANSIT = typeof(Transit(1, *[np.empty(0, np.int64)] * 10, np.empty(0)))  # type: ignore[call-arg, arg-type]
 
 
-@compiled()
+_BUCKETS = 256
+_UNQUEUED = -1
+
+
+@compiled(_nrt=False)
+def _enqueue(links: Ints, event: int, bucket: int) -> None:
+    """Move an event to the end of a bucket. Each bucket is a circular list, whose head is one of
+    the last rows of `links`. A row has the next and the previous.
+    """
+    if links[event, 0] != _UNQUEUED:
+        _dequeue(links, event)
+    head = len(links) - 1 - bucket % _BUCKETS
+    links[event, 0], links[event, 1] = head, links[head, 1]
+    links[links[head, 1], 0] = event
+    links[head, 1] = event
+
+
+@compiled(_nrt=False)
+def _dequeue(links: Ints, event: int) -> None:
+    following, previous = links[event, 0], links[event, 1]
+    links[previous, 0], links[following, 1], links[event, 0] = following, previous, _UNQUEUED
+
+
+@compiled(_nrt=False)
 def _distances_to(
-    transit: Transit, stop: int, lengths: Floats, left: Floats, onward: Ints, order: Ints
-) -> int:
-    """Find each event's time to a stop and its first arc on the way. Return how many events have
-    a way; `order` lists them, the nearest first.
+    transit: Transit,
+    stop: int,
+    lengths: Floats,
+    scale: float,
+    left: Floats,
+    onward: Ints,
+    links: Ints,
+) -> None:
+    """Find each event's time to a stop and its first arc on the way. A time × `scale` is its
+    bucket. An event that gets a shorter way within its bucket is simply scanned again.
     """
     for event in range(len(left)):
         left[event], onward[event] = np.inf, -1
-    queue = [(0.0, 0) for _ in range(0)]
     for event in transit.arrivals[transit.first_arrival[stop] : transit.first_arrival[stop + 1]]:
         left[event] = 0.0
-        queue.append((0.0, event))
-    count = 0
-    while queue:
-        length, event = heapq.heappop(queue)
-        if length == left[event]:
-            order[count], count = event, count + 1
-            for arc in range(transit.first_arc[event], transit.first_arc[event + 1]):
-                tail, longer = transit.tail[arc], length + lengths[arc]
-                if longer < left[tail]:
-                    left[tail], onward[tail] = longer, arc
-                    heapq.heappush(queue, (longer, tail))
-    return count
+        _enqueue(links, event, 0)
+    bucket = last = 0
+    while bucket <= last:
+        event = links[len(links) - 1 - bucket % _BUCKETS, 0]
+        if event >= len(left):
+            bucket += 1
+            continue
+        _dequeue(links, event)
+        for arc in range(transit.first_arc[event], transit.first_arc[event + 1]):
+            tail, longer = transit.tail[arc], left[event] + lengths[arc]
+            if longer < left[tail]:
+                left[tail], onward[tail], last = longer, arc, max(last, int(longer * scale))
+                _enqueue(links, tail, int(longer * scale))
+
+
+@compiled(_nrt=False)
+def _pass_on(transit: Transit, onward: Ints, load: Floats, feeders: Ints, flows: Floats) -> None:
+    """Send each event's load along its way, once all that feed it have sent theirs."""
+    for arc in onward:
+        if arc >= 0:
+            feeders[transit.head[arc]] += 1
+    for first in range(len(onward)):
+        event = first
+        while event <= first and not feeders[event]:
+            arc, passengers, load[event] = onward[event], load[event], 0.0
+            if arc < 0:
+                break
+            event = transit.head[arc]
+            flows[arc] += passengers
+            load[event] += passengers
+            feeders[event] -= 1
 
 
 @compiled(_nrt=False)
@@ -97,12 +146,17 @@ def route(
     """
     count, period, total, served = len(times), transit.period, 0.0, 0.0
     left, load = np.empty(count), np.zeros(count)
-    onward, order = np.empty(count, np.int64), np.empty(count, np.int64)
+    onward, feeders = np.empty(count, np.int64), np.zeros(count, np.int64)
+    links, longest = np.empty((count + _BUCKETS, 2), np.int64), 1.0
+    for row in range(len(links)):
+        links[row, 0] = links[row, 1] = _UNQUEUED if row < count else row
+    for length in lengths:
+        longest = max(longest, length)
     useful = np.empty(count, np.int64)
     for stop in range(len(transit.first_origin) - 1):
         if transit.first_origin[stop] == transit.first_origin[stop + 1]:
             continue
-        reached = _distances_to(transit, stop, lengths, left, onward, order)
+        _distances_to(transit, stop, lengths, (_BUCKETS - 2) / longest, left, onward, links)
         for row in range(transit.first_origin[stop], transit.first_origin[stop + 1]):
             origin, passengers = transit.origins[row], transit.passengers[row]
             first, last = transit.first_departure[origin], transit.first_departure[origin + 1]
@@ -117,11 +171,5 @@ def route(
                 pairs = transit.first_pair[origin] + places[first + useful[way]] * (last - first)
                 for other in range(way):
                     sharing[pairs + places[first + useful[other]]] += passengers / ways
-        for place in range(reached - 1, -1, -1):
-            event = order[place]
-            arc = onward[event]
-            if arc >= 0:
-                flows[arc] += load[event]
-                load[transit.head[arc]] += load[event]
-            load[event] = 0.0
+        _pass_on(transit, onward, load, feeders, flows)
     return total, served
