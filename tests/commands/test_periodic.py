@@ -26,6 +26,7 @@ from timvs.commands.summary import CUT_SHORT
 CIRCULATIONS = "vehicle-scheduling/Circulations.vs"
 FIXED = "timetabling/Fixed-Timetable-periodic.tim"
 COUNTING = {"vs_model": "TTVS1"}
+KEYS = "tim_vs_periodic_"
 
 
 @pytest.fixture(autouse=True)
@@ -40,7 +41,7 @@ def plan(folder, **settings):
 
 
 def figures(folder):
-    found = {k.removeprefix("tim_vs_periodic_"): v for k, v in statistics(folder).items()}
+    found = {k.removeprefix(KEYS): v for k, v in statistics(folder).items() if k.startswith(KEYS)}
     return {key: text if key == "status" else float(text) for key, text in found.items()}
 
 
