@@ -1,8 +1,10 @@
 import json
+import shutil
 import subprocess
 import zipfile
 
 from support.running import script, succeed
+from support.shared import CHECKOUT
 from support.shuttle import write_shuttle
 
 
@@ -173,3 +175,14 @@ def test_plans_are_cut_into_duties_and_judged(shuttle, tmp_path):
     assert cells(plan, "Dataset", "Checker") == ["shuttle", "DIFFERS"]
     assert int(plan["Duties"]) > 0
     assert city["Legs"] == "100"
+
+
+def test_periodic_plans_and_timetables(tmp_path):
+    shutil.copytree(CHECKOUT / "basis", tmp_path / "lake/basis")
+    checker = "--periodic-checker", stand_in(tmp_path, feasible=False)
+    known = "--known", "lake=99", "--stop-at-known", "--seeds", 1, "tim_vs_periodic_max_shift=0"
+    search, model = table(tmp_path, "--parts", "periodic", *checker, *known, "--time-limit", 3)
+    assert cells(search, "Method", "Known", "Checker") == ["search", "99", "rejected"]
+    assert search["Input"] == search["Vehicles"] == model["Vehicles"]
+    [row] = table(tmp_path, "--parts", "timetables", "--known", "lake=1", "--time-limit", 0)
+    assert cells(row, "Known", "Status") == ["1", "feasible"]

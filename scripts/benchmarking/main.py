@@ -51,9 +51,11 @@ METHODS = {
 }
 USUAL_PARTS = (*(name for name in METHODS if name != "exact"), "steps", "railway")
 FEED_PARTS = ("feeds", "cities", "dates", "day-types", "joint", "duty-cities")
+PERIODIC_PARTS = ("periodic", "timetables")
 ABLATIONS = ("ablation", "bound-ablation")
 PARTS = (*USUAL_PARTS, "exact", "journeys", "journey-speed", *FEED_PARTS, *ABLATIONS, "depots")
-PARTS += ("duties",)
+PARTS += ("duties", *PERIODIC_PARTS)
+_KNOWN_HELP = "the best known fleets for periodic, or weighted slacks for timetables"
 
 
 def main() -> int:
@@ -115,6 +117,8 @@ def _run(options: argparse.Namespace) -> None:
         grow_duties(options.cities, settings)
     if "joint" in parts:
         compare_with_duties(feeds, settings, options.feed_checker, options.duty_checker)
+    if parts & {*PERIODIC_PARTS}:
+        _compare_periodic(datasets, settings, options)
     if "depots" in parts:
         records = cases.records(folder, overrides(settings))
         compare_on_depots(datasets, _beside_highs(TIM_VS, options), settings, records)
@@ -135,12 +139,15 @@ def _parser() -> argparse.ArgumentParser:
     ):
         add(option, nargs="+", type=int, default=sizes, help=f"{of_what} trips; default: {sizes}")
     add("--day-types", nargs="+", type=int, default=[58], help="the school year's; default: 58")
-    add("--alone", action="store_true", help="feeds and depots without the model in HiGHS")
+    add("--known", nargs="+", type=_known, default=[], metavar="NAME=VALUE", help=_KNOWN_HELP)
+    add("--stop-at-known", action="store_true", help="end a periodic run at the known fleet")
+    add("--alone", action="store_true", help="feeds, depots, periodic: without HiGHS's model")
     add("--gib", type=float, default=4, help="the memory that this model may take; default: 4")
     for option, text in (
         ("--against", "scripts/tim_vs.py of another version, to run the methods too"),
         ("--journey-checker", "takes DATASET key=value ..., and prints the journey times as JSON"),
         ("--feed-checker", "takes FEED PLANNED key=value ..., and prints its verdict as JSON"),
+        ("--periodic-checker", "takes DATASET key=value ..., and judges a periodic plan"),
         ("--dates-checker", "the same for all dates, with the result's folder in place of PLANNED"),
         ("--duty-checker", "the same for a day's duties"),
     ):
@@ -152,6 +159,11 @@ def _setting(word: str) -> str:
     if "=" not in word:
         raise argparse.ArgumentTypeError(f"{word!r} is not of that form")
     return word
+
+
+def _known(word: str) -> tuple[str, float]:
+    name, _, value = _setting(word).partition("=")
+    return name, float(value)
 
 
 def _script(word: str) -> Path:
@@ -177,6 +189,19 @@ def _compare(
                 for seed in range(max(seeds * method.is_random, 1))
             ]
             say_row([dataset.name, name, *summary(runs)])
+
+
+def _compare_periodic(
+    datasets: Mapping[str, Path], settings: Sequence[str], options: argparse.Namespace
+) -> None:
+    from benchmarking.periodic import compare_periodic_plans, compare_timetables
+
+    known, checker = dict(options.known), options.periodic_checker
+    if "periodic" in options.parts:
+        how = {"stops_at_known": options.stop_at_known, "with_model": not options.alone}
+        compare_periodic_plans(datasets, settings, options.seeds, known, checker, **how)
+    if "timetables" in options.parts:
+        compare_timetables(datasets, settings, known, checker)
 
 
 def _time_steps(datasets: Mapping[str, Path], settings: Sequence[str]) -> None:
