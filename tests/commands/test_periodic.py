@@ -273,3 +273,15 @@ def test_the_checker_accepts_the_plan_and_finds_the_same_figures(tmp_path, name)
     assert found["bound"] <= found["vehicles"] <= found["input_vehicles"]
     for key in ("travel_time", "journey_time"):
         assert found.get(key, 0) <= found.get(f"input_{key}", 0) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize(("period", "vehicles"), [(1, 26), (7, 4), (100_000, 1)])
+def test_any_period_will_do(tmp_path, period, vehicles):
+    # The line takes 13 minutes each way, and has no demand to measure journeys by.
+    write_network(tmp_path, [(1, 2, 13, 15)], [(1, [1])], [(1, 2, 1)], period_length=period)
+    succeed("tim-vs-ean", tmp_path)
+    (tmp_path / DEMAND).unlink()
+    write_table(tmp_path / TIMETABLE, enumerate([0, 13 % period] * 2, 1))
+    found = plan(tmp_path, vs_max_distance=10**7, **COUNTING)
+    assert (found["vehicles"], found["status"]) == (vehicles, "optimal")
+    assert "journey_time" not in found

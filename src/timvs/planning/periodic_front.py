@@ -46,7 +46,7 @@ def periodic_front(
         found = thinned(found, most_points, None)
     points = non_dominated((checked_plan(job.instance, point.plan) for point in found), job.goal)
     if not points:
-        raise no_plan("the limits on vehicles and on journey time")
+        raise no_plan(f"{limit} vehicles (vs_number_vehicles, vs_vehicle_number_upper_bound)")
     bound = job.goal.objectives(job.least)[0]
     return [
         replace(periodic_outcome(job, point, bound), was_interrupted=observer.wants_to_stop())

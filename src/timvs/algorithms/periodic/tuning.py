@@ -39,11 +39,13 @@ class PeriodicTuning:
     reheating_heat: Range = (0.02, 0.3)
     """It changes some circulations, and leaves the arrangement of the lines."""
     reheating_sweeps: Range = (150, 1000)
-    """Many short runs gain more than one long one."""
+    """Such runs are short, since each is another chance to meet the limits."""
     restart_heat: Range = (0.12, 0.45)
+    """It forgets the circulations. More would only lengthen the cooling."""
     restart_sweeps: Range = (400, 1600)
+    """Results differ more from run to run than they gain from a longer one."""
     restart_share: float = 0.35
-    """Restarts make new families."""
+    """Restarts make new families, and take about half of the work."""
     timetable_first_share: float = 0.2
     """The restarts that first anneal without vehicles. Turns hold on to the lines, and keep large
     groups of them from finding better connections. All do if the weight of vehicles is below
@@ -141,7 +143,9 @@ class PeriodicTuning:
     brief_patience: int = 4
     """Where a solver follows, or the timetable is only for comparison."""
     patience_with_vehicles: int = 40
+    """A vehicle is saved only now and then."""
     most_rounds: int = 200
+    """Less than two minutes on one core."""
     patience_in_time: int = 1000
     """With a time limit, only a small network runs through so many."""
 
