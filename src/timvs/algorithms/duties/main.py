@@ -106,7 +106,7 @@ def _search(
             yield (after := search.improve(after, is_open, pool, clock))
             for proof in unproven if options.wants_bound else ():
                 share = clock.share(TIME_BUDGET.duty_bound)
-                while proof.is_due(search.work) and not share.expired:
+                while proof.is_due(search.work * len(proof.legs) / is_open.sum(), share):
                     base, after = search.neighbourhood(after, proof.legs), after.copy()
                     after[proof.legs] = renumbered(proof.advance(base, rng, share), proof.legs)
                     yield after

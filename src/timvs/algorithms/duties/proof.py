@@ -27,10 +27,11 @@ class BaseProof:
         self._tree: BranchAndPrice | None = None
         self._work = 0.0
 
-    def is_due(self, search_work: float) -> bool:
-        """Whether a step is left, and the search has worked about as long as all steps up to it."""
+    def is_due(self, search_work: float, clock: Clock) -> bool:
+        """Whether a step is left and has time, and the search has done the work of all so far."""
         can_rise = not self._tree.is_finished if self._tree else self._pricings_left > 0
-        return can_rise and self._work + self._step_work <= search_work
+        has_time = self._step_work < TUNING.work_per_second * clock.left
+        return can_rise and has_time and self._work + self._step_work <= search_work
 
     @property
     def _step_work(self) -> float:

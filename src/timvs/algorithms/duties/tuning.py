@@ -1,6 +1,6 @@
 """The constants of run-cutting, each with its reason.
 
-Work is counted in legs times rounds of column generation, of which 100,000 take about a second.
+Work is counted in legs times rounds of column generation.
 """
 
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class DutyTuning:
     own_successors: int = 3
     nearest_stops: int = 8
     departures_nearest: tuple[int, ...] = (0, 0, 1, 1, 2, 3, 4, 5, 6, 8, 11)
-    departures_elsewhere: tuple[int, ...] = (0, 1)
+    departures_elsewhere: tuple[int, ...] = (0, 1, 3)
     """A move links a leg to its vehicle's next, or to the n-th departure from the nearest stop or
     from one of the next. What is listed several times is tried more often."""
 
@@ -76,12 +76,12 @@ class DutyTuning:
     # Pricing
     work_steps: int = 80
     """The most steps of work in the completion bounds."""
-    links_per_leg: tuple[int, int] = (16, 10)
+    links_per_leg: tuple[int, int] = (20, 12)
     """The links that are kept into a leg and out of it. Labelling takes time in proportion."""
     link_cutoff: float = 0.5
     """No link is kept whose duties all have a reduced cost above this share of a leg's cost."""
     short_gap: float = 0.12
-    far_links: int = 250
+    far_links: int = 400
     """All links are rated whose gap is below this share of the most work; of the others, up to
     about so many into each leg."""
     duty_lengths: tuple[float, ...] = (1, 0.85, 0.7)
@@ -96,14 +96,14 @@ class DutyTuning:
     # Set partitioning
     restarts: int = 50
     kept_restarts: int = 35
-    remembered_restarts: int = 8
+    remembered_restarts: int = 15
     """Of so many runs, the better ones give columns, and the best are kept for later rounds."""
-    least_heat: float = 0.3
+    least_heat: float = 0.6
     """A run begins at a random share of the first temperature, so that some stay near."""
-    partitioned_per_leg: int = 5
-    partitioning_nodes: int = 50
+    partitioned_per_leg: int = 7
+    partitioning_nodes: int = 500
     """With so many columns and nodes, HiGHS takes about as long as the runs."""
-    partitioning_work: float = 250
+    partitioning_work: float = 350
     """For each leg, the work that takes as long as all this."""
 
     # Neighbourhoods
@@ -122,7 +122,7 @@ class DutyTuning:
     least_promise: float = 2e-4
     """No dive is made if the relaxation is not cheaper than the duties by this share."""
     exploration: float = 0.15
-    """Each operator is credited with this share of the mean yield, so that all are tried again."""
+    """Each operator is credited with this share of the mean gain, so that all are tried again."""
     least_waste: float = 0.3
     waste_power: float = 1.5
     """A duty weighs this power of its waste, which is counted in the mean and raised by the first.
@@ -131,7 +131,7 @@ class DutyTuning:
     """Relatedness is scaled by a random number from this to 1, so that neighbourhoods vary."""
     successor_weight: float = 0.3
     """A likely successor relates two duties less than a link that has been in use."""
-    seen_per_leg: int = 5
+    seen_per_leg: int = 8
     """The latest columns start a relaxation well, and older ones add little."""
 
     # The bound
@@ -147,6 +147,8 @@ class DutyTuning:
     node_work: float = 0.01
     """The work that is charged for these steps, times the cube of the legs. It leaves the search
     half of the time at about 170 legs, and more at larger sizes."""
+    work_per_second: float = 1e5
+    """No step is begun that would not end in time at this speed, for it would prove nothing."""
     branching_candidates: int = 8
     """To try so many links takes about as long as to solve a node."""
     tree_columns_per_leg: int = 30
