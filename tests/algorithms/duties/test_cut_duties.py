@@ -117,7 +117,7 @@ def test_the_duties_are_legal_wherever_the_time_runs_out(monkeypatch, readings):
 
 
 def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
-    tune(monkeypatch, TUNING, least_rounds=2, restarts=2)
+    tune(monkeypatch, TUNING, work_per_leg=300)  # a constant that no worker reads
     problem = random_problem(2, vehicles=9, each=12, rules=DutyRules(), is_plain=True)
     one, two = (cut(problem, seed=5, cores=cores, wants_bound=False) for cores in (1, 2))
     assert one.duty_of.tolist() == two.duty_of.tolist()
@@ -125,9 +125,9 @@ def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
 
 def test_column_generation_gains_on_annealing(monkeypatch):
     problem = random_problem(4, vehicles=20, each=12, rules=DutyRules(), is_plain=True)
-    tune(monkeypatch, TUNING, least_rounds=0, rounds_per_leg=0, exact_pricings=1)
+    tune(monkeypatch, TUNING, work_per_leg=0, exact_pricings=1)
     annealed = cut(problem)
-    tune(monkeypatch, TUNING, least_rounds=1, most_legs_to_branch=(0, 0))
+    tune(monkeypatch, TUNING, work_per_leg=1, most_legs_to_branch=(0, 0))
     solution = cut(problem)
     assert 0.98 * solution.cost < solution.bound <= solution.cost < annealed.cost
 

@@ -7,6 +7,7 @@
 4. Between its rounds, each base's lower bound rises as far as its size allows (proof.py).
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -95,12 +96,14 @@ def _search(
         return
 
     search = NeighbourhoodSearch(workload, after, rng)
-    stop = _stop_rule(workload, options.effort, clock)
+    stop, most_work = _limits(workload, options.effort, clock)
     is_small = len(workload) < TUNING.least_legs_to_share or clock.left < TUNING.seconds_for_workers
     cores = 1 if is_small else options.cores
     members, processes = pool_size(cores, has_time_limit=clock.limit is not None)
     with WorkerPool([partial(repairer, workload)] * members, processes) as pool:
-        while not stop.is_due() and (unproven := [p for p in proofs if not p.is_closed(after)]):
+        while not stop.is_due() and search.work < most_work:
+            if not (unproven := [proof for proof in proofs if not proof.is_closed(after)]):
+                return
             is_open = np.zeros(len(workload), dtype=bool)
             is_open[np.concatenate([proof.legs for proof in unproven])] = True
             yield (after := search.improve(after, is_open, pool, clock))
@@ -113,12 +116,12 @@ def _search(
             stop.record(workload.cost(after) - sum(proof.bound for proof in proofs))
 
 
-def _stop_rule(workload: Workload, effort: float, clock: Clock) -> StopRule:
-    """Its objective is the gap, so that a rise of the bound counts as a gain."""
+def _limits(workload: Workload, effort: float, clock: Clock) -> tuple[StopRule, float]:
+    """The rule for stopping, and the most work. Rounds differ too much in size to count them."""
     if clock.limit is not None:
-        return StopRule(clock, patience=effort * TUNING.patience_with_limit)
-    rounds = TUNING.least_rounds + TUNING.rounds_per_leg * len(workload)
-    return StopRule(clock, patience=effort * TUNING.patience, most_rounds=effort * rounds)
+        return StopRule(clock, patience=effort * TUNING.patience_with_limit), math.inf
+    most_work = effort * TUNING.work_per_leg * len(workload)
+    return StopRule(clock, patience=effort * TUNING.patience), most_work
 
 
 def _without_breaches(problem: DutyProblem) -> tuple[Ints, float]:

@@ -157,9 +157,9 @@ class DutyTuning:
     # Stopping
     patience: int = 25
     patience_with_limit: int = 400
-    least_rounds: int = 60
-    rounds_per_leg: float = 0.002
-    """Without a time limit, these end a small day within a minute, and a city within a few."""
+    """Rounds that do not narrow the gap between cost and bound."""
+    work_per_leg: float = 1000
+    """Without a time limit, this ends a small day in seconds, and a city in a few minutes."""
     seconds_to_finish_per_leg: float = 5e-5
     """Kept back to end a round of column generation, and to check what it gave."""
     least_legs_to_share: int = 100
