@@ -60,7 +60,7 @@ def test_workers_need_no_shared_disk_and_one_may_die(shuttle, tmp_path, monkeypa
         wait_for(busy_workers)
         for folder in ("basis", "delay-management", "timetabling"):
             (shuttle / folder).rename(shuttle / f"gone-{folder}")
-        wait_for(lambda: file.stat().st_size)
+        wait_for(file.exists)
         os.kill(pids[wait_for(busy_workers)[0]], signal.SIGKILL)
 
     with local_cluster(tmp_path, workers=2) as local, local.get_client() as client:
@@ -83,7 +83,7 @@ def test_a_scheduler_that_goes_away(shuttle, tmp_path):
     assert run.status == 2
     assert "no workers yet" in run.err
     assert "is gone" in run.err
-    assert results(shuttle / "batch" / "results.csv") == []
+    assert not (shuttle / "batch" / "results.csv").exists()
 
 
 def test_a_scheduler_that_does_not_answer(shuttle, monkeypatch):

@@ -7,6 +7,8 @@ import pytest
 from support.running import NO_GUARDS
 from support.shared import CHECKOUT
 from support.shuttle import FILES, change_cell
+from support.solving import tune
+from timvs.algorithms import journey_meter
 from timvs.dataset.folder import Dataset
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.journeys import read_meter, require_meter
@@ -88,11 +90,12 @@ def test_the_limit_is_void_if_nobody_is_served(shuttle, caplog):
     assert "limits nothing" in caplog.text
 
 
-@pytest.mark.parametrize(
-    "rate", ["dataset.journeys._SECONDS_PER_BYTE", "algorithms.journey_meter._SECONDS_PER_ENTRY"]
-)
+@pytest.mark.parametrize("rate", ["reading", "routing"])
 def test_a_slow_figure_needs_a_long_run_or_the_limit(shuttle, caplog, monkeypatch, rate):
-    monkeypatch.setattr(f"timvs.{rate}", 0.2)  # about 12 s for the bytes, 19 s for the entries
+    if rate == "reading":
+        monkeypatch.setattr("timvs.dataset.journeys._SECONDS_PER_BYTE", 0.2)  # about 12 s
+    else:
+        tune(monkeypatch, journey_meter.TUNING, seconds_per_entry=0.2)  # about 19 s
     assert read_meter(inputs_with(shuttle, tim_vs_time_limit=100)) is None
     assert "routing its passengers would take" in caplog.text
     assert read_meter(inputs_with(shuttle, tim_vs_time_limit=200)).input_time == INPUT_TIME
