@@ -104,25 +104,28 @@ class TimeBudget:
     seconds_for_a_process: float = 6.0
     """With less time than this left, a small problem gets its duties without a process of its own,
     which would take much of it to start."""
+    hot_start_seconds: float = 0.02
+    """With less for each leg, cutting duties first and annealing from them gains more."""
     first_joint_round: float = 0.65
-    short_joint_round: float = 0.85
-    """The second is for a run so short that the later rounds would hardly get going."""
+    first_cut: float = 0.5
+    """For the first round: with a hot start, and without one."""
     hot_annealing: float = 0.75
     """The larger part of the gain. The rest of the round is for run-cutting."""
     joint_cooling: float = 0.95
     """Of an annealing's time. The rest is for mending the duties that are still illegal."""
     plans_to_beat: float = 0.16
-    plans_to_beat_aside: float = 0.6
-    """For the duties of the baseline and of the plan for vehicles alone: out of the first round, or
-    on a core of their own."""
-    least_cut_seconds: float = 1e-3
+    plans_to_beat_aside: float = 0.92
+    """For the duties of the baseline and of the plan for vehicles alone: a share that is taken out
+    of the first round, or a share of that round on a core of their own."""
+    least_cut_seconds: float = 2e-3
     """For each leg of such a plan. In less, its duties may be several per cent too dear."""
     joint_restarts: float = 0.6
     """For the further hot rounds of a small problem."""
-    warm_annealing: float = 0.2
-    """It starts from good duties, so it needs far less than the hot one."""
+    mild_annealing: float = 0.5
+    cool_annealing: float = 0.2
+    """These start from good duties, so they need less than the hot one."""
     interim_duties: float = 0.45
-    """For the run-cutting between the two warm annealings."""
+    """For the run-cutting between the last two annealings."""
     last_duties: float = 0.97
     """For the final run-cutting with its bound, so that it can hand back what it has found."""
 
