@@ -1,19 +1,20 @@
 """An integer program given as a sparse matrix, handed straight to HiGHS.
 
-Programs that are solved by the dozen cannot wait for a modelling layer.
+Programs that are solved by the dozen cannot wait for a modelling layer. HiGHS is imported on
+demand, since targets that solve nothing import this module too.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import highspy
 import numpy as np
 
 from timvs.support.arrays import Floats, Ints
 from timvs.support.clock import Clock
 
-_INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+if TYPE_CHECKING:
+    import highspy
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +34,14 @@ class IntegerProgram:
 
         Only values that cost less than `cutoff` are sought, so the bound is no higher.
         """
+        import highspy
+
+        infeasible = highspy.HighsModelStatus.kInfeasible
         highs = self._run(clock, cutoff, most_nodes, presolve="on")
-        is_empty = highs.getModelStatus() == _INFEASIBLE
+        is_empty = highs.getModelStatus() == infeasible
         if is_empty and highs.getInfo().simplex_iteration_count <= 0:  # presolve is known to err
             highs = self._run(clock, cutoff, most_nodes, presolve="off")
-        if (status := highs.getModelStatus()) == _INFEASIBLE:
+        if (status := highs.getModelStatus()) == infeasible:
             return None, cutoff
         info, values = highs.getInfo(), None
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -49,7 +53,9 @@ class IntegerProgram:
 
     def _run(
         self, clock: Clock, cutoff: float, most_nodes: int | None, presolve: str
-    ) -> highspy.Highs:
+    ) -> "highspy.Highs":
+        import highspy
+
         highs = highspy.Highs()
         options: dict[str, Any] = {
             "output_flag": False,
@@ -67,7 +73,9 @@ class IntegerProgram:
         highs.run()
         return highs
 
-    def _model(self) -> highspy.HighsLp:
+    def _model(self) -> "highspy.HighsLp":
+        import highspy
+
         model, columns = highspy.HighsLp(), self.matrix.tocsc()
         model.num_row_, model.num_col_ = columns.shape
         model.col_cost_ = self.costs
