@@ -1,6 +1,7 @@
 """Joint planning against brute force, and its annealing against the checks in integers."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,6 +25,7 @@ from timvs.algorithms.joint.days import cut_days, first_duties
 from timvs.algorithms.joint.jobs import StaffedPlan
 from timvs.algorithms.joint.main import plan_together
 from timvs.algorithms.joint.tuning import TUNING
+from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.planning.supervision import checked
 from timvs.problem.duties import evaluate_duties
 from timvs.problem.evaluation import evaluate
@@ -178,6 +180,18 @@ def test_the_plans_to_beat_stand_in_for_a_poor_annealing(tmp_path, monkeypatch):
     *_, (vehicles_first,) = cut_days(joint.cutting(joint.plan, Clock()))
     assert last.plan.key == joint.plan.key
     assert last.solutions[0].cost == vehicles_first.cost == vehicles_first.bound
+
+
+def test_with_little_time_the_duties_are_cut_first(tmp_path, monkeypatch):
+    """It then has the plan for vehicles alone with its best duties, and only gains from there."""
+    tune(monkeypatch, TUNING, small_legs=0, moves_per_leg=(1200, 1200))
+    tune(monkeypatch, TIME_BUDGET, hot_start_seconds=1e9)
+    joint = joint_job(inputs_in(write_day(tmp_path, random_trips(4, 9))))
+    *_, (vehicles_first,) = cut_days(joint.cutting(joint.plan, Clock()))
+    found = [*plan_together(replace(joint, job=replace(joint.job, clock=Clock(1e6))))]
+    ranks = [*map(joint.rank, found)]
+    assert ranks == sorted(ranks, reverse=True)
+    assert ranks[-1] < joint.rank(StaffedPlan(joint.plan, [vehicles_first])) in ranks
 
 
 def test_trips_that_take_no_time_stay_in_blocks(tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 from timvs.algorithms.job import Job
 from timvs.algorithms.joint.encoding import Encoding
 from timvs.algorithms.joint.jobs import JointJob, StaffedPlan
-from timvs.algorithms.joint.tuning import TUNING
+from timvs.algorithms.joint.tuning import TUNING, Cooling
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
 from timvs.kernels.joint import moves
@@ -57,14 +57,10 @@ class JointAnnealing:
         free = 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
         return float(max(free, TUNING.least_freedom))
 
-    def run(self, clock: Clock, *, is_hot: bool = True) -> tuple[Plan, list[Ints]]:
-        """Cool down once, faster if the clock requires it. A few duties may end up illegal.
-
-        Unless it `is_hot`, the cooling begins part of the way down, and with a high penalty.
-        So it keeps most duties, and hardly passes through illegal ones.
-        """
-        scalars, skipped = self._state.scalars, 0.0 if is_hot else TUNING.skipped_when_warm
-        least = (TUNING.penalties[0] if is_hot else TUNING.warm_penalty) * self._second
+    def run(self, clock: Clock, cooling: Cooling = TUNING.hot) -> tuple[Plan, list[Ints]]:
+        """Cool down once, faster if the clock requires it. A few duties may end up illegal."""
+        scalars, skipped = self._state.scalars, cooling.skipped
+        least = cooling.least_penalty * self._second
         penalty, progress = TUNING.first_penalty * self._second, skipped
         for done, repeats in self._stages(clock.share(TIME_BUDGET.joint_cooling), 1 - skipped):
             before, progress = progress, skipped + (1 - skipped) * done
@@ -131,7 +127,7 @@ class JointAnnealing:
         return totals.illegal + max(totals.breaches - self._start.breaches, 0)
 
     def _set_penalty(self, penalty: float) -> None:
-        self._state.scalars["penalty"] = min(penalty, TUNING.penalties[1] * self._second)
+        self._state.scalars["penalty"] = min(penalty, TUNING.most_penalty * self._second)
         self.totals()
 
     def _set_prices(self, job: Job, plan: Plan) -> None:

@@ -8,10 +8,10 @@ Two steps alternate:
 2. Run-cutting finds the best duties for the new blocks and times. Its column generation changes
    many duties at once, which no move of the annealing does, and gives a lower bound on their cost.
 
-The first annealing starts hot, and forgets the blocks that it was given. A small problem gets
-several such rounds. The last two start warm, and only adapt blocks and times to the duties that
-have been cut. Beside the first round, the plans that the result has to beat get their duties: the
-baseline, and the plan for vehicles alone.
+With ample time the annealing comes first: it starts hot, and forgets the blocks that it was given.
+A small problem gets several such rounds. With less time run-cutting comes first, as if the vehicles
+were planned alone, and the annealing rebuilds the blocks around those duties. Either way two more
+rounds follow. Beside the first, the plans that the result has to beat get their duties.
 """
 
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -21,7 +21,7 @@ from typing import TypeAlias
 from timvs.algorithms.joint.annealing import JointAnnealing
 from timvs.algorithms.joint.days import cut_days, first_duties
 from timvs.algorithms.joint.jobs import CuttingJob, JointJob, StaffedPlan
-from timvs.algorithms.joint.tuning import TUNING
+from timvs.algorithms.joint.tuning import TUNING, Cooling
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.duties import DutySolution
 from timvs.support.clock import Clock
@@ -35,8 +35,9 @@ Stage: TypeAlias = Generator[StaffedPlan, None, StaffedPlan]
 def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
     """Yield plans with legal duties, of which the caller keeps the best."""
     clock, cores = joint.clock, joint.job.cores
+    is_hot = _is_small(joint) or clock.left >= joint.legs * TIME_BUDGET.hot_start_seconds
     yield (start := StaffedPlan(joint.plan, first_duties(joint.cutting(joint.plan, clock))))
-    best = yield from _first_round(joint, start)
+    best = yield from _first_round(joint, start, is_hot=is_hot)
 
     rounds = TUNING.most_restarts if _is_small(joint) else 0
     stop = StopRule(clock.share(TIME_BUDGET.joint_restarts), TUNING.patience, rounds)
@@ -44,30 +45,36 @@ def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
         best = yield from _hot_round(joint, best, stop.rounds + 1, stop.clock, cores)
         stop.record(*joint.rank(best))
 
-    for number, share in enumerate((TIME_BUDGET.interim_duties, TIME_BUDGET.last_duties)):
-        warm = _annealed(joint, best, number, clock.share(TIME_BUDGET.warm_annealing), is_hot=False)
-        best = joint.better(best, warm)
-        best = yield from _cut(joint, best, clock.share(share), cores, is_last=number == 1)
+    cool, mild = (
+        (TIME_BUDGET.cool_annealing, TUNING.cool),
+        (TIME_BUDGET.mild_annealing, TUNING.mild),
+    )
+    for is_last, (share, cooling) in ((False, cool if is_hot else mild), (True, cool)):
+        best = joint.better(best, _annealed(joint, best, int(is_last), clock.share(share), cooling))
+        share = TIME_BUDGET.last_duties if is_last else TIME_BUDGET.interim_duties
+        best = yield from _cut(joint, best, clock.share(share), cores, is_last=is_last)
 
 
-def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
+def _first_round(joint: JointJob, start: StaffedPlan, *, is_hot: bool) -> Stage:
     """The plans to beat are cut on a core of their own if there is one, and else afterwards.
 
     One that would get too little time is left out, for a poor cut would pass for a saving.
     """
-    clock, cores, plans = joint.clock, joint.job.cores, joint.plans_to_beat
-    has_time = clock.left > TIME_BUDGET.seconds_for_a_process
-    processes = int(cores > 1 and has_time and not _is_small(joint))
-    share = TIME_BUDGET.plans_to_beat_aside if processes else TIME_BUDGET.plans_to_beat
+    clock, cores = joint.clock, joint.job.cores
+    plans = [plan for plan in joint.plans_to_beat if is_hot or plan.key != start.plan.key]
+    has_core = cores > 1 and clock.left > TIME_BUDGET.seconds_for_a_process and not _is_small(joint)
+    whole = TIME_BUDGET.first_joint_round if is_hot else TIME_BUDGET.first_cut
+    share = whole * TIME_BUDGET.plans_to_beat_aside if has_core else TIME_BUDGET.plans_to_beat
     while plans and share * clock.left < len(plans) * joint.legs * TIME_BUDGET.least_cut_seconds:
         plans.pop()
-    if not plans:
-        own = clock.share(TIME_BUDGET.short_joint_round)
-        return (yield from _hot_round(joint, start, 0, own, cores))
+    processes = int(has_core and bool(plans))
     with WorkerPool([_cutter], processes) as pool:
         pool.start([[joint.cutting(plan, clock.share(share / len(plans))) for plan in plans]])
-        own = clock.share(TIME_BUDGET.first_joint_round - (0 if processes else share))
-        best = yield from _hot_round(joint, start, 0, own, cores - processes)
+        own = clock.share(whole - share if plans and not has_core else whole)
+        if is_hot:
+            best = yield from _hot_round(joint, start, 0, own, cores - processes)
+        else:
+            best = yield from _vehicles_first(joint, start, own, cores - processes)
         (cuts,) = pool.finish()
     for found in map(StaffedPlan, plans, cuts):
         yield found
@@ -76,17 +83,24 @@ def _first_round(joint: JointJob, start: StaffedPlan) -> Stage:
 
 
 def _hot_round(joint: JointJob, best: StaffedPlan, number: int, clock: Clock, cores: int) -> Stage:
-    found = _annealed(joint, best, number, clock.share(TIME_BUDGET.hot_annealing), is_hot=True)
+    found = _annealed(joint, best, number, clock.share(TIME_BUDGET.hot_annealing), TUNING.hot)
     found = yield from _cut(joint, found, clock, cores, is_last=False)
     return joint.better(best, found)
 
 
+def _vehicles_first(joint: JointJob, best: StaffedPlan, clock: Clock, cores: int) -> Stage:
+    job = replace(joint.cutting(best.plan, clock), cores=cores, wants_bound=False)
+    for solutions in cut_days(job):
+        yield (best := StaffedPlan(best.plan, solutions))
+    return best
+
+
 def _annealed(
-    joint: JointJob, start: StaffedPlan, number: int, clock: Clock, *, is_hot: bool
+    joint: JointJob, start: StaffedPlan, number: int, clock: Clock, cooling: Cooling
 ) -> StaffedPlan:
     """The less there is to change beside the duties, the more time is left to run-cutting."""
     annealing = JointAnnealing(joint, start, seed=(joint.job.seed, number))
-    plan, duty_of = annealing.run(clock.share(annealing.freedom), is_hot=is_hot)
+    plan, duty_of = annealing.run(clock.share(annealing.freedom), cooling)
     return StaffedPlan(plan, first_duties(joint.cutting(plan, joint.clock, duty_of)))
 
 

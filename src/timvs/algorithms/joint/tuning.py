@@ -4,6 +4,14 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Cooling:
+    """It leaves out a share of the temperatures, and a second of excess costs at least so much."""
+
+    skipped: float
+    least_penalty: float
+
+
+@dataclass(frozen=True)
 class JointTuning:
     """Prices are in *seconds*: multiples of what a second of a duty costs on average."""
 
@@ -14,18 +22,19 @@ class JointTuning:
     illegal_shares: tuple[float, float] = (0.75, 0.01)
     """The penalty is adjusted so that this share of the duties is illegal, at first and in the end.
     Passing through illegal duties lets the search reach those that just keep the limits."""
-    penalties: tuple[float, float] = (0.05, 1000.0)
-    """The least and the most that a second of excess costs."""
+    most_penalty: float = 1000.0
+    """The most that a second of excess costs."""
     penalty_step: float = 1.1
     """Small, since the duties take several stages to answer."""
     illegal_seconds: float = 600.0
     """An illegal duty pays as for so much more excess, or many would be illegal by a minute."""
     first_penalty: float = 0.2
     """Low, so that the start's duties can grow together at once."""
-    skipped_when_warm: float = 0.6
-    warm_penalty: float = 10.0
-    """A warm cooling leaves out this share, and has at least this penalty. With less of either, it
-    would undo what run-cutting has found."""
+    hot: Cooling = Cooling(skipped=0.0, least_penalty=0.05)
+    mild: Cooling = Cooling(skipped=0.3, least_penalty=3.0)
+    cool: Cooling = Cooling(skipped=0.6, least_penalty=10.0)
+    """The first forgets its start. The second rebuilds the blocks around duties that have been cut,
+    and the third only adapts them. With a lower penalty, these two would undo the run-cutting."""
     fixed_caps: tuple[float, float] = (0.5, 1.5)
     capped_share: float = 0.4
     """For this share of the cooling, a duty's fixed cost and guarantee count at most so much for
