@@ -3,7 +3,7 @@ assignment problems, in which each trip gets the one that follows it.
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # it loads scipy.optimize, which is slow, only when that is used
 
 from timvs.problem.periodic.instance import PeriodicInstance
 from timvs.problem.periodic.plan import PeriodicPlan, figures_of
@@ -49,8 +49,8 @@ def least_figures(instance: PeriodicInstance) -> Figures:
 
 
 def _assigned(costs: Floats) -> Ints:
-    return linear_sum_assignment(costs)[1].astype(np.int64)
+    return scipy.optimize.linear_sum_assignment(costs)[1].astype(np.int64)
 
 
 def _least_sum(costs: Floats) -> float:
-    return float(costs[linear_sum_assignment(costs)].sum())
+    return float(costs[scipy.optimize.linear_sum_assignment(costs)].sum())
