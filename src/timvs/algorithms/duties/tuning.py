@@ -158,8 +158,8 @@ class DutyTuning:
     patience: int = 25
     patience_with_limit: int = 400
     """Rounds that do not narrow the gap between cost and bound."""
-    work_per_leg: float = 1000
-    """Without a time limit, this ends a small day in seconds, and a city in a few minutes."""
+    work_per_leg: float = 500
+    """Without a time limit, this ends a small day in seconds, and a city in a minute or two."""
     seconds_to_finish_per_leg: float = 5e-5
     """Kept back to end a round of column generation, and to check what it gave."""
     least_legs_to_share: int = 100
