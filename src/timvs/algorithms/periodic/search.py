@@ -4,7 +4,7 @@
    blocks, as a rule one for each direction of a line (`blocks`).
 2. An archive keeps the best few timetables for each size of fleet (`archive`).
 3. A worker takes one of them, and draws a temperature and weights for vehicles, cost and journey
-   time against travel time. These follow the limits that recent runs have passed (`selection`).
+   time against travel time. These follow the results of recent runs (`selection`).
 4. It anneals the weighted sum (`annealer`). Vehicles × period is the duration of all trips and
    turns, so a price on vehicles is a weight on each drive, wait and turn. Journey time is stood in
    for by the passengers' recent flows (`journeys`). There are three moves (`kernels/periodic`):

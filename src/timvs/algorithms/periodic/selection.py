@@ -49,13 +49,14 @@ class _Multiplier:
 
 
 class RunSelection:
-    """Most runs take their weights from two multipliers, which keep the results near the goal's
-    limits. The others inherit the weights that made a good plan. All change them at random.
+    """Most runs take their weights from two multipliers, which keep the results near the fleet
+    that is sought and the limit on journeys. The others inherit the weights that made a good plan.
+    All change them at random.
     """
 
     def __init__(self, space: SearchSpace, rng: np.random.Generator) -> None:
         self._space, self._rng, self._took_multipliers = space, rng, False
-        self._fleet = _Multiplier(TUNING.first_multipliers[0], TUNING.fleet_multiplier, 0.5)
+        self._goal: Goal | None = None
         self._journeys = _Multiplier(
             TUNING.first_multipliers[1], TUNING.journey_weight, TUNING.long_journeys_share
         )
@@ -79,8 +80,12 @@ class RunSelection:
             wants_more = figures.vehicles > archive.vehicle_limit
         elif goal.weight is not None:
             wants_more = goal.vehicle_objective(figures) > goal.vehicle_objective(best)
+        elif goal.vehicles_first:  # the next saving is at one vehicle fewer than the best
+            aim = max(best.vehicles - 1, self._space.least.vehicles)
+            has_room = aim < best.vehicles and goal.admits_objectives(figures)
+            wants_more = figures.vehicles > aim or has_room
         else:
-            wants_more = goal.admits_objectives(figures) == goal.vehicles_first
+            wants_more = not goal.admits_objectives(figures)
         self._fleet.update(wants_more=wants_more)
         if figures.journey_time is not None:
             self._journeys.update(wants_more=not goal.admits_journeys(figures))
@@ -88,6 +93,9 @@ class RunSelection:
     def _with_vehicles(
         self, instance: PeriodicInstance, archive: FleetArchive, most_sweeps: float
     ) -> tuple[Candidate, AnnealingRun]:
+        if archive.goal != self._goal:  # a front goes from one to the next
+            self._goal = archive.goal
+            self._fleet = _Multiplier(TUNING.first_multipliers[0], TUNING.fleet_multiplier, 0.5)
         rng, size = self._rng, self._size(archive)
         model, is_restart = self._candidate(archive, size), rng.random() < TUNING.restart_share
         inherited = None if is_restart or rng.random() > TUNING.heir_share else model.weights

@@ -42,7 +42,7 @@ class PeriodicTuning:
     """Such runs are short, since each is another chance to meet the limits."""
     restart_heat: Range = (0.12, 0.45)
     """It forgets the circulations. More would only lengthen the cooling."""
-    restart_sweeps: Range = (400, 1600)
+    restart_sweeps: Range = (600, 2000)
     """Results differ more from run to run than they gain from a longer one."""
     restart_share: float = 0.35
     """Restarts make new families, and take about half of the work."""
@@ -106,8 +106,8 @@ class PeriodicTuning:
     """Those of the fleet and of journey time, in the middle of what networks have needed."""
     fleet_multiplier: Range = (0.005, 5.0)
     """More saves no further vehicle, and only makes the cooling longer."""
-    long_journeys_share: float = 0.2
-    """The runs that may pass the limit on journey time. Few, as keeping it costs little."""
+    long_journeys_share: float = 0.35
+    """The runs that may pass the limit on journey time. Keeping it always costs travel time."""
     least_multiplier_step: float = 0.2
     """In the logarithm. The right weights change as the plans get better."""
     mutation: float = 0.6
