@@ -45,14 +45,10 @@ def plan_together(joint: JointJob) -> Iterator[StaffedPlan]:
         best = yield from _hot_round(joint, best, stop.rounds + 1, stop.clock, cores)
         stop.record(*joint.rank(best))
 
-    cool, mild = (
-        (TIME_BUDGET.cool_annealing, TUNING.cool),
-        (TIME_BUDGET.mild_annealing, TUNING.mild),
+    best = yield from _later_round(
+        joint, best, TUNING.cool if is_hot else TUNING.mild, is_last=False
     )
-    for is_last, (share, cooling) in ((False, cool if is_hot else mild), (True, cool)):
-        best = joint.better(best, _annealed(joint, best, int(is_last), clock.share(share), cooling))
-        share = TIME_BUDGET.last_duties if is_last else TIME_BUDGET.interim_duties
-        best = yield from _cut(joint, best, clock.share(share), cores, is_last=is_last)
+    yield from _later_round(joint, best, TUNING.cool, is_last=True)
 
 
 def _first_round(joint: JointJob, start: StaffedPlan, *, is_hot: bool) -> Stage:
@@ -86,6 +82,15 @@ def _hot_round(joint: JointJob, best: StaffedPlan, number: int, clock: Clock, co
     found = _annealed(joint, best, number, clock.share(TIME_BUDGET.hot_annealing), TUNING.hot)
     found = yield from _cut(joint, found, clock, cores, is_last=False)
     return joint.better(best, found)
+
+
+def _later_round(joint: JointJob, best: StaffedPlan, cooling: Cooling, *, is_last: bool) -> Stage:
+    """Run-cutting goes on from the best plan, so that the last bound is one for the result."""
+    clock = joint.clock
+    share = TIME_BUDGET.mild_annealing if cooling == TUNING.mild else TIME_BUDGET.cool_annealing
+    best = joint.better(best, _annealed(joint, best, int(is_last), clock.share(share), cooling))
+    share = TIME_BUDGET.last_duties if is_last else TIME_BUDGET.interim_duties
+    return (yield from _cut(joint, best, clock.share(share), joint.job.cores, is_last=is_last))
 
 
 def _vehicles_first(joint: JointJob, best: StaffedPlan, clock: Clock, cores: int) -> Stage:
