@@ -135,8 +135,8 @@ class DutyTuning:
     """The latest columns start a relaxation well, and older ones add little."""
 
     # The bound
-    most_legs_to_bound: int = 2500
-    """Exact pricing takes a minute for these."""
+    most_legs_to_bound: int = 1200
+    """At twice this size, exact pricing gave no better bound than counting in five minutes."""
     exact_pricings: int = 5
     bound_gap: float = 5e-4
     """So often is the pricing exact, until the bound is this near to the relaxation's value."""
