@@ -10,12 +10,12 @@ from timvs.commands.console import say, say_written
 from timvs.commands.restore import newer_rollout_files
 from timvs.dataset.duties import duties_path
 from timvs.dataset.folder import Dataset
+from timvs.dataset.infrastructure import Infrastructure
 from timvs.dataset.inputs import Inputs
 from timvs.dataset.originals import Originals
 from timvs.dataset.outputs import vehicle_fleets_path
 from timvs.dataset.sources import input_files
 from timvs.dataset.stored_plan import StoredPlan, read_plan
-from timvs.dataset.ways import Ways
 from timvs.lintim import layouts, retiming
 from timvs.lintim.ptn import render_distances
 from timvs.lintim.reader import read_table
@@ -117,14 +117,14 @@ def _plan_files(dataset: Dataset) -> dict[Path, bytes]:
 
 
 def _distances_file(dataset: Dataset) -> dict[Path, bytes]:
-    name, ways = dataset.paths.default_vs_station_distances_file, Ways(dataset)
+    name, infrastructure = dataset.paths.default_vs_station_distances_file, Infrastructure(dataset)
     path, planned_with = dataset.root / name, dataset.source(name)
     if path.exists():
         return {}
     if planned_with.exists():
         return {path: planned_with.read_bytes()}
     try:
-        distances = ways.over_edges(ways.stops["stop-id"])
+        distances = infrastructure.over_edges(infrastructure.stops["stop-id"])
     except InputError as error:  # given compatibilities need no stops or edges
         log.warning("No distances file is written for vs-add-circulations-to-ean: %s", error)
         return {}

@@ -2,12 +2,17 @@
 
 from timvs.commands.console import say_written
 from timvs.dataset.folder import Dataset
-from timvs.dataset.ways import Ways
+from timvs.dataset.infrastructure import Infrastructure
 from timvs.lintim.ptn import render_distances
 from timvs.support.files import write_files
 
 
 def run(dataset: Dataset) -> None:
-    ways, path = Ways(dataset), dataset.target(dataset.paths.default_vs_station_distances_file)
-    write_files({path: render_distances(ways.over_edges(ways.stops["stop-id"]))})
+    infrastructure, path = (
+        Infrastructure(dataset),
+        dataset.target(dataset.paths.default_vs_station_distances_file),
+    )
+    write_files(
+        {path: render_distances(infrastructure.over_edges(infrastructure.stops["stop-id"]))}
+    )
     say_written([path])

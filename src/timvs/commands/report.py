@@ -99,7 +99,7 @@ def compare(
         front=read_figures(front, layouts.FRONT) if front.exists() else [],
         front_moves=_moves(front) if front.exists() else [],
         homes=[
-            Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.roster.entries
+            Home(e.id, e.depot, e.limit, e.vehicle_cost, e.lines) for e in inputs.fleet_list.entries
         ],
         passengers=_passengers(inputs, stored.times),
         sections=[*plans.sections, *filter(None, _sections(inputs, stored, findings))],

@@ -1,4 +1,4 @@
-"""From a roster to the problem's fleets: what each may serve, and its depot runs."""
+"""From the list of fleets to the problem's fleets: what each may serve, and its depot runs."""
 
 import logging
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from timvs.dataset.roster import Roster
+from timvs.dataset.fleet_list import FleetList
 from timvs.lintim.names import Names
 from timvs.problem.distances import Distances
 from timvs.problem.fleets import Fleets
@@ -24,7 +24,7 @@ class DepotRuns:
     distances are needed.
     """
 
-    roster: Roster
+    fleet_list: FleetList
     trips: Trips
     distances: Distances | None
     run_empty: Mask
@@ -37,11 +37,11 @@ class DepotRuns:
 
     @cached_property
     def fleets(self) -> Fleets:
-        settings, entries = self.settings, self.roster.entries
+        settings, entries = self.settings, self.fleet_list.entries
         most = settings.vs_number_vehicles
         pull_out, pull_in = self._priced(settings.cost_per_second, settings.cost_per_kilometre)
         return Fleets(
-            self.roster.ids,
+            self.fleet_list.ids,
             np.array([entry.vehicle_cost for entry in entries]),
             np.array([most if entry.limit is None else entry.limit for entry in entries]),
             pull_out,
@@ -51,11 +51,11 @@ class DepotRuns:
 
     def check(self, lines: Names, stops: Names) -> None:
         """Raise if it shows without solving that no fleet can serve some line."""
-        trips, entries = self.trips, self.roster.entries
-        is_setting = self.roster.setting is not None and len(entries) == 1
+        trips, entries = self.trips, self.fleet_list.entries
+        is_setting = self.fleet_list.setting is not None and len(entries) == 1
         if is_setting and np.isinf(self.seconds).any():
             cause = f"is out of reach: {self._gap(0, trips.has_length, stops)}"
-            raise self.roster.depot_error(entries[0], cause)
+            raise self.fleet_list.depot_error(entries[0], cause)
         if is_setting:
             return
         names, line_of = np.unique(trips.line, return_inverse=True)
@@ -94,7 +94,7 @@ class DepotRuns:
     def _gap(self, fleet: int, among: Mask, stops: Names) -> str:
         """A run between a fleet's depot and some trips that does not exist."""
         side, trip = np.argwhere(np.isinf(self.seconds[:, fleet]) & among)[0]
-        depot = self.roster.entries[fleet].depot or 0
+        depot = self.fleet_list.entries[fleet].depot or 0
         ends = (self.trips.last_stop[trip], depot) if side else (depot, self.trips.first_stop[trip])
         return f"no way leads from stop {stops.of(int(ends[0]))} to {stops.of(int(ends[1]))}"
 
@@ -102,12 +102,12 @@ class DepotRuns:
         return np.isin(self.trips.line, self.trips.line if lines is None else lines)
 
     def _priced(self, per_second: float, per_kilometre: float) -> Floats:
-        trips, runs = self.trips, np.zeros((2, len(self.roster), len(self.trips)))
+        trips, runs = self.trips, np.zeros((2, len(self.fleet_list), len(self.trips)))
         if self.distances is None:
             return runs
         stops, matrix = self.distances.stops, self.distances.priced(per_second, per_kilometre)
         firsts, lasts = positions(stops, trips.first_stop), positions(stops, trips.last_stop)
-        for row, entry in enumerate(self.roster.entries):
+        for row, entry in enumerate(self.fleet_list.entries):
             if entry.depot is not None:
                 depot = np.searchsorted(stops, entry.depot)
                 runs[:, row] = matrix[depot, firsts], matrix[lasts, depot]

@@ -51,7 +51,9 @@ class DutyInputs:
     def days(self, instance: Instance, rules: DutyRules | None = None) -> list[DutyInstance]:
         """One for each of an instance's days, by default with the dataset's rules."""
         feed, rules = self.inputs.feed, rules or self.rules
-        has_depot = np.array([[entry.depot is not None] for entry in self.inputs.roster.entries])
+        has_depot = np.array(
+            [[entry.depot is not None] for entry in self.inputs.fleet_list.entries]
+        )
         run_empty = [day.runs_empty for day in feed.days] if feed else [instance.trips.has_length]
         return [
             DutyInstance(
@@ -71,7 +73,7 @@ class DutyInputs:
         feed has one. A feed does not say which depot a block has, so there is none beside depots.
         """
         feed, instance = self.inputs.feed, self.inputs.instance
-        if feed is None or feed.operator_vehicles is None or len(self.inputs.roster.depots):
+        if feed is None or feed.operator_vehicles is None or len(self.inputs.fleet_list.depots):
             return None
         schedules = [
             _as_schedule(day, [*of_day.operator_blocks.values()], feed.published_times)
@@ -89,7 +91,7 @@ class DutyInputs:
     @cached_property
     def _depots(self) -> Ints:
         """A depot that lies beside its stop is a stop of its own: its fleet's id, negated."""
-        entries = self.inputs.roster.entries
+        entries = self.inputs.fleet_list.entries
         return np.array([-entry.id if entry.seconds else entry.depot or 0 for entry in entries])
 
     @cached_property
@@ -112,13 +114,13 @@ class DutyInputs:
     def _distances(self) -> Distances:
         """Given links need no distances. Without any, no way leads from a stop to another."""
         inputs, trips = self.inputs, self.inputs.all_trips
-        if inputs.ways.exist:
+        if inputs.infrastructure.has_distances:
             return Distances(inputs.distances.stops, inputs.distances.seconds)
         stops = np.union1d(trips.first_stop, trips.last_stop)
         return Distances.listed(stops, stops, stops, np.zeros(len(stops)))
 
     def _with_depots(self, distances: Distances) -> Distances:
-        beside = [entry for entry in self.inputs.roster.entries[::-1] if entry.seconds]
+        beside = [entry for entry in self.inputs.fleet_list.entries[::-1] if entry.seconds]
         if not beside:
             return distances
         stops = np.append([-entry.id for entry in beside], distances.stops)

@@ -138,7 +138,7 @@ def _day_schedule(
         on_feed,
         day.positions[seated],
         runs[np.argsort(runs.start, kind="stable")],
-        inputs.roster.ids[fleets] if len(inputs.roster) > 1 else None,
+        inputs.fleet_list.ids[fleets] if len(inputs.fleet_list) > 1 else None,
     )
 
 
@@ -167,7 +167,7 @@ def _empty_runs(day: Feed, instance: Instance, times: Ints, routes: Sequence[Int
 def _depot_runs(inputs: Inputs, times: Ints, routes: Sequence[Ints], fleets: Ints) -> Deadheads:
     """Those of the vehicles that have a depot and can get there. Each has one of the `fleets`."""
     feed, trips = feed_of(inputs), inputs.trips
-    stops = [-1 if entry.depot is None else entry.depot for entry in inputs.roster.entries]
+    stops = [-1 if entry.depot is None else entry.depot for entry in inputs.fleet_list.entries]
     depots = pd.Index(feed.stop_numbers).get_indexer(pd.Index(stops))[fleets]
     firsts, lasts = (np.array([route[end] for route in routes], np.int64) for end in (0, -1))
     seconds = np.nan_to_num(inputs.depot_runs.seconds, posinf=0).astype(np.int64)

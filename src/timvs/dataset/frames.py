@@ -66,7 +66,7 @@ def _day_frame(inputs: Inputs, outcome: Outcome, day: int, plan: Plan) -> pd.Dat
     if inputs.day_types:
         table.insert(0, "date", inputs.day_types[day].name)
     if instance.fleets is not None and plan.schedule.fleet_of is not None:
-        table["fleet"] = inputs.roster.ids[plan.schedule.fleet_of[served]]
+        table["fleet"] = inputs.fleet_list.ids[plan.schedule.fleet_of[served]]
     if outcome.duties is not None:
         table["duty"] = outcome.duties.days[day].number[served]
     return table

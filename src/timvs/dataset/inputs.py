@@ -9,10 +9,10 @@ import numpy as np
 from timvs.dataset.depot_runs import DepotRuns
 from timvs.dataset.feed import Feed
 from timvs.dataset.feed_rules import FeedRules
+from timvs.dataset.fleet_list import FleetList, read_fleet_list
 from timvs.dataset.folder import Dataset
 from timvs.dataset.guards import fixed_lines, read_guards
-from timvs.dataset.roster import Roster, read_roster
-from timvs.dataset.ways import Ways
+from timvs.dataset.infrastructure import Infrastructure
 from timvs.lintim.compatibilities import given_links, read_compatibilities
 from timvs.lintim.names import Names
 from timvs.lintim.network import read_network
@@ -111,16 +111,16 @@ class Inputs:
         return FeedRules(self.feed).guards(guards, self.network) if self.feed else guards
 
     @cached_property
-    def ways(self) -> Ways:
-        return Ways(self.dataset)
+    def infrastructure(self) -> Infrastructure:
+        return Infrastructure(self.dataset)
 
     @property
     def feed(self) -> Feed | None:
-        return self.ways.feed
+        return self.infrastructure.feed
 
     @property
     def stops(self) -> Table:
-        return self.ways.stops
+        return self.infrastructure.stops
 
     @cached_property
     def stop_names(self) -> Names:
@@ -131,8 +131,10 @@ class Inputs:
         return self.feed.line_ids if self.feed else Names()
 
     @cached_property
-    def roster(self) -> Roster:
-        return read_roster(self.ways, self.stop_names, self.line_names, self.all_trips.line)
+    def fleet_list(self) -> FleetList:
+        return read_fleet_list(
+            self.infrastructure, self.stop_names, self.line_names, self.all_trips.line
+        )
 
     @cached_property
     def depot_runs(self) -> DepotRuns:
@@ -144,9 +146,9 @@ class Inputs:
     @cached_property
     def distances(self) -> Distances:
         """Between the trips' end stops and the depots."""
-        trips, roster = self.all_trips, self.roster
-        stops = np.unique(np.concatenate([trips.first_stop, trips.last_stop, roster.depots]))
-        return self.ways.among(stops, trips, roster.check_depots)
+        trips, fleet_list = self.all_trips, self.fleet_list
+        stops = np.unique(np.concatenate([trips.first_stop, trips.last_stop, fleet_list.depots]))
+        return self.infrastructure.among(stops, trips, fleet_list.check_depots)
 
     def distance_links(self, trips: Trips) -> DistanceLinks:
         vehicles = self._vehicles
@@ -177,16 +179,16 @@ class Inputs:
         )
 
     def depot_runs_of(self, trips: Trips) -> DepotRuns:
-        distances = self.distances if len(self.roster.depots) else None
+        distances = self.distances if len(self.fleet_list.depots) else None
         run_empty = self.feed.runs_empty if self.feed else np.ones(len(trips), dtype=bool)
-        return DepotRuns(self.roster, trips, distances, run_empty, self._vehicles)
+        return DepotRuns(self.fleet_list, trips, distances, run_empty, self._vehicles)
 
     @cached_property
     def _drives(self) -> Distances | None:
         """What tells driving from waiting in given links, where that has a price."""
         if not self._vehicles.waiting_cost:
             return None
-        if self.ways.exist:
+        if self.infrastructure.has_distances:
             return self.distances
         log.warning("Without edges or distances, all the time between trips is priced as waiting.")
         return None

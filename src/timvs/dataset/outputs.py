@@ -73,7 +73,7 @@ def outcome_files(
         render_config({**saved_settings(dataset), **(inputs.feed.saved if inputs.feed else {})}),
     )
     files: dict[Path, Content] = dict(zip(output_paths(dataset), contents, strict=True))
-    if homes is not None and len(inputs.roster) > 1:
+    if homes is not None and len(inputs.fleet_list) > 1:
         fleets = homes.fleet[[route[0] for route in routes]]
         files[vehicle_fleets_path(dataset)] = render_vehicle_fleets(fleets)
     if outcome.duties:
@@ -115,13 +115,17 @@ def _vehicles(instance: Instance, plan: Plan) -> tuple[Trips, list[Ints], Ints |
 
 def _homes(inputs: Inputs, schedule: Schedule) -> Homes | None:
     """LinTim counts the runs from and to a depot of Depot.giv only if they have rows."""
-    fleet_of = schedule.fleet_of if len(inputs.roster) > 1 else np.zeros_like(schedule.successor)
-    if fleet_of is None or (len(inputs.roster) == 1 and not inputs.roster.from_depot_file):
+    fleet_of = (
+        schedule.fleet_of if len(inputs.fleet_list) > 1 else np.zeros_like(schedule.successor)
+    )
+    if fleet_of is None or (len(inputs.fleet_list) == 1 and not inputs.fleet_list.from_depot_file):
         return None
     types = inputs.instance.day_types
     trips = types.trips if types else np.arange(len(fleet_of))
     seconds = inputs.depot_runs.seconds[:, fleet_of, trips]
-    return Homes(inputs.roster.ids[fleet_of], *np.nan_to_num(seconds, posinf=0).astype(np.int64))
+    return Homes(
+        inputs.fleet_list.ids[fleet_of], *np.nan_to_num(seconds, posinf=0).astype(np.int64)
+    )
 
 
 def outcome_statistics(outcome: Outcome) -> dict[str, object]:

@@ -14,14 +14,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
+from timvs.dataset.fleet_list import fleet_files
 from timvs.dataset.folder import Dataset
 from timvs.dataset.guards import fixed_lines
+from timvs.dataset.infrastructure import Infrastructure
 from timvs.dataset.journeys import allowed_routing_seconds, check_routing_time
 from timvs.dataset.periodic_inputs import PeriodicInputs
 from timvs.dataset.periodic_plan import input_timetable_file
-from timvs.dataset.roster import fleet_files
 from timvs.dataset.state import with_record
-from timvs.dataset.ways import Ways
 from timvs.lintim.line_events import frequencies_of_events
 from timvs.lintim.lines import read_demand
 from timvs.lintim.names import Names
@@ -107,7 +107,7 @@ def _trips(inputs: PeriodicInputs) -> Trips:
 def _turns(inputs: PeriodicInputs, trips: Trips, unit: Fraction) -> Turns:
     vehicles = inputs.dataset.settings(VehicleSettings)
     stops = np.union1d(trips.first_stop, trips.last_stop)
-    distances = Ways(inputs.dataset).among(stops, trips, lambda *_: None)
+    distances = Infrastructure(inputs.dataset).among(stops, trips, lambda *_: None)
     pairs = np.ix_(stops.searchsorted(trips.last_stop), stops.searchsorted(trips.first_stop))
     cost = distances.priced(vehicles.cost_per_second, vehicles.cost_per_kilometre)[pairs]
     if not vehicles.tim_vs_all_compatibilities:

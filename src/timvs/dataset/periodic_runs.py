@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from timvs.dataset.fleet_list import fleet_files
 from timvs.dataset.folder import Dataset
 from timvs.dataset.outputs import saved_settings
 from timvs.dataset.periodic_plan import circulations_name
-from timvs.dataset.roster import fleet_files
 from timvs.settings.periodic import (
     BufferSettings,
     CirculationSettings,

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from timvs.dataset.duty_inputs import duty_input_files
+from timvs.dataset.fleet_list import fleet_files
 from timvs.dataset.folder import Dataset
-from timvs.dataset.roster import fleet_files
 from timvs.dataset.stored_plan import vehicle_fleets_file
 from timvs.settings.goal import PlanningSettings
 

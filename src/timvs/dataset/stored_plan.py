@@ -146,10 +146,10 @@ def _dated_routes(file: ScheduleFile, types: DayTypes) -> list[Ints]:
 def _fleet_of(
     inputs: Inputs, file: ScheduleFile, routes: list[Ints]
 ) -> tuple[Ints | None, list[str]]:
-    if len(inputs.roster) == 1:
+    if len(inputs.fleet_list) == 1:
         return None, []
     path = vehicle_fleets_file(inputs.dataset)
-    fleets, faults = read_vehicle_fleets(path, file.vehicles(), inputs.roster.ids)
+    fleets, faults = read_vehicle_fleets(path, file.vehicles(), inputs.fleet_list.ids)
     if fleets is None:
         return None, faults
     types = inputs.day_types

@@ -31,7 +31,9 @@ DepotCheck = Callable[[Ints, str], None]
 
 
 @dataclass(frozen=True)
-class Ways:
+class Infrastructure:
+    """The stops of a dataset, and the driving times between them."""
+
     dataset: Dataset
 
     @cached_property
@@ -43,7 +45,7 @@ class Ways:
         return read_feed(self.dataset)
 
     @property
-    def exist(self) -> bool:
+    def has_distances(self) -> bool:
         return bool(self.feed) or self._distances_file.exists() or self._edges_file.exists()
 
     def over_edges(self, stops: Ints, *, with_lengths: bool = False) -> Distances:

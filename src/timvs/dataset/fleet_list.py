@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from timvs.dataset.folder import Dataset
-from timvs.dataset.ways import Ways
+from timvs.dataset.infrastructure import Infrastructure
 from timvs.lintim.fleets import NO_DEPOT, FleetEntry, fleets_of_depots, read_depots, read_fleets
 from timvs.lintim.names import Names
 from timvs.settings.paths import Paths
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Roster:
+class FleetList:
     """At least one fleet, by ascending id. `setting` is vs_depot_index, if they come from it."""
 
     entries: list[FleetEntry]
@@ -68,29 +68,35 @@ def fleet_files(dataset: Dataset) -> dict[str, Path]:
     return {}
 
 
-def read_roster(ways: Ways, stops: Names, lines: Names, running: Ints) -> Roster:
+def read_fleet_list(
+    infrastructure: Infrastructure, stops: Names, lines: Names, running: Ints
+) -> FleetList:
     """`running` are the lines that have trips."""
-    dataset = ways.dataset
+    dataset = infrastructure.dataset
     settings, files = dataset.settings(VehicleSettings), fleet_files(dataset)
     if path := files.get("tim_vs_fleets_file"):
-        roster = Roster(read_fleets(path, stops, lines, running))
+        fleet_list = FleetList(read_fleets(path, stops, lines, running))
     elif (path := files.get("filename_depot_file")) and len(depots := read_depots(path)):
-        roster = Roster(fleets_of_depots(depots, ways.stops, settings), from_depot_file=True)
+        fleet_list = FleetList(
+            fleets_of_depots(depots, infrastructure.stops, settings), from_depot_file=True
+        )
     else:
         return _of_settings(dataset, settings)
-    if (named := {*settings.vs_depot_index}) and named != {*roster.depots.tolist()}:
+    if (named := {*settings.vs_depot_index}) and named != {*fleet_list.depots.tolist()}:
         log.warning("The depots are those of %s, and not those of vs_depot_index.", place(path))
-    return roster
+    return fleet_list
 
 
-def _of_settings(dataset: Dataset, settings: VehicleSettings) -> Roster:
+def _of_settings(dataset: Dataset, settings: VehicleSettings) -> FleetList:
     limit, cost = settings.vs_vehicle_number_upper_bound, settings.vs_vehicle_costs
     if not settings.vs_depot_index:
-        return Roster([FleetEntry(NO_DEPOT, None, limit, cost, "the defaults")], str(NO_DEPOT))
+        return FleetList([FleetEntry(NO_DEPOT, None, limit, cost, "the defaults")], str(NO_DEPOT))
     entry, stops = dataset.config["vs_depot_index"], sorted(settings.vs_depot_index)
     if len(stops) > limits.FLEETS:
         raise InputError(
             f"{entry.origin}: vs_depot_index is over the limit of {limits.FLEETS} depots. "
             "Name fewer."
         )
-    return Roster([FleetEntry(stop, stop, limit, cost, entry.origin) for stop in stops], entry.text)
+    return FleetList(
+        [FleetEntry(stop, stop, limit, cost, entry.origin) for stop in stops], entry.text
+    )
