@@ -1,4 +1,4 @@
-"""The tutorial's commands give the answers that it quotes, and the manual's links lead somewhere."""
+"""The tutorial's commands give the answers that it quotes, and the manual's links all work."""
 
 import re
 import shlex

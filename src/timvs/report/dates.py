@@ -73,19 +73,21 @@ def cost_parts(comparison: Comparison) -> list[costs.Part]:
         return costs.cost_parts(comparison)
     days = [{part.label: part for part in costs.cost_parts(day)} for day in all_dates.days]
     price, (before, after) = all_dates.whole.instance.standing_cost, comparison.figures
-    parts = [costs.Part("The fleet", before and price * before.vehicles, price * after.vehicles)]
+    old_price = price * before.vehicles if before else None
+    parts = [costs.Part("The fleet", old_price, price * after.vehicles)]
     for label in dict.fromkeys(label for day in days for label in day):
         _, old, new = zip(*(day.get(label, (label, 0, 0)) for day in days), strict=True)
-        parts.append(
-            costs.Part(label, before and _mean(comparison, old), _mean(comparison, new) or 0)
-        )
+        old_mean = _mean(comparison, old) if before else None
+        parts.append(costs.Part(label, old_mean, _mean(comparison, new) or 0))
     return parts
 
 
 def _sides(comparison: Comparison, figure: Callable[[Day], float]) -> Sides:
     operator, before = comparison.feed.operator if comparison.feed else None, comparison.input
     return Sides(
-        operator and figure(operator), before and figure(before), figure(comparison.result)
+        figure(operator) if operator else None,
+        figure(before) if before else None,
+        figure(comparison.result),
     )
 
 
