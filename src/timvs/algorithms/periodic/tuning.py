@@ -40,8 +40,8 @@ class PeriodicTuning:
     """It changes some circulations, and leaves the arrangement of the lines."""
     reheating_sweeps: Range = (150, 1000)
     """Such runs are short, since each is another chance to meet the limits."""
-    restart_heat: Range = (0.12, 0.45)
-    """It forgets the circulations. More would only lengthen the cooling."""
+    restart_heat: Range = (0.08, 0.35)
+    """It forgets most circulations. Hotter runs end no better for the same work."""
     restart_sweeps: Range = (600, 2000)
     """Results differ more from run to run than they gain from a longer one."""
     restart_share: float = 0.35
@@ -54,7 +54,7 @@ class PeriodicTuning:
     """The fleets that runs start from, relative to the one that they aim at."""
     larger_start_share: float = 0.1
     """The runs that start from any larger fleet, whose lines may be arranged better."""
-    cold_with_vehicles: float = 0.002
+    cold_with_vehicles: float = 0.003
     """In units. Turns spread a move's cost over many lines, so these settle later."""
     vehicle_cold: float = 0.04
     """Below this, hardly a vehicle is added or saved."""
@@ -72,9 +72,9 @@ class PeriodicTuning:
 
     # The moves
     retiming_share: float = 0.6
-    retiming_share_with_vehicles: float = 0.8
+    retiming_share_with_vehicles: float = 0.9
     """Of the work on moves that keep the turns. The rest shifts clusters."""
-    turn_share: float = 1.5
+    turn_share: float = 3.0
     """The work on moves that change turns, as a multiple of that on the others."""
     turn_share_at_true_price: float = 0.3
     """By then the circulations have settled."""
@@ -86,11 +86,11 @@ class PeriodicTuning:
     tabulated_period: int = 90
     """Re-timing takes time in proportion to the period. Beyond this one, it holds a growing part
     of the branches that have no slack."""
-    cluster_growth: float = 0.3
+    cluster_growth: float = 0.15
     """The chance of one more block, in a cluster that shifts while turns change."""
-    tight_turn_share: float = 0.85
+    tight_turn_share: float = 0.95
     """Of such shifts, those that aim at a turn without slack, and not at an activity."""
-    hope: float = 0.25
+    hope: float = 0.5
     """The most vehicles that new turns are expected to save in one move."""
 
     # The weights of a run, against travel time
