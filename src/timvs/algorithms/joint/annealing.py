@@ -12,7 +12,7 @@ import numpy as np
 from timvs.algorithms.job import Job
 from timvs.algorithms.joint.encoding import Encoding
 from timvs.algorithms.joint.jobs import JointJob, StaffedPlan
-from timvs.algorithms.joint.tuning import TUNING, Cooling
+from timvs.algorithms.joint.tuning import TUNING, JointCooling
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.kernels.duties.records import Indices
 from timvs.kernels.joint import moves
@@ -57,7 +57,7 @@ class JointAnnealing:
         free = 1.0 if moves.SHIFT in self._kinds else self._state.trips["is_free_after"].mean()
         return float(max(free, TUNING.least_freedom))
 
-    def run(self, clock: Clock, cooling: Cooling = TUNING.hot) -> tuple[Plan, list[Ints]]:
+    def run(self, clock: Clock, cooling: JointCooling = TUNING.hot) -> tuple[Plan, list[Ints]]:
         """Cool down once, faster if the clock requires it. A few duties may end up illegal."""
         scalars, skipped = self._state.scalars, cooling.skipped
         least = cooling.least_penalty * self._second

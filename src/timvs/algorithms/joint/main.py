@@ -21,7 +21,7 @@ from typing import TypeAlias
 from timvs.algorithms.joint.annealing import JointAnnealing
 from timvs.algorithms.joint.days import cut_days, first_duties
 from timvs.algorithms.joint.jobs import CuttingJob, JointJob, StaffedPlan
-from timvs.algorithms.joint.tuning import TUNING, Cooling
+from timvs.algorithms.joint.tuning import TUNING, JointCooling
 from timvs.algorithms.time_budget import TIME_BUDGET
 from timvs.problem.duties import DutySolution
 from timvs.support.clock import Clock
@@ -84,7 +84,9 @@ def _hot_round(joint: JointJob, best: StaffedPlan, number: int, clock: Clock, co
     return joint.better(best, found)
 
 
-def _later_round(joint: JointJob, best: StaffedPlan, cooling: Cooling, *, is_last: bool) -> Stage:
+def _later_round(
+    joint: JointJob, best: StaffedPlan, cooling: JointCooling, *, is_last: bool
+) -> Stage:
     """Run-cutting goes on from the best plan, so that the last bound is one for the result."""
     clock = joint.clock
     share = TIME_BUDGET.mild_annealing if cooling == TUNING.mild else TIME_BUDGET.cool_annealing
@@ -101,7 +103,7 @@ def _vehicles_first(joint: JointJob, best: StaffedPlan, clock: Clock, cores: int
 
 
 def _annealed(
-    joint: JointJob, start: StaffedPlan, number: int, clock: Clock, cooling: Cooling
+    joint: JointJob, start: StaffedPlan, number: int, clock: Clock, cooling: JointCooling
 ) -> StaffedPlan:
     """The less there is to change beside the duties, the more time is left to run-cutting."""
     annealing = JointAnnealing(joint, start, seed=(joint.job.seed, number))

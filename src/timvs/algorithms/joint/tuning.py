@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Cooling:
+class JointCooling:
     """It leaves out a share of the temperatures, and a second of excess costs at least so much."""
 
     skipped: float
@@ -30,9 +30,9 @@ class JointTuning:
     """An illegal duty pays as for so much more excess, or many would be illegal by a minute."""
     first_penalty: float = 0.2
     """Low, so that the start's duties can grow together at once."""
-    hot: Cooling = Cooling(skipped=0.0, least_penalty=0.05)
-    mild: Cooling = Cooling(skipped=0.3, least_penalty=3.0)
-    cool: Cooling = Cooling(skipped=0.6, least_penalty=10.0)
+    hot: JointCooling = JointCooling(skipped=0.0, least_penalty=0.05)
+    mild: JointCooling = JointCooling(skipped=0.3, least_penalty=3.0)
+    cool: JointCooling = JointCooling(skipped=0.6, least_penalty=10.0)
     """The first forgets its start. The second rebuilds the blocks around duties that have been cut,
     and the third only adapts them. With a lower penalty, these two would undo the run-cutting."""
     fixed_caps: tuple[float, float] = (0.5, 1.5)
